@@ -135,25 +135,6 @@ def welfare(
 
 
 @app.command()
-def compare(
-    first: Annotated[Path, Argument(metavar="ARMINGTON_RUN", help="A results folder.")],
-    second: Annotated[
-        Path, Argument(metavar="MELITZ_RUN", help="Another, or a GEMPACK .sl4 file.")
-    ],
-    decimals: Decimals = 3,
-) -> None:
-    """Account for the difference in welfare between two runs."""
-    from ..analysis.comparison import compare as comparison
-    from ..report.tables import render
-    from ..results_folder import load
-
-    runs = {first: load(first), second: load(second)}
-    tables = comparison(runs[first], runs[second], decimals)
-    print("\n".join(render(table, decimals) for table in tables), end="")
-    warn(f"{path}: {text}" for path, results in runs.items() for text in results.info["warnings"])
-
-
-@app.command()
 def a2m(
     data: Annotated[
         Path | None, Option(metavar="DIR", help="GTAP data. Default: made-up data.")

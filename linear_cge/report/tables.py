@@ -1,7 +1,6 @@
 """Tables of numbers as plain text, the same in a terminal, a log and a file."""
 
 import io
-import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +10,8 @@ import rich.box
 import rich.table
 from rich.console import Console
 from rich.text import Text
+
+from .grid import cell_text, heading_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,10 +30,13 @@ class Table:
     notes: list[str] = field(default_factory=list)
     significant: bool = False
 
+    def number_format(self, decimals: int) -> str:
+        return "z.7g" if self.significant else f"z.{decimals}f"
+
 
 def render(table: Table, decimals: int) -> str:
-    form = "z.7g" if table.significant else f"z.{decimals}f"
-    return render_rows(table.title, list(table.frame), table.frame.iterrows(), table.notes, form)
+    headings, rows = list(map(heading_text, table.frame)), table.frame.iterrows()
+    return render_rows(table.title, headings, rows, table.notes, table.number_format(decimals))
 
 
 def render_rows(
@@ -55,10 +59,8 @@ def render_rows(
         if isinstance(key, tuple) and key[0] != group:
             group = key[0]
             layout.add_row(Text(str(group)))
-        label = f"  {key[1]}" if isinstance(key, tuple) else str(key)
-        layout.add_row(
-            Text(label), *("" if math.isnan(value) else format(value, form) for value in row)
-        )
+        label = f"  {heading_text(key[1:])}" if isinstance(key, tuple) else str(key)
+        layout.add_row(Text(label), *(Text(cell_text(value, form)) for value in row))
     text = io.StringIO()
     Console(file=text, width=500, color_system=None, legacy_windows=False).print(layout)
     lines = [line.rstrip() for line in text.getvalue().splitlines()]

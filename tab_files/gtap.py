@@ -16,3 +16,4 @@ from .gtap_modules.investment import *  # the global bank, the numeraire and Wal
 from .gtap_modules.indices import *  # GDP, trade indices and the terms of trade
 from .gtap_modules.equivalent_variation import *
 from .gtap_modules.accounts import *  # why real consumption changes
+from .gtap_modules.ev_decomposition import *  # why EV changes

@@ -114,19 +114,18 @@ def _in_words(kinds: Labels) -> list[str]:
     return [_HEADINGS.get(kind.lower(), kind) for kind in kinds]
 
 
-def _complete(results: Results) -> _Split:
-    split = _Split(results)
-    if split.missing:
+def require_ev_split(results: Results) -> None:
+    if missing := _Split(results).missing:
         raise CgeError(
             f"this run of {results.info['model']} has no decomposition of EV: it lacks "
-            f"{', '.join(split.missing)}. Run gtap or gtap_a2m, and keep these among any --only."
+            f"{', '.join(missing)}. Run gtap or gtap_a2m, and keep these among any --only."
         )
-    return split
 
 
 def ev_table(results: Results) -> "pd.DataFrame":
     """Each region's equivalent variation and the seven terms that add up to it, in money."""
-    return _complete(results).summary()
+    require_ev_split(results)
+    return _Split(results).summary()
 
 
 def ev_tables(results: Results) -> list[Table]:
@@ -148,7 +147,8 @@ def ev_region_tables(results: Results, region: str) -> list[Table]:
     """One region's summary, by group of shocks if there are any, and its detail in full."""
     import pandas as pd
 
-    split = _complete(results)
+    require_ev_split(results)
+    split = _Split(results)
     at = split.regions.position(region)
     region = split.regions.elements[at]
     groups = list(split.terms[EV].subtotals)

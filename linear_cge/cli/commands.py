@@ -121,20 +121,6 @@ def check(
 
 
 @app.command()
-def welfare(
-    folder: Annotated[Path, Argument(metavar="RUN", help="A results folder.")],
-    decimals: Decimals = 3,
-) -> None:
-    """Print the welfare accounts of a run."""
-    from ..analysis.accounts import accounts_text
-    from ..results_folder import load
-
-    results = load(folder)
-    print(accounts_text(results, decimals), end="")
-    warn(results.info["warnings"])
-
-
-@app.command()
 def a2m(
     data: Annotated[
         Path | None, Option(metavar="DIR", help="GTAP data. Default: made-up data.")

@@ -4,6 +4,28 @@ from linear_cge import boxcox
 
 from .production import *
 
+
+def sourcing(letter: str, owner: str, *, mix: Any, domestic: Any, imports: Any) -> None:
+    """A final buyer's Armington choice between the domestic commodity and imports.
+
+    `letter` stands for the buyer in the names: with "g" they are E_pgd, E_pgm, E_pga, E_qgd, E_qgm.
+    """
+    qa, pa, BOUGHT = (array[c, r] for array in mix)
+    qd, pd, tax_d = (array[c, r] for array in domestic)
+    qm, pm, tax_m, IMPORTED = (array[c, r] for array in imports)
+    price = armington_price(letter.upper(), BOUGHT, IMPORTED, pd, pm)
+    sigma = ESUBD[c, r]
+
+    def equation(name: str, equality: Any, label: str) -> None:
+        model.equation(name, equality, label=f"{owner} {label}")
+
+    equation(f"E_p{letter}d", Eq(pd, pds[c, r] * tax_d), "domestic price")
+    equation(f"E_p{letter}m", Eq(pm, pms[c, r] * tax_m), "import price")
+    equation(f"E_p{letter}a", Eq(pa, price), "price of a commodity")
+    equation(f"E_q{letter}d", Eq(qd, qa * (pa / pd) ** sigma), "demand for domestic goods")
+    equation(f"E_q{letter}m", Eq(qm, qa * (pa / pm) ** sigma), "demand for imports")
+
+
 # Households: the constant-difference-of-elasticities (CDE) expenditure function
 INCPAR = parameter("INCPAR", c, r, header="INCP", label="CDE expansion parameter")
 SUBPAR = parameter("SUBPAR", c, r, header="SUBP", label="CDE substitution parameter")
@@ -51,22 +73,8 @@ tpd = model.define(
 tpm = model.define(
     "tpm", c, r, equals=tpmall[c, r] * tpreg[r], label="power of households' import tax"
 )
-model.equation("E_ppd", Eq(ppd[c, r], pds[c, r] * tpd[c, r]), label="households' domestic price")
-model.equation("E_ppm", Eq(ppm[c, r], pms[c, r] * tpm[c, r]), label="households' import price")
-model.equation(
-    "E_ppa",
-    Eq(ppa[c, r], armington_price("P", VPP[c, r], VMPP[c, r], ppd[c, r], ppm[c, r])),
-    label="households' price of a commodity",
-)
-model.equation(
-    "E_qpd",
-    Eq(qpd[c, r], qpa[c, r] * (ppa[c, r] / ppd[c, r]) ** ESUBD[c, r]),
-    label="households' demand for domestic goods",
-)
-model.equation(
-    "E_qpm",
-    Eq(qpm[c, r], qpa[c, r] * (ppa[c, r] / ppm[c, r]) ** ESUBD[c, r]),
-    label="households' demand for imports",
+sourcing(
+    "p", "households'", mix=(qpa, ppa, VPP), domestic=(qpd, ppd, tpd), imports=(qpm, ppm, tpm, VMPP)
 )
 
 # Government: CES
@@ -89,22 +97,12 @@ model.equation(
 
 tgd = model.variable("tgd", c, r, label="power of the tax on government's domestic purchases")
 tgm = model.variable("tgm", c, r, label="power of the tax on government's imports")
-model.equation("E_pgd", Eq(pgd[c, r], pds[c, r] * tgd[c, r]), label="government's domestic price")
-model.equation("E_pgm", Eq(pgm[c, r], pms[c, r] * tgm[c, r]), label="government's import price")
-model.equation(
-    "E_pga",
-    Eq(pga[c, r], armington_price("G", VGP[c, r], VMGP[c, r], pgd[c, r], pgm[c, r])),
-    label="government's price of a commodity",
-)
-model.equation(
-    "E_qgd",
-    Eq(qgd[c, r], qga[c, r] * (pga[c, r] / pgd[c, r]) ** ESUBD[c, r]),
-    label="government's demand for domestic goods",
-)
-model.equation(
-    "E_qgm",
-    Eq(qgm[c, r], qga[c, r] * (pga[c, r] / pgm[c, r]) ** ESUBD[c, r]),
-    label="government's demand for imports",
+sourcing(
+    "g",
+    "government's",
+    mix=(qga, pga, VGP),
+    domestic=(qgd, pgd, tgd),
+    imports=(qgm, pgm, tgm, VMGP),
 )
 
 # Investment: fixed proportions
@@ -118,20 +116,6 @@ model.equation(
 
 tid = model.variable("tid", c, r, label="power of the tax on investors' domestic purchases")
 tim = model.variable("tim", c, r, label="power of the tax on investors' imports")
-model.equation("E_pid", Eq(pid[c, r], pds[c, r] * tid[c, r]), label="investors' domestic price")
-model.equation("E_pim", Eq(pim[c, r], pms[c, r] * tim[c, r]), label="investors' import price")
-model.equation(
-    "E_pia",
-    Eq(pia[c, r], armington_price("I", VIP[c, r], VMIP[c, r], pid[c, r], pim[c, r])),
-    label="investors' price of a commodity",
-)
-model.equation(
-    "E_qid",
-    Eq(qid[c, r], qia[c, r] * (pia[c, r] / pid[c, r]) ** ESUBD[c, r]),
-    label="investors' demand for domestic goods",
-)
-model.equation(
-    "E_qim",
-    Eq(qim[c, r], qia[c, r] * (pia[c, r] / pim[c, r]) ** ESUBD[c, r]),
-    label="investors' demand for imports",
+sourcing(
+    "i", "investors'", mix=(qia, pia, VIP), domestic=(qid, pid, tid), imports=(qim, pim, tim, VMIP)
 )

@@ -42,45 +42,30 @@ def check_balance(one: Any, other: Any, message: str) -> None:
 pds = model.variable("pds", c, r, label="basic price of a domestic commodity")
 pms = model.variable("pms", c, r, label="basic price of the import bundle")
 
-# Firms' purchases
-qfd = model.variable("qfd", c, a, r, label="firms' purchases of a domestic commodity")
-qfm = model.variable("qfm", c, a, r, label="firms' purchases of imports")
-pfd = model.variable("pfd", c, a, r, label="firms' price of a domestic commodity")
-pfm = model.variable("pfm", c, a, r, label="firms' price of imports")
-VDFB = flow("VDFB", c, a, r, moves_with=pds[c, r] * qfd[c, a, r], label="firms, domestic, basic")
-VMFB = flow("VMFB", c, a, r, moves_with=pms[c, r] * qfm[c, a, r], label="firms, imports, basic")
-VDFP = flow("VDFP", c, a, r, moves_with=pfd[c, a, r] * qfd[c, a, r], label="firms, domestic, paid")
-VMFP = flow("VMFP", c, a, r, moves_with=pfm[c, a, r] * qfm[c, a, r], label="firms, imports, paid")
 
-# Households' purchases
-qpd = model.variable("qpd", c, r, label="households' purchases of a domestic commodity")
-qpm = model.variable("qpm", c, r, label="households' purchases of imports")
-ppd = model.variable("ppd", c, r, label="households' price of a domestic commodity")
-ppm = model.variable("ppm", c, r, label="households' price of imports")
-VDPB = flow("VDPB", c, r, moves_with=pds[c, r] * qpd[c, r], label="households, domestic, basic")
-VMPB = flow("VMPB", c, r, moves_with=pms[c, r] * qpm[c, r], label="households, imports, basic")
-VDPP = flow("VDPP", c, r, moves_with=ppd[c, r] * qpd[c, r], label="households, domestic, paid")
-VMPP = flow("VMPP", c, r, moves_with=ppm[c, r] * qpm[c, r], label="households, imports, paid")
+def purchases(letter: str, at: tuple[Any, ...], buyer: str, owner: str) -> tuple[Any, ...]:
+    """One buyer's quantities, prices and flows of domestic goods and imports.
 
-# Government's purchases
-qgd = model.variable("qgd", c, r, label="government's purchases of a domestic commodity")
-qgm = model.variable("qgm", c, r, label="government's purchases of imports")
-pgd = model.variable("pgd", c, r, label="government's price of a domestic commodity")
-pgm = model.variable("pgm", c, r, label="government's price of imports")
-VDGB = flow("VDGB", c, r, moves_with=pds[c, r] * qgd[c, r], label="government, domestic, basic")
-VMGB = flow("VMGB", c, r, moves_with=pms[c, r] * qgm[c, r], label="government, imports, basic")
-VDGP = flow("VDGP", c, r, moves_with=pgd[c, r] * qgd[c, r], label="government, domestic, paid")
-VMGP = flow("VMGP", c, r, moves_with=pgm[c, r] * qgm[c, r], label="government, imports, paid")
+    `letter` stands for the buyer in their names: with "g" they are qgd, qgm, pgd, pgm, VDGB...
+    """
+    qd = model.variable(f"q{letter}d", *at, label=f"{owner} purchases of a domestic commodity")
+    qm = model.variable(f"q{letter}m", *at, label=f"{owner} purchases of imports")
+    pd = model.variable(f"p{letter}d", *at, label=f"{owner} price of a domestic commodity")
+    pm = model.variable(f"p{letter}m", *at, label=f"{owner} price of imports")
+    X = letter.upper()
+    flows = (
+        flow(f"VD{X}B", *at, moves_with=pds[c, r] * qd[at], label=f"{buyer}, domestic, basic"),
+        flow(f"VM{X}B", *at, moves_with=pms[c, r] * qm[at], label=f"{buyer}, imports, basic"),
+        flow(f"VD{X}P", *at, moves_with=pd[at] * qd[at], label=f"{buyer}, domestic, paid"),
+        flow(f"VM{X}P", *at, moves_with=pm[at] * qm[at], label=f"{buyer}, imports, paid"),
+    )
+    return qd, qm, pd, pm, *flows
 
-# Investors' purchases
-qid = model.variable("qid", c, r, label="investors' purchases of a domestic commodity")
-qim = model.variable("qim", c, r, label="investors' purchases of imports")
-pid = model.variable("pid", c, r, label="investors' price of a domestic commodity")
-pim = model.variable("pim", c, r, label="investors' price of imports")
-VDIB = flow("VDIB", c, r, moves_with=pds[c, r] * qid[c, r], label="investment, domestic, basic")
-VMIB = flow("VMIB", c, r, moves_with=pms[c, r] * qim[c, r], label="investment, imports, basic")
-VDIP = flow("VDIP", c, r, moves_with=pid[c, r] * qid[c, r], label="investment, domestic, paid")
-VMIP = flow("VMIP", c, r, moves_with=pim[c, r] * qim[c, r], label="investment, imports, paid")
+
+qfd, qfm, pfd, pfm, VDFB, VMFB, VDFP, VMFP = purchases("f", (c, a, r), "firms", "firms'")
+qpd, qpm, ppd, ppm, VDPB, VMPB, VDPP, VMPP = purchases("p", (c, r), "households", "households'")
+qgd, qgm, pgd, pgm, VDGB, VMGB, VDGP, VMGP = purchases("g", (c, r), "government", "government's")
+qid, qim, pid, pim, VDIB, VMIB, VDIP, VMIP = purchases("i", (c, r), "investment", "investors'")
 
 # Endowments
 qes = model.variable("qes", e, a, r, label="supply of an endowment to an activity")

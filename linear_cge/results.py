@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Array:
+    """`shocked` marks the cells that were shocked. It is None where the run does not say."""
+
     name: str
     sets: tuple[Labels, ...]
     values: np.ndarray
@@ -25,6 +27,7 @@ class Array:
     change: bool = False
     errors: np.ndarray | None = None
     subtotals: dict[str, np.ndarray] = field(default_factory=dict)
+    shocked: np.ndarray | None = None
 
     def element_names(self) -> list[str]:
         """Each cell's elements, joined by colons."""
@@ -80,6 +83,11 @@ class Results(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"<Results of {self.info['model']}: {len(self)} variables>"
+
+    def _repr_html_(self) -> str:
+        from .report.notebook import results_html
+
+        return results_html(self)
 
     def error(self, name: str) -> Any:
         """The estimated absolute error of a variable's results."""

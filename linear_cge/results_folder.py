@@ -1,10 +1,12 @@
 """The stored form of results: results.csv, coefficients.csv and run.json."""
 
+import io
 import json
+import mmap
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +15,12 @@ from .data.header import Header, labelled_header
 from .errors import CgeError, Place, short_path
 from .files import finish_interrupted_write, read_text
 from .labels import Labels, shape_of
-from .model.statements import Accounts
 from .parquet import require_parquet, write_parquet
 from .results import Array, Results
 from .solution_file import read_solution_file
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 RESULTS_FILE, RUN_FILE = "results.csv", "run.json"
@@ -24,6 +28,23 @@ _COEFFICIENTS_FILE, _HAR_FILE = "coefficients.csv", "results.har"
 _PARQUET_FILE = "results.parquet"
 OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, _HAR_FILE)
 COLUMNS = ("variable", "elements", "value", "error")
+
+# A report is not among OWN_FILES, as a user's own page may have its name. Ours bear the mark.
+REPORT_FILE = "report.html"
+REPORT_MARK = '<meta name="generator" content="linear-cge report">'
+
+
+def is_own_report(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return REPORT_MARK.encode() in file.read(512)
+    except OSError:
+        return False
+
+
+def outdated_files(folder: Path) -> tuple[str, ...]:
+    """The files that must go when a new run is saved in this folder."""
+    return (*OWN_FILES, REPORT_FILE) if is_own_report(folder / REPORT_FILE) else OWN_FILES
 
 
 def write_results(results: Results, folder: Path, *, parquet: bool = False) -> None:
@@ -60,8 +81,23 @@ def _headers(results: Results) -> Iterator[Header]:
 def _descriptions(arrays: Iterable[Array]) -> dict[str, Any]:
     return {
         a.name: {"label": a.label, "sets": [labels.name for labels in a.sets], "change": a.change}
+        | ({} if a.shocked is None else {"shocked": _ranges(a.shocked)})
         for a in arrays
     }
+
+
+def _ranges(cells: np.ndarray) -> str:
+    """The marked rows of a variable, as slices: "0:3 7:8"."""
+    edges = np.flatnonzero(np.diff(np.ravel(cells), prepend=False, append=False))
+    return " ".join(f"{start}:{stop}" for start, stop in edges.reshape(-1, 2).tolist())
+
+
+def _marked(ranges: str, shape: tuple[int, ...]) -> np.ndarray:
+    cells = np.zeros(shape, bool)
+    for span in ranges.split():
+        start, stop = map(int, span.split(":"))
+        cells.flat[start:stop] = True
+    return cells
 
 
 def _quoted(text: str) -> str:
@@ -103,50 +139,101 @@ def _two_figures(errors: np.ndarray) -> np.ndarray:
 def load(folder: str | PathLike[str]) -> Results:
     """Open the results folder of an earlier run, or one of GEMPACK's .sl4 solution files."""
     folder = Path(folder)
-    if folder.suffix.lower() == ".sl4" and not folder.is_dir():
+    if is_solution_file(folder):
         return read_solution_file(folder)
-    folder = folder.parent if folder.name in OWN_FILES else folder
-    finish_interrupted_write(folder)
-    if not (folder / RUN_FILE).is_file():
-        raise CgeError(f"{short_path(folder)} is not a results folder: it has no {RUN_FILE}.")
-    try:
-        record = json.loads(read_text(folder / RUN_FILE))
-        if (found := record.pop("format_version")) > FORMAT_VERSION:
-            cause = f"these results have format version {found}. Upgrade linear-cge to read them."
-            raise CgeError(cause, Place(folder / RUN_FILE))
-        sets = {name: Labels(name, elements) for name, elements in record.pop("sets").items()}
-        variables, coefficients = (
-            [_blank_array(name, about, sets) for name, about in record.pop(kind).items()]
-            for kind in ("variables", "coefficients")
-        )
-        accounts = Accounts(**stored) if (stored := record.pop("accounts")) else None
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise CgeError(f"this file is damaged ({error!r}).", Place(folder / RUN_FILE)) from None
-    is_parquet = (folder / _PARQUET_FILE).exists()
-    _read_table(folder / (_PARQUET_FILE if is_parquet else RESULTS_FILE), variables)
-    _read_table(folder / _COEFFICIENTS_FILE, coefficients)
-    return Results(variables, coefficients, accounts, record)
+    return StoredRun(folder).results()
+
+
+def is_solution_file(path: Path) -> bool:
+    return path.suffix.lower() == ".sl4" and not path.is_dir()
+
+
+def run_folder(path: Path) -> Path:
+    """One of a run's files stands for its folder."""
+    return path.parent if path.name in OWN_FILES else path
+
+
+class StoredRun:
+    """What run.json says of a results folder. The arrays are blank until they are read."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder = run_folder(folder)
+        finish_interrupted_write(folder)
+        if not (folder / RUN_FILE).is_file():
+            raise CgeError(f"{short_path(folder)} is not a results folder: it has no {RUN_FILE}.")
+        try:
+            record = json.loads(read_text(folder / RUN_FILE))
+            if (found := record.pop("format_version")) > FORMAT_VERSION:
+                cause = (
+                    f"these results have format version {found}. Upgrade linear-cge to read them."
+                )
+                raise CgeError(cause, Place(folder / RUN_FILE))
+            sets = {name: Labels(name, elements) for name, elements in record.pop("sets").items()}
+            self.variables, self.coefficients = (
+                [_blank_array(name, about, sets) for name, about in record.pop(kind).items()]
+                for kind in ("variables", "coefficients")
+            )
+            stored = record.pop("accounts")
+            self._accounts = stored and (stored["total"], stored["terms"])
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise CgeError(f"this file is damaged ({error!r}).", Place(folder / RUN_FILE)) from None
+        self.info: dict[str, Any] = record
+        is_parquet = (folder / _PARQUET_FILE).exists()
+        self._results_file = folder / (_PARQUET_FILE if is_parquet else RESULTS_FILE)
+
+    def results(self) -> Results:
+        from .model.statements import Accounts  # it imports SymPy, which one array does not need
+
+        _read_table(self._results_file, self.variables)
+        _read_table(self._folder / _COEFFICIENTS_FILE, self.coefficients)
+        accounts = Accounts(*self._accounts) if self._accounts else None
+        return Results(self.variables, self.coefficients, accounts, self.info)
+
+    def read(self, array: Array) -> Array:
+        """Fill in one of the arrays, without parsing the others."""
+        is_variable = array in self.variables
+        path = self._results_file if is_variable else self._folder / _COEFFICIENTS_FILE
+        try:
+            _read_table(path, [array], only=array.name)
+        except CgeError:
+            # A label with a line break may mislead the search. If it is damage, this says where.
+            _read_table(path, self.variables if is_variable else self.coefficients)
+        return array
 
 
 def _blank_array(name: str, about: dict[str, Any], sets: dict[str, Labels]) -> Array:
     own = tuple(sets[set_name] for set_name in about["sets"])
     values, errors = np.zeros(shape_of(own)), np.full(shape_of(own), np.nan)
-    return Array(name, own, values, about["label"], about["change"], errors)
+    shocked = _marked(about["shocked"], values.shape) if "shocked" in about else None
+    return Array(name, own, values, about["label"], about["change"], errors, shocked=shocked)
 
 
-def _read_table(path: Path, arrays: list[Array]) -> None:
-    """Fill the arrays in. The rows must stand as they were written."""
+def _lines_of(path: Path, name: str) -> io.BytesIO:
+    """The heading, and the rows of one variable, which stand together."""
+    key = f"\n{name},".encode()
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        heading, first = text.readline(), text.find(key, 0)
+        if first < 0:
+            return io.BytesIO(heading)
+        end = text.find(b"\n", text.rfind(key, 0) + 1)
+        return io.BytesIO(heading + text[first + 1 : end if end > 0 else None])
+
+
+def _frame(path: Path, only: str | None) -> "pd.DataFrame":
     import pandas as pd
 
+    if path.name == _PARQUET_FILE:
+        require_parquet()
+        return pd.read_parquet(path, filters=[("variable", "==", only)] if only else None)
     types = {"variable": str, "elements": str, "value": float, "error": float}
+    source = _lines_of(path, only) if only else path
+    return pd.read_csv(source, dtype=types, keep_default_na=False, na_values={"error": ["nan"]})
+
+
+def _read_table(path: Path, arrays: list[Array], only: str | None = None) -> None:
+    """Fill the arrays in. The rows must stand as they were written."""
     try:
-        if path.name == _PARQUET_FILE:
-            require_parquet()
-            table = pd.read_parquet(path)
-        else:
-            table = pd.read_csv(
-                path, dtype=types, keep_default_na=False, na_values={"error": ["nan"]}
-            )
+        table = _frame(path, only)
         names, elements = table["variable"].tolist(), table["elements"].tolist()
         values = table["value"].to_numpy()
     except (OSError, ValueError, KeyError) as error:

@@ -1,6 +1,7 @@
 """The welfare accounts of one or more runs: Dixon and Rimmer's Table 2."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,6 +65,12 @@ def accounts_table(runs: Mapping[str, Results]) -> Table:
     frame = pd.concat({name: welfare_table(run) for name, run in runs.items()}, names=["Run"])
     columns = _shown({heading: frame[heading].to_numpy() for heading in frame})
     return Table("table2", _TITLE, pd.DataFrame(columns, index=frame.index), rest_note(columns))
+
+
+def own_accounts_table(results: Results) -> Table:
+    """One run's table, with a row for each region."""
+    table = accounts_table({"": results})
+    return replace(table, frame=table.frame.droplevel(0))
 
 
 def accounts_text(results: Results, decimals: int) -> str:

@@ -12,6 +12,9 @@ from .accounts import accounts_table, welfare_table
 from .melitz_gap import back_of_envelope_table, exact_table, melitz_industries
 
 _LARGEST_SHOWN = 15
+# Table 3 needs these, and --only may have left them out.
+_IN_BOTH_RUNS = ("tm", "tms", "pfactor", "pfactwld")
+_IN_MELITZ_RUN = ("cnt_effic_home", "cnt_effic_export")
 
 
 def compare(first: Results, second: Results, decimals: int) -> list[Table]:
@@ -22,7 +25,7 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
     common = [
         (a, theirs[name.lower()]) for name, a in first.variables.items() if name.lower() in theirs
     ]
-    shared = [(one, other) for one, other in common if _elements(one) == _elements(other)]
+    shared = [(one, other) for one, other in common if same_cells(one, other)]
     if (
         not shared
         or 2 * len(shared) < len(common)
@@ -33,7 +36,7 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
         )
     if not (first.accounts and first.accounts == second.accounts):
         return [_largest_differences(shared)]
-    if melitz_industries(second) and not melitz_industries(first):
+    if melitz_industries(second) and not melitz_industries(first) and _has_table3(first, second):
         accounts = accounts_table({"Armington": first, "Melitz": second})
         if not all(np.allclose(first[name], second[name]) for name in ("tm", "tms")):
             accounts.notes.append("The two runs have different tariff shocks.")
@@ -42,12 +45,24 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
             back_of_envelope_table(first, second, decimals),
             exact_table(first, second),
         ]
-    difference = welfare_table(second) - welfare_table(first)
+    # By position, since the two may spell a region differently.
+    difference = welfare_table(second).to_numpy() - welfare_table(first)
     return [
         accounts_table({"First": first, "Second": second}),
         Table("difference", "The second run less the first", difference),
         _largest_differences(shared),
     ]
+
+
+def _has_table3(armington: Results, melitz: Results) -> bool:
+    return all(name in armington and name in melitz for name in _IN_BOTH_RUNS) and all(
+        name in melitz for name in _IN_MELITZ_RUN
+    )
+
+
+def same_cells(one: Array, other: Array) -> bool:
+    """GEMPACK's files cut labels short, and may change their case."""
+    return _elements(one) == _elements(other)
 
 
 def _elements(array: Array) -> list[list[str]]:

@@ -16,6 +16,7 @@ from ..errors import CgeError, short_path
 from ..files import require_empty, staged_folder
 from ..labels import Labels
 from ..model.loader import load_model
+from ..report.export import as_csv
 from ..report.figures import import_market_figure, welfare_figure
 from ..report.tables import Table, render
 from ..simulation.command_file import read_commands
@@ -204,4 +205,4 @@ def _heading(
 
 def _save_tables(tables: list[Table], folder: Path) -> None:
     for table in tables:
-        table.frame.to_csv(folder / f"{table.name}.csv", lineterminator="\n")
+        (folder / f"{table.name}.csv").write_bytes(as_csv([table]).encode("utf-8"))

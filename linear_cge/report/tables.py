@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _RULE_UNDER_HEADINGS = rich.box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 _HEADING_WIDTH = 11
+# Short of room, rich would cut figures off.
+_UNLIMITED_WIDTH = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Table:
 
     def number_format(self, decimals: int) -> str:
         return "z.7g" if self.significant else f"z.{decimals}f"
+
+    def _repr_html_(self) -> str:
+        from .notebook import table_html
+
+        return table_html(self)
 
 
 def render(table: Table, decimals: int) -> str:
@@ -62,6 +69,8 @@ def render_rows(
         label = f"  {heading_text(key[1:])}" if isinstance(key, tuple) else str(key)
         layout.add_row(Text(label), *(Text(cell_text(value, form)) for value in row))
     text = io.StringIO()
-    Console(file=text, width=500, color_system=None, legacy_windows=False).print(layout)
+    Console(file=text, width=_UNLIMITED_WIDTH, color_system=None, legacy_windows=False).print(
+        layout
+    )
     lines = [line.rstrip() for line in text.getvalue().splitlines()]
     return "\n".join([title, "", *lines, *([""] if notes else []), *notes, ""])

@@ -1,0 +1,40 @@
+"""A table as HTML, for reports and notebooks. Every label is escaped."""
+
+from dataclasses import replace
+from html import escape
+
+from .grid import grid_of
+from .tables import Table
+
+
+def as_html(table: Table, decimals: int, most_rows: int, most_columns: int) -> str:
+    """A larger table is cut off, with a note that says so."""
+    rows, columns = table.frame.shape
+    notes = list(table.notes)
+    for count, most, what in ((rows, most_rows, "rows"), (columns, most_columns, "columns")):
+        if count > most:
+            notes.insert(0, f"These are the first {most:,} of {count:,} {what}.")
+    table = replace(table, frame=table.frame.iloc[:most_rows, :most_columns])
+    grid = grid_of(table.frame)
+    sides = [f' style="text-align:{"right" if right else "left"}"' for right in grid.numeric]
+    headings = (
+        f'<th scope="col"{side}>{escape(text)}</th>'
+        for text, side in zip(grid.headings, sides, strict=True)
+    )
+    lines = ["<table>"]
+    if table.title:
+        lines.append(f'<caption style="text-align:left">{escape(table.title)}</caption>')
+    lines.append(f"<thead><tr>{''.join(headings)}</tr></thead><tbody>")
+    for row in grid.texts(table.number_format(decimals)):
+        cells = (
+            f'<th scope="row"{side}>{text}</th>'
+            if at < grid.label_count
+            else f"<td{side}>{text}</td>"
+            for at, (text, side) in enumerate(zip(map(escape, row), sides, strict=True))
+        )
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    lines.append("</tbody></table>")
+    if notes:
+        text = escape("\n".join(notes))
+        lines.append(f'<p class="notes" style="white-space:pre-wrap">{text}</p>')
+    return "\n".join(lines)

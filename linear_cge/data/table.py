@@ -8,42 +8,59 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import CgeError, Place
-from ..files import read_text
+from ..files import read_bytes, read_text
 from ..labels import Labels, cell_name, shape_of
 from .table_layout import TableLayout, layout_of
 
 Row = tuple[int, list[str]]
 
-_MOST_TITLE_ROWS = 10
+MOST_TITLE_ROWS = 10
 _SET_HEADINGS = {"label", "labels", "element", "elements", "name"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# A percent sign that is quoted or escaped is only a suffix, and scales nothing.
+_PERCENT_FORMAT = re.compile(r'(?:"[^"]*"|\\.|[^"\\%])*%')
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of trimmed cells with their line numbers. Empty rows are left out."""
+    """Rows of trimmed cells with their line numbers. Empty rows are left out.
+
+    `percent_cell` is the first cell of a sheet that shows its number as a percentage.
+    """
 
     name: str
     file: Path
     rows: list[Row]
     delimiter: str = ","
     sheet: str = ""
+    percent_cell: str = ""
 
-    def _error(self, cause: str, row: Row | None = None) -> CgeError:
+    def error(self, cause: str, row: Row | None = None) -> CgeError:
         line, cells = row or (0, [])
         where = f'sheet "{self.sheet}": ' if self.sheet else ""
         return CgeError(where + cause, Place(self.file, line, text=self.delimiter.join(cells)))
 
     def as_labels(self) -> list[str]:
-        firsts = [cells[0].lower() for _, cells in self.rows[:_MOST_TITLE_ROWS]]
+        seen: dict[str, int] = {}
+        rows = self.label_rows()
+        for row in rows:
+            line, (label,) = row
+            if seen.setdefault(label.lower(), line) != line:
+                raise self.error(f'"{label}" is also on line {seen[label.lower()]}.', row)
+        return [label for _, (label,) in rows]
+
+    def label_rows(self) -> list[Row]:
+        """The rows below a set's heading, each of one cell."""
+        firsts = [cells[0].lower() for _, cells in self.rows[:MOST_TITLE_ROWS]]
         if (
             firsts[:1]
             and firsts[0] in {*_SET_HEADINGS, self.name.lower()}
@@ -53,17 +70,17 @@ class Table:
         elif "label" in firsts:
             heading = firsts.index("label")
         else:
-            raise self._error('a set starts with the heading "label".', next(iter(self.rows), None))
-        seen: dict[str, int] = {}
+            raise self.error('a set starts with the heading "label".', next(iter(self.rows), None))
         for row in self.rows[heading + 1 :]:
-            line, cells = row
-            if len(cells) != 1:
-                raise self._error("a set has one column of labels.", row)
-            if seen.setdefault(cells[0].lower(), line) != line:
-                raise self._error(f'"{cells[0]}" is also on line {seen[cells[0].lower()]}.', row)
-        return [cells[0] for _, cells in self.rows[heading + 1 :]]
+            if len(row[1]) != 1:
+                raise self.error("a set has one column of labels.", row)
+        return self.rows[heading + 1 :]
 
-    def as_array(self, sets: Sequence[Labels], missing: float = 0.0) -> np.ndarray:
+    def as_array(
+        self, sets: Sequence[Labels], missing: float = 0.0, words: Mapping[str, float] | None = None
+    ) -> np.ndarray:
+        """`words` are the texts, other than numbers, that may stand for a value."""
+        words = words or {}
         layout, rows = self._layout(sets)
         texts = [
             (row, row[1][column])
@@ -81,38 +98,43 @@ class Table:
                         raise CgeError(
                             f"{cell_name(self.name, sets, at)} is also on line {lines[at]}."
                         )
-                    values[at] = _number(text, decimal_comma)
+                    values[at] = words[text] if text in words else _number(text, decimal_comma)
             except CgeError as error:
-                raise self._error(error.cause, row) from None
+                raise self.error(error.cause, row) from None
         if not sets and not lines:
-            raise self._error("the value is missing.")
+            raise self.error("the value is missing.")
         self._refuse_grouped_digits(texts)
         return values.reshape(shape_of(sets))
 
     def _layout(self, sets: Sequence[Labels]) -> tuple[TableLayout, list[Row]]:
         """The layout that the heading gives, and the rows below it. A title may stand above."""
-        for at, row in enumerate(self.rows[:_MOST_TITLE_ROWS]):
+        for at, row in enumerate(self.rows[:MOST_TITLE_ROWS]):
             try:
                 if layout := layout_of(row[1], sets):
                     return layout, self.rows[at + 1 :]
             except CgeError as error:
-                raise self._error(error.cause, row) from None
-            if _NUMBER.fullmatch(row[1][-1].replace(",", ".")) and len(row[1]) > len(sets):
+                raise self.error(error.cause, row) from None
+            if is_number(row[1][-1]) and len(row[1]) > len(sets):
                 break
         columns = [*(labels.name for labels in sets), "value"]
         cause = f"the first row must name {len(columns)} column(s): {', '.join(columns)}."
-        raise self._error(cause, next(iter(self.rows), None))
+        raise self.error(cause, next(iter(self.rows), None))
 
     def _refuse_grouped_digits(self, texts: list[tuple[Row, str]]) -> None:
         """1,234 or 1.234 may be over a thousand, unless the rest of the file settles it."""
         marks = "[.,]" if self.delimiter == ";" else ","
         marked = [(row, text) for row, text in texts if re.search(marks, text)]
         if marked and all(_GROUPED.fullmatch(text) for _, text in marked):
-            raise self._error(
+            raise self.error(
                 f'"{marked[0][1]}" may have a decimal mark or a thousands separator. '
                 "Write the numbers without separators, or with a fourth decimal.",
                 marked[0][0],
             )
+
+
+def is_number(text: str) -> bool:
+    """With a decimal point or a decimal comma."""
+    return bool(_NUMBER.fullmatch(text.replace(",", ".")))
 
 
 def _number(text: str, decimal_comma: bool) -> float:
@@ -163,22 +185,30 @@ def read_csv(path: Path) -> Table:
 
 def read_workbook(path: Path) -> list[Table]:
     """One table for each sheet, named for it."""
+    import openpyxl
+
+    content = io.BytesIO(read_bytes(path))
     try:
-        import openpyxl
-    except ImportError:
-        cause = 'reading Excel files needs the extra "excel": pip install openpyxl.'
-        raise CgeError(cause, Place(path)) from None
-    try:
-        book = openpyxl.load_workbook(path, data_only=True)
+        book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+        return [_sheet_table(sheet, path) for sheet in book.worksheets]
+    except MemoryError:
+        raise
     except Exception as error:  # openpyxl lets zip, XML and key errors through
         raise CgeError(f"this is not a readable Excel file ({error}).", Place(path)) from None
-    tables = []
-    for sheet in book.worksheets:
-        cells = (["" if cell is None else str(cell) for cell in row] for row in sheet.values)
-        tables.append(
-            Table(sheet.title.strip(), path, _tidy(enumerate(cells, 1)), ",", sheet.title)
-        )
-    return tables
+
+
+def _sheet_table(sheet: Any, path: Path) -> Table:
+    # Some programs record a sheet's extent wrongly.
+    sheet.reset_dimensions()
+    rows, percent_cell = [], ""
+    for cells in sheet.iter_rows():
+        rows.append(["" if cell.value is None else str(cell.value) for cell in cells])
+        for cell in () if percent_cell else cells:
+            if cell.value and cell.data_type == "n" and _PERCENT_FORMAT.match(cell.number_format):
+                percent_cell = percent_cell or cell.coordinate
+    return Table(
+        sheet.title.strip(), path, _tidy(enumerate(rows, 1)), ",", sheet.title, percent_cell
+    )
 
 
 def write_set_csv(path: Path, labels: Iterable[str]) -> None:

@@ -16,7 +16,7 @@ from .functions import Eq, as_condition, as_expression, as_index, initial
 from .handles import Array, Set
 from .linearize import Linearizer
 from .ordering import in_dependency_order
-from .scope import free_indices
+from .scope import free_indices, values_in
 from .symbols import Delta, Expr, Index, Percent, Value
 
 
@@ -211,6 +211,27 @@ class Model:
         made = self.variable(name, *indices, label=label, start=expr, change=change)
         self.equation(f"E_{name}", Eq(Value(name, indices), expr), label=label)
         return made
+
+    def tax(self, variable: Expr, power: Expr) -> None:
+        """Say that a variable is a tax, whose current power, 1 + the rate, is in proportion to it.
+
+        Shocks in terms of a level or a rate are then about this power.
+        """
+        declared = self._names.variables.get(getattr(variable, "array", ""))
+        if declared is None or declared.change:
+            raise CgeError("tax() takes a percent variable, with its indices.")
+        indices = tuple(map(as_index, variable.subscripts))
+        if tuple(index.over for index in indices) != declared.sets:
+            raise CgeError(f"the power must cover the whole of {declared.name}.")
+        used = values_in(as_expression(power), current_only=True)
+        moving = dict.fromkeys(v.array for v in used if v.array in self._names.variables)
+        if declared.name not in moving:
+            raise CgeError(f"the power must move with {declared.name}: multiply by it.")
+        name = f"POW_{declared.name}"
+        self.coefficient(name, *indices, equals=power, label=f"1 + the rate of {declared.name}")
+        self._names.variables[declared.name] = dataclasses.replace(
+            declared, power=name, shifters=tuple(v for v in moving if v != declared.name)
+        )
 
     def accounts(self, welfare: Expr, terms: Mapping[str, Expr]) -> None:
         """Name the welfare variable and, by heading, the variables that add up to it."""

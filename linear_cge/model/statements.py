@@ -29,7 +29,8 @@ class Variable(Named):
     """`level` is the array that holds its level, or its starting level, where either is known.
 
     With `is_levels`, that array belongs to it. `exogenous` is its status unless a closure names
-    it; "rest" does not. With `omitted_at`, it is exogenous and may not be shocked.
+    it; "rest" does not. With `omitted_at`, it is exogenous and may not be shocked. If it is a tax,
+    `power` is the coefficient that holds 1 + the rate, which the variables `shifters` also move.
     """
 
     sets: tuple[str, ...]
@@ -38,6 +39,8 @@ class Variable(Named):
     is_levels: bool = False
     exogenous: bool | None = None
     omitted_at: Place | None = None
+    power: str = ""
+    shifters: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

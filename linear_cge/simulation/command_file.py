@@ -12,7 +12,7 @@ from ..errors import CgeError, Place, suggestion
 from ..files import find_typed_path, locate, read_text
 from ..solve.methods import METHODS
 from ..source_text import SourceFile, StatementText
-from .commands import Argument, Commands, Placed, SetStatus, Subtotal
+from .commands import RATE_MEASURES, Argument, Commands, Placed, SetStatus, Subtotal
 from .keywords import EXTRA_STATEMENTS, IGNORED, REFUSED, match_keyword
 from .statement_text import split_statements, without_comments
 from .syntax import parse, unquoted
@@ -83,9 +83,7 @@ class _Reader:
             "rest exogenous": partial(self._rest, True),
             "rest endogenous": partial(self._rest, False),
             "swap": lambda body: commands.closure.append(parse(body, "swap")),
-            "parameter": lambda body: commands.parameters.append(
-                parse(body, "assign", commands.notes)
-            ),
+            "parameter": self._parameter,
             "subtotal": self._subtotal,
         }
         for measure in ("shock", "change", "percent_change", "final_level"):
@@ -161,7 +159,21 @@ class _Reader:
 
     def _shock(self, measure: Any, again: Any, body: StatementText) -> None:
         shock = parse(body, "assign", self.commands.notes)
-        self.commands.shocks.append(replace(shock, measure=measure, again=again))
+        if shock.measure not in RATE_MEASURES:
+            shock = replace(shock, measure=measure)
+        elif measure != "shock" or again == "add":
+            cause = f'"{shock.measure}" goes only with "shock" or "tshock".'
+            raise CgeError(cause, shock.numbers.place)
+        if shock.removals and shock.removals.file:
+            self.commands.sources.append(shock.removals.file)
+        self.commands.shocks.append(replace(shock, again=again))
+
+    def _parameter(self, body: StatementText) -> None:
+        parameter = parse(body, "assign", self.commands.notes)
+        if parameter.measure in RATE_MEASURES:
+            cause = f'"{parameter.measure}" is for shocks, not parameters.'
+            raise CgeError(cause, parameter.numbers.place)
+        self.commands.parameters.append(parameter)
 
     def _subtotal(self, body: StatementText) -> None:
         cells, _, description = body.text.partition("=")

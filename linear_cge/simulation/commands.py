@@ -9,6 +9,8 @@ from ..source_text import StatementText
 
 T = TypeVar("T")
 
+RATE_MEASURES = ("target%", "rate%")
+
 
 @dataclass(frozen=True)
 class Placed(Generic[T]):
@@ -74,12 +76,16 @@ class Assign:
     """A shock or a parameter.
 
     `measure` says what a shock's numbers are, and `again` what it does to cells already shocked.
+    `removals` are the shocks that would remove a tax, from which RunGTAP tells its starting rate.
     """
 
     target: Selection
     numbers: Numbers
-    measure: Literal["shock", "change", "percent_change", "final_level"] = "shock"
+    measure: Literal["shock", "change", "percent_change", "final_level", "target%", "rate%"] = (
+        "shock"
+    )
     again: Literal["refuse", "add", "replace"] = "refuse"
+    removals: Numbers | None = None
 
 
 @dataclass(frozen=True)

@@ -62,8 +62,6 @@ REFUSED = {
     "complementarity": "Complementarities are not supported.",
     "newton": "Leave it out, and let the solver choose its steps.",
     "zero divided": "Use a Zerodivide statement in the TAB file.",
-    "rate%": "Give the shock itself.",
-    "target%": "Give the shock itself.",
 }
 
 _WORD = re.compile(r"\s*([A-Za-z_][\w%]*(?:-[A-Za-z]+)*)")

@@ -17,8 +17,10 @@ from .commands import Numbers
 from .selection import Cells, spelling
 
 
-def numbers_for(numbers: Numbers, cells: Cells, workspace: Workspace) -> np.ndarray:
-    """The cells that a table leaves out are NaN."""
+def numbers_for(
+    numbers: Numbers, cells: Cells, workspace: Workspace, in_percent: bool = False
+) -> np.ndarray:
+    """The cells that a table leaves out are NaN. With `in_percent`, 5 stands for 5%."""
     count = len(cells.positions)
     if numbers.coefficient:
         name = spelling(
@@ -31,7 +33,7 @@ def numbers_for(numbers: Numbers, cells: Cells, workspace: Workspace) -> np.ndar
             raise error.at(numbers.place) from None
     if numbers.file is not None:
         try:
-            return _from_file(numbers.file, numbers, cells)
+            return _from_file(numbers.file, numbers, cells, in_percent)
         except CgeError as error:
             raise error.at(numbers.place) from None
     repeats, values = zip(*numbers.runs, strict=True)
@@ -44,11 +46,16 @@ def numbers_for(numbers: Numbers, cells: Cells, workspace: Workspace) -> np.ndar
     return np.repeat(values, repeats)
 
 
-def _from_file(path: Path, numbers: Numbers, cells: Cells) -> np.ndarray:
+def _from_file(path: Path, numbers: Numbers, cells: Cells, in_percent: bool) -> np.ndarray:
     entry = _entry(path, numbers.header)
     if isinstance(entry, Table):
         if numbers.slice:
             raise CgeError("only a Header Array file can be sliced.")
+        if in_percent and entry.percent_cell:
+            raise entry.error(
+                f"cell {entry.percent_cell} is formatted as a percentage, so 5% is stored as 0.05. "
+                "Write 5 for 5%, in a cell with a plain number format."
+            )
         return entry.as_array(cells.sets, np.nan).ravel(order="F")
     if numbers.slice:
         entry = _sliced(entry, numbers.slice)

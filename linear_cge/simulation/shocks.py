@@ -7,12 +7,16 @@ import numpy as np
 
 from ..errors import CgeError
 from ..evaluate.workspace import Workspace
-from ..model.statements import Variable
 from ..results_folder import COLUMNS
 from .closure import VariableCells
-from .commands import Assign, Subtotal
+from .commands import RATE_MEASURES, Assign, Subtotal
+from .levels import Levels, final_levels
 from .numbers import numbers_for
 from .selection import Cells
+
+
+class _ShockWarning(str):
+    """A warning that lapses when a prepared run takes other shocks."""
 
 
 class Shocks:
@@ -21,11 +25,13 @@ class Shocks:
         self._variables = finder.layout
         self._exogenous = exogenous
         self._workspace = workspace
+        self._levels = Levels(workspace, self._variables, exogenous)
         self.vector = np.zeros(self._variables.size)
 
     def apply(self, shocks: Sequence[Assign], *, reaches_the_end: bool) -> None:
         """`reaches_the_end` is true for methods that make a pass at the whole shock."""
         shocked_by = np.full(self._variables.size, -1, dtype=np.int32)
+        targets = []
         # Shocks that add to or replace others do so wherever they stand in the file.
         order = ["refuse", "add", "replace"]
         for number, shock in sorted(enumerate(shocks), key=lambda pair: order.index(pair[1].again)):
@@ -36,10 +42,12 @@ class Shocks:
                 raise CgeError(
                     "this table has no rows, so nothing would be shocked.", shock.numbers.place
                 )
-            cells, values = (
-                cells[given],
-                self._as_shocks(shock, variable, cells[given], values[given]),
+            cells, numbers, removals = cells[given], values[given], self._removals(shock)
+            values = self._levels.as_shocks(
+                shock, variable, cells, numbers, None if removals is None else removals[given]
             )
+            if variable.power and shock.measure in ("final_level", *RATE_MEASURES):
+                targets.append((number, cells, numbers))
             if shock.again == "refuse" and len(again := cells[shocked_by[cells] >= 0]):
                 earlier = shocks[shocked_by[again[0]]].target.place
                 cause = f"{self._variables.cell_name(again[0])} is already shocked at {earlier}."
@@ -55,7 +63,17 @@ class Shocks:
                     "percent changes in the level: for a tax, in its power.",
                     shock.numbers.place,
                 )
-            self.vector[cells], shocked_by[cells] = values, number
+            self.vector[cells] = values
+            if shock.again != "add":
+                shocked_by[cells] = number
+        warnings = self._workspace.warnings
+        warnings[:] = [text for text in warnings if not isinstance(text, _ShockWarning)]
+        for number, cells, numbers in targets:
+            stands = shocked_by[cells] == number
+            if shocks[number].removals is None:
+                self._meet_target(shocks[number], cells[stands])
+            else:
+                self._warn_of_miss(shocks[number], cells[stands], numbers[stands])
 
     def groups(self, subtotals: Sequence[Subtotal]) -> dict[str, np.ndarray]:
         """The exogenous cells of each subtotal, by its description."""
@@ -77,6 +95,9 @@ class Shocks:
     def _cells_and_values(self, shock: Assign) -> tuple[np.ndarray, np.ndarray]:
         """A value is NaN for a cell that a table leaves out."""
         target, numbers = shock.target, shock.numbers
+        in_percent = shock.measure in (*RATE_MEASURES, "percent_change") or (
+            shock.measure == "shock" and not self._finder.variable(target).change
+        )
         cells = self._finder.cells(target)
         free = self._exogenous[cells.positions]
         chosen, is_bare = cells.positions[free], not (target.arguments or target.components)
@@ -93,46 +114,44 @@ class Shocks:
             whole = self._finder.cells(replace(target, arguments=(), components=()))
             first = whole.positions.min(initial=0 if not len(chosen) else chosen[0])
             values = np.empty(len(whole.positions))
-            values[whole.positions - first] = numbers_for(numbers, whole, self._workspace)
+            values[whole.positions - first] = numbers_for(
+                numbers, whole, self._workspace, in_percent
+            )
             return chosen, values[chosen - first]
         # As in GEMPACK, a variable's bare name stands for its exogenous cells.
         return chosen, numbers_for(
-            numbers, cells if free.all() else Cells(chosen, ()), self._workspace
+            numbers, cells if free.all() else Cells(chosen, ()), self._workspace, in_percent
         )
 
-    def _as_shocks(
-        self, shock: Assign, variable: Variable, cells: np.ndarray, values: np.ndarray
-    ) -> np.ndarray:
-        """Turn changes and final levels into the variable's own kind of change."""
-        if shock.measure in ("shock", "change" if variable.change else "percent_change"):
-            return values
-        if variable.level is None:
-            cause = (
-                f'"{shock.measure}" needs the level of {variable.name}, which has no orig_level.'
+    def _removals(self, shock: Assign) -> np.ndarray | None:
+        if shock.removals is None:
+            return None
+        _, values = self._cells_and_values(replace(shock, numbers=shock.removals))
+        # As in any file of shocks, a cell that is left out has none: its tax is zero already.
+        return np.nan_to_num(values)
+
+    def _meet_target(self, shock: Assign, cells: np.ndarray) -> None:
+        """Offset other shocks to the same tax, so that it ends where the statement says."""
+        tax = self._finder.variable(shock.target)
+        shifts = self._levels.shifts(shock, tax, cells, self.vector)
+        moved = cells[shifts != 1]
+        self.vector[moved] = (100 + self.vector[moved]) / shifts[shifts != 1] - 100
+
+    def _warn_of_miss(self, shock: Assign, cells: np.ndarray, values: np.ndarray) -> None:
+        """With a file the shock is RunGTAP's, which knows neither the data nor other shocks."""
+        tax = self._finder.variable(shock.target)
+        start = self._workspace.base(tax.power).ravel()[cells - self._variables[tax.name].start]
+        wanted = final_levels(shock, start, values)
+        reached = self._levels.powers(tax, cells, self.vector)
+        if not len(missed := np.flatnonzero(~np.isclose(reached, wanted, rtol=1e-5))):
+            return
+        at = missed[0]
+        end = "an unknown rate" if np.isnan(reached[at]) else f"{100 * (reached[at] - 1):.4g}%"
+        shifters = "".join(f", or {name} moves too" for name in tax.shifters)
+        self._workspace.warnings.append(
+            _ShockWarning(
+                f"{shock.target.place}: {self._variables.cell_name(cells[at])} ends at {end}, not "
+                f"{100 * (wanted[at] - 1):.4g}%: the file is for other data{shifters}. Leave out "
+                '"from file" to take the starting rates from the data.'
             )
-            raise CgeError(cause, shock.target.place)
-        block = self._variables[variable.name]
-        known = (
-            self._workspace.base(variable.level)
-            if isinstance(variable.level, str)
-            else np.full(block.shape, variable.level)
         )
-        if known.shape != block.shape:
-            raise CgeError(
-                f"{variable.level} and {variable.name} have different sets.", shock.target.place
-            )
-        level = known.ravel()[cells - block.start]
-        changes = {
-            "change": values,
-            "percent_change": level * values / 100,
-            "final_level": values - level,
-        }[shock.measure]
-        if variable.change:
-            return changes
-        if len(stuck := cells[(level == 0) & (changes != 0)]):
-            cause = (
-                f"{self._variables.cell_name(stuck[0])} starts at zero, so no percent change "
-                "can move it."
-            )
-            raise CgeError(cause, shock.target.place)
-        return 100 * changes / np.where(level == 0, 1, level)

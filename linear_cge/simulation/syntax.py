@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -23,6 +24,7 @@ _FORMS = {
     "xset": "xset ASIA (CHN, JPN);",
     "xsubset": "xsubset ASIA is subset of REG;",
 }
+_RATE_FORMS = 'shock tms("Food",REG,"USA") = target% 5; or, for a table, target% file rates.csv;'
 _OPERATIONS = {"+": "plus", "-": "minus", "\\": "minus"}
 
 
@@ -46,9 +48,9 @@ def parse(body: StatementText, rule: str, notes: list[str] | None = None) -> Any
         cause = f'"{found}" is not expected here.' if found else "this statement ends too soon."
         if "\n" in body.text[:at]:
             cause += ' Is a ";" missing on the line before?'
-        raise CgeError(
-            f"{cause} An example: {_FORMS[rule]}", body.place(at, at + len(found))
-        ) from None
+        is_rate = rule == "assign" and re.search(r"(?i)=\s*(target|rate)", body.text)
+        example = _RATE_FORMS if is_rate else _FORMS[rule]
+        raise CgeError(f"{cause} An example: {example}", body.place(at, at + len(found))) from None
 
 
 def unquoted(text: str) -> str:
@@ -84,6 +86,15 @@ class _Builder(Transformer[Token, Any]):
 
     def assign(self, target: Selection, numbers: Numbers) -> Assign:
         return Assign(target, numbers)
+
+    def assign_rate(
+        self, target: Selection, kind: Token, numbers: Numbers, file: dict[str, Any] | None
+    ) -> Assign:
+        if [count for count, _ in numbers.runs] == [1]:
+            numbers = replace(numbers, uniform=True)
+        removals = None if file is None else Numbers(numbers.place, select=True, **file)
+        is_target = kind.lower().startswith("target")
+        return Assign(target, numbers, "target%" if is_target else "rate%", removals=removals)
 
     def closure_call(
         self, name: Token, arguments: tuple[Argument, ...] | None

@@ -1,0 +1,129 @@
+"""Shocks that are given in terms of a level, or of a tax rate.
+
+A tax variable is a power, 1 + rate / 100. Where it is only an index of that power, the model says
+with `Model.tax` what the power itself is.
+"""
+
+import numpy as np
+
+from ..errors import CgeError, some_of
+from ..evaluate.graph import Tape
+from ..evaluate.workspace import Workspace
+from ..model.statements import Variable
+from ..solve.layout import Layout
+from .commands import RATE_MEASURES, Assign
+
+
+class Levels:
+    def __init__(self, workspace: Workspace, variables: Layout, exogenous: np.ndarray) -> None:
+        self._workspace = workspace
+        self._variables = variables
+        self._exogenous = exogenous
+
+    def as_shocks(
+        self,
+        shock: Assign,
+        variable: Variable,
+        cells: np.ndarray,
+        values: np.ndarray,
+        removals: np.ndarray | None,
+    ) -> np.ndarray:
+        """Turn a statement's numbers into the variable's own kind of change.
+
+        `removals`, where given, are the shocks that would take each power to 1.
+        """
+        if shock.measure in ("shock", "change" if variable.change else "percent_change"):
+            return values
+        if removals is None:
+            level = self._start(shock, variable)[cells - self._variables[variable.name].start]
+        elif variable.change:
+            cause = f"{variable.name} is a change variable, so leave the file out."
+            raise CgeError(cause, shock.target.place)
+        else:
+            self._require(removals > -100, cells, "the file's shock to {} is -100 or less.", shock)
+            level = 1 / (1 + removals / 100)
+        changes = (
+            final_levels(shock, level, values) - level if shock.measure != "change" else values
+        )
+        if shock.measure in RATE_MEASURES:
+            cause = "the level of {} is not above zero, so it is not the power of a tax."
+            self._require(level > 0, cells, cause, shock)
+            cause = "this takes the rate of {} to -100% or below."
+            self._require(level + changes > 0, cells, cause, shock)
+        if variable.change:
+            return changes
+        cause = "{} starts at zero, so no percent change can move it."
+        self._require((level != 0) | (changes == 0), cells, cause, shock)
+        return 100 * changes / np.where(level == 0, 1, level)
+
+    def powers(self, tax: Variable, cells: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """A declared tax's powers after the shocks. Those that wait on the solution are NaN."""
+
+        def results(name: str) -> np.ndarray:
+            block = self._variables[name]
+            return np.where(block.view(self._exogenous), block.view(shocks), np.nan)
+
+        (powers,) = Tape([self._workspace.compiler.array(tax.power)]).run(results)
+        return powers.ravel()[cells - self._variables[tax.name].start]
+
+    def shifts(
+        self, shock: Assign, tax: Variable, cells: np.ndarray, shocks: np.ndarray
+    ) -> np.ndarray:
+        """The factors by which the shocks to other variables move a declared tax's powers."""
+        block, others = self._variables[tax.name], shocks.copy()
+        others[block.start : block.stop] = 0
+        shifted = self.powers(tax, cells, others)
+        cause = (
+            f"the final rate of {{}} cannot be set, as it also moves with "
+            f"{' or '.join(tax.shifters)}, which is endogenous here. Give a plain shock, or change "
+            "the closure."
+        )
+        self._require(~np.isnan(shifted), cells, cause, shock)
+        start = self._workspace.base(tax.power).ravel()[cells - block.start]
+        return np.divide(shifted, start, out=np.ones(len(cells)), where=start * shifted != 0)
+
+    def _start(self, shock: Assign, variable: Variable) -> np.ndarray:
+        model, name, place = self._workspace.model, variable.name, shock.target.place
+        level = variable.power or variable.level
+        taxes = [tax for tax in model.variables.values() if tax.power]
+        shifted = [tax.name for tax in taxes if name in tax.shifters]
+        if shifted and not variable.power:
+            raise CgeError(
+                f'{name} shifts many rates and has none of its own, so "{shock.measure}" has no '
+                f"meaning for it. Use it on {' or '.join(shifted)}, or give a plain shock.",
+                place,
+            )
+        if shock.measure in RATE_MEASURES and not (model.from_tablo or variable.power):
+            known = f"The taxes are {some_of([tax.name for tax in taxes], 20)}." if taxes else ""
+            raise CgeError(
+                f'"{shock.measure}" needs a tax, and the model does not say that {name} is one. '
+                + (known or "Declare it with model.tax()."),
+                place,
+            )
+        if level is None:
+            cause = f'"{shock.measure}" needs the level of {name}, which has no orig_level.'
+            if shock.measure in RATE_MEASURES:
+                cause += f' Or add "from file {name}.shk", with the shocks that remove the tax.'
+            raise CgeError(cause, place)
+        shape = self._variables[name].shape
+        known_level = (
+            self._workspace.base(level) if isinstance(level, str) else np.full(shape, level)
+        )
+        if known_level.shape != shape:
+            raise CgeError(f"{level} and {name} have different sets.", place)
+        return known_level.ravel()
+
+    def _require(self, holds: np.ndarray, cells: np.ndarray, cause: str, shock: Assign) -> None:
+        if len(failing := cells[~holds]):
+            raise CgeError(cause.format(self._variables.cell_name(failing[0])), shock.target.place)
+
+
+def final_levels(shock: Assign, start: np.ndarray, values: np.ndarray) -> np.ndarray:
+    match shock.measure:
+        case "target%":
+            return 1 + values / 100
+        case "rate%":
+            return 1 + (start - 1) * (1 + values / 100)
+        case "percent_change":
+            return start * (1 + values / 100)
+    return values

@@ -13,6 +13,7 @@ from .gtap_modules.trade import *  # sourcing, border taxes, transport and marke
 from .gtap_modules.endowments import *  # factor supply and factor markets
 from .gtap_modules.income import *  # regional income, its division, and utility
 from .gtap_modules.investment import *  # the global bank, the numeraire and Walras' law
+from .gtap_modules.tax_rates import *  # the power of each tax, for shocks given as rates
 from .gtap_modules.indices import *  # GDP, trade indices and the terms of trade
 from .gtap_modules.equivalent_variation import *
 from .gtap_modules.accounts import *  # why real consumption changes

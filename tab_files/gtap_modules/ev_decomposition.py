@@ -125,12 +125,14 @@ ev_alloc = ev_term(
     label="allocative efficiency",
 )
 
-# Endowments per head, at what their owners keep
+# Endowments in use per head, at what their owners keep. Moves between activities cancel at those
+# prices, and leaving them out spares the solver many steps spent on a sum that is zero.
+in_use = where(ENDWMS.has(e), qe[e, r] / endwslack[e, r], qes[e, a, r])
 ev_endow_gross = ev_term(
     "ev_endow_gross",
     e,
     r,
-    grows_by=as_ev(total(a, EVOS[e, a, r] * percent(qes[e, a, r] / pop[r]))),
+    grows_by=as_ev(total(a, EVOS[e, a, r] * percent(in_use / pop[r]))),
     label="an endowment, before depreciation",
 )
 ev_endow_depr = ev_term(

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
+from ..errors import short_path
 from .commands import Decimals, app
 from .options import Export
 from .terminal import warn
@@ -31,3 +32,22 @@ def compare(
         write_tables(tables, export, decimals)
     print("\n".join(render(table, decimals) for table in tables), end="")
     warn(f"{path}: {text}" for path, results in runs.items() for text in results.info["warnings"])
+
+
+@app.command()
+def report(
+    first: Annotated[
+        Path, Argument(metavar="RUN", help="A results folder, or a GEMPACK .sl4 file.")
+    ],
+    second: Annotated[
+        Path | None, Argument(metavar="[RUN2]", help="Another, to compare with it.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Default: RUN/report.html.")] = None,
+    decimals: Decimals = 3,
+) -> None:
+    """Write a web page of a run's results: one file, which works offline."""
+    from ..report.page import make_report
+
+    written = make_report(first, second, out, decimals)
+    print(f"The report is in {short_path(written.path)}")
+    warn(written.warnings)

@@ -14,7 +14,7 @@ def facts(results: Results) -> dict[str, str]:
     else:
         found["Source"] = "A GEMPACK solution file, which gives no errors or inputs"
     if size := info.get("size"):
-        found["Size"] = f"{size['equations']:,} equations in {size['variables']:,} values"
+        found["Size"] = f"{size['equations']:,} equations"
     if results:
         cells = sum(array.values.size for array in results.variables.values())
         found["Results"] = f"{len(results):,} variables, with {cells:,} values"

@@ -46,6 +46,11 @@ def check_output_file(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise CgeError(f"writing {short_path(path)} would destroy {what}. Choose another name.")
 
 
+def check_decimals(decimals: int) -> None:
+    if not (isinstance(decimals, int) and 0 <= decimals <= 20):
+        raise CgeError(f"decimals must be a whole number from 0 to 20, not {decimals!r}.")
+
+
 def write_tables(tables: Sequence[Table], path: Path, decimals: int) -> None:
     """The suffix chooses the format. Excel and CSV keep full precision, whatever `decimals` is."""
     check_export_path(path)
@@ -71,8 +76,7 @@ def export_table(
     """Write a DataFrame or a Series to a .xlsx, .md, .tex or .csv file. Labels stay text."""
     import pandas as pd
 
-    if not (isinstance(decimals, int) and decimals >= 0):
-        raise CgeError(f"decimals must be a whole number from 0 up, not {decimals!r}.")
+    check_decimals(decimals)
     if isinstance(table, pd.Series):
         table = table.to_frame(heading_text(table.name) or "value")
     if isinstance(table, pd.DataFrame):

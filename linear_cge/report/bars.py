@@ -1,0 +1,118 @@
+"""Lays out stacked-bar charts. Positions are percentages of the width, so they suit any screen."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_GROUPS, _MOST_PARTS = 60, 10
+_OTHERS = "All others"
+# A part below this share of the longest bar is rounding, and gets no place in the legend.
+_VISIBLE_SHARE = 1e-6
+_SMALLEST_DRAWN = 5e-7
+
+
+@dataclass(frozen=True)
+class Segment:
+    part: str
+    colour: int
+    start: float
+    width: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Bar:
+    """`group` is empty where it repeats the bar above. `run` tells the bars of a group apart."""
+
+    group: str
+    run: str
+    segments: list[Segment]
+    total: float
+    marker: float
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    total: str
+    legend: list[tuple[int, str]]
+    ticks: list[tuple[float, str]]
+    zero: float
+    bars: list[Bar]
+    notes: list[str]
+
+
+def stacked_bars(title: str, frame: "pd.DataFrame") -> Chart | None:
+    """The first column is a total, and the others its parts. Rows may be indexed by run and region.
+
+    Gains stack to the right of zero and losses to the left. All zeros give no chart.
+    """
+    keys = [(str(k[-1]), str(k[0])) if isinstance(k, tuple) else (str(k), "") for k in frame.index]
+    values = frame.to_numpy(float)
+    rows, notes = _drawn_rows(keys, values)
+    totals, parts = values[rows, 0], values[rows, 1:]
+    if np.abs(values[rows]).max(initial=0) < _SMALLEST_DRAWN:
+        return None
+    parts, legend = _drawn_parts(parts, list(map(str, frame.columns[1:])))
+    gains, losses = np.maximum(parts, 0).cumsum(axis=1), np.minimum(parts, 0).cumsum(axis=1)
+    ticks = _ticks(
+        np.append(losses, totals).min(initial=0), np.append(gains, totals).max(initial=0)
+    )
+    scale = 100 / (ticks[-1] - ticks[0])
+    starts = (np.where(parts > 0, gains - parts, losses) - ticks[0]) * scale
+    bars = []
+    for at, row in enumerate(rows):
+        segments = [
+            Segment(name, colour, start, abs(value) * scale, value)
+            for (colour, name), start, value in zip(legend, starts[at], parts[at], strict=True)
+            if abs(value) * scale > 100 * _VISIBLE_SHARE
+        ]
+        group, run = keys[row]
+        repeats = at > 0 and bool(run) and keys[rows[at - 1]][0] == group
+        marker = (totals[at] - ticks[0]) * scale
+        bars.append(Bar("" if repeats else group, run, segments, totals[at], marker))
+    axis = [((tick - ticks[0]) * scale, format(tick, "z,.10g")) for tick in ticks]
+    return Chart(title, str(frame.columns[0]), legend, axis, -ticks[0] * scale, bars, notes)
+
+
+def _drawn_rows(keys: list[tuple[str, str]], values: np.ndarray) -> tuple[list[int], list[str]]:
+    """Each group's rows stand together, in the table's order."""
+    groups: dict[str, list[int]] = {}
+    finite = np.isfinite(values).all(axis=1)
+    for row in np.flatnonzero(finite).tolist():
+        groups.setdefault(keys[row][0].lower(), []).append(row)
+    notes = [] if finite.all() else ["Rows with a missing value are not drawn."]
+    by_size = sorted(groups, key=lambda group: -np.abs(values[groups[group], 0]).max())
+    kept = set(by_size[:_MOST_GROUPS])
+    if len(kept) < len(groups):
+        notes.append(f"Of {len(groups):,}, the {len(kept)} with the largest totals are drawn.")
+    return [row for group, rows in groups.items() if group in kept for row in rows], notes
+
+
+def _drawn_parts(parts: np.ndarray, names: list[str]) -> tuple[np.ndarray, list[tuple[int, str]]]:
+    """A part keeps the colour of its column where it can, so that charts agree."""
+    sizes = np.abs(parts).max(axis=0)
+    visible = np.flatnonzero(sizes > _VISIBLE_SHARE * sizes.max(initial=0)).tolist()
+    if len(names) <= _MOST_PARTS:
+        return parts[:, visible], [(at, names[at]) for at in visible]
+    if len(visible) <= _MOST_PARTS:
+        return parts[:, visible], list(enumerate(names[at] for at in visible))
+    largest = sorted(np.argsort(-sizes, kind="stable")[: _MOST_PARTS - 1].tolist())
+    others = np.delete(parts, largest, axis=1).sum(axis=1)
+    legend = list(enumerate([*(names[at] for at in largest), _OTHERS]))
+    return np.column_stack([parts[:, largest], others]), legend
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    """Round numbers that enclose the range, and include zero."""
+    rough = (high - low) / 5
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
+    # Rounding noise on one side of zero earns no tick of its own.
+    first, last = math.floor(low / step + 1e-4), math.ceil(high / step - 1e-4)
+    return [number * step for number in range(first, last + 1)]

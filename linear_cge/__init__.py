@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analysis.accounts import welfare_table
+    from .analysis.explaining import explain
     from .errors import CgeError
     from .model.builder import Model
     from .model.functions import (
@@ -41,6 +42,7 @@ __all__ = [
     "ces",
     "ces_of",
     "delta",
+    "explain",
     "initial",
     "is_exogenous",
     "load",
@@ -59,6 +61,7 @@ _HOMES = {
     "Model": ".model.builder",
     "Prepared": ".simulation.running",
     "Results": ".results",
+    "explain": ".analysis.explaining",
     "load": ".results_folder",
     "run": ".simulation.running",
     "welfare_table": ".analysis.accounts",

@@ -194,30 +194,30 @@ def _sides(equation: Equation) -> tuple[Expr, Expr]:
 
 
 def as_text(model: LinearModel, equations: Iterable[Equation]) -> str:
+    key = "! A variable's name is its change, in percent unless declared otherwise;"
+    key += "\n! name_L is its current level."
+    return "\n\n".join([key, *(equation_text(model, equation) for equation in equations)]) + "\n"
+
+
+def equation_text(model: LinearModel, equation: Equation) -> str:
     printer = _Text(model.variables)
-    blocks = ["! A variable's name is its change, in percent unless declared otherwise;"]
-    blocks[0] += "\n! name_L is its current level."
-    for equation in equations:
-        left, right = _sides(equation)
-        printer.weights = {}
-        quantifiers = "".join(f"(all,{index},{index.over})" for index in equation.indices)
-        parts = [equation.name, quantifiers, f"{printer.linear(left)} = {printer.linear(right)}"]
-        line = "  ".join(filter(None, parts))
-        if len(line) > _WIDTH + 20:
-            body = textwrap.wrap(
-                parts[2], _WIDTH - 4, break_long_words=False, break_on_hyphens=False
-            )
-            line = "\n    ".join(["  ".join(filter(None, parts[:2])), *body])
-        for weight, name in printer.weights.items():
-            line += "\n" + textwrap.fill(
-                f"where {name} = {printer.show(weight)}",
-                _WIDTH,
-                initial_indent=" " * 6,
-                subsequent_indent=" " * 12,
-                break_long_words=False,
-            )
-        blocks.append(f"! {equation.label}\n{line}" if equation.label else line)
-    return "\n\n".join(blocks) + "\n"
+    left, right = _sides(equation)
+    printer.weights = {}
+    quantifiers = "".join(f"(all,{index},{index.over})" for index in equation.indices)
+    parts = [equation.name, quantifiers, f"{printer.linear(left)} = {printer.linear(right)}"]
+    line = "  ".join(filter(None, parts))
+    if len(line) > _WIDTH + 20:
+        body = textwrap.wrap(parts[2], _WIDTH - 4, break_long_words=False, break_on_hyphens=False)
+        line = "\n    ".join(["  ".join(filter(None, parts[:2])), *body])
+    for weight, name in printer.weights.items():
+        line += "\n" + textwrap.fill(
+            f"where {name} = {printer.show(weight)}",
+            _WIDTH,
+            initial_indent=" " * 6,
+            subsequent_indent=" " * 12,
+            break_long_words=False,
+        )
+    return f"! {equation.label}\n{line}" if equation.label else line
 
 
 def as_latex(model: LinearModel, equations: Iterable[Equation]) -> str:

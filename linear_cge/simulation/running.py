@@ -8,12 +8,11 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import CgeError, Place, short_path
-from ..files import finish_interrupted_write, staged_folder
+from ..files import finish_interrupted_write, read_text, staged_folder
 from ..parquet import require_parquet
 from ..results import Results
 from ..results_folder import OWN_FILES, RUN_FILE, write_results
-from .command_file import read_commands
-from .commands import Commands, Placed
+from .origin import Origin, with_shocks
 from .selection import spelling
 from .simulate import Outcome, Reporter, Simulation, silent
 
@@ -50,33 +49,25 @@ class Prepared:
 
     def run(self, shocks: str | None = None, out: str | PathLike[str] | None = None) -> Results:
         """`shocks` holds shock and subtotal statements that take the place of the file's own."""
-        commands = self._own if shocks is None else self._with_shocks(shocks)
-        if commands is not self._simulation.commands:
-            self._simulation.change_shocks(commands)
-        if out is None:
-            return self._simulation.solve().results
-        return solve_and_save(self._simulation, Path(out))
-
-    def _with_shocks(self, text: str) -> Commands:
-        given = read_commands(self._own.path.with_name("the shocks given"), text)
-        if replace(given, shocks=[], subtotals=[], notes=[]) != Commands(given.path):
+        simulation = self._simulation
+        commands = self._own if shocks is None else with_shocks(self._own, shocks)
+        if shocks is not None and not simulation.solves:
             raise CgeError(
-                "only shocks and subtotals can change in a prepared run.", Place(given.path)
+                "this run only works on data, so it takes no shocks.", Place(commands.path)
             )
-        if not self._simulation.solves:
-            raise CgeError("this run only works on data, so it takes no shocks.", Place(given.path))
-        return replace(self._own, shocks=given.shocks, subtotals=given.subtotals)
+        if commands is not simulation.commands:
+            simulation.change_shocks(commands)
+            simulation.origin = replace(simulation.origin, shocks=shocks)
+        if out is None:
+            return simulation.solve().results
+        return solve_and_save(simulation, Path(out))
 
 
 def prepare(
     command_file: Path, data: Path | None, arguments: Sequence[str], report: Reporter
 ) -> Simulation:
-    commands = read_commands(command_file, arguments=arguments)
-    if data is not None:
-        if not data.is_dir():
-            raise CgeError(f"there is no data folder {short_path(data)}.")
-        commands.data, commands.data_replaces_files = Placed(data, Place(command_file)), True
-    return Simulation(commands, report)
+    origin = Origin(command_file, read_text(command_file), data, tuple(arguments))
+    return Simulation(origin.commands(), report, origin=origin)
 
 
 def solve_and_save(
@@ -100,6 +91,7 @@ def solve_and_save(
         named = {logical: out / path.name for logical, path in named.items()}
     _check_destination(out, simulation.inputs(), list(named.values()))
     outcome = simulation.solve()
+    outcome.results.info["invocation"]["folder"] = str(out.resolve())
     report("writing results", None)
     with ExitStack() as stack:
         stage = stack.enter_context(staged_folder(out, also_removing=(*OWN_FILES, UPDATED_FOLDER)))

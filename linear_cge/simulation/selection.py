@@ -25,7 +25,7 @@ class Cells:
     sets: tuple[Labels, ...]
 
 
-def spelling(name: str, known: Collection[str], what: str, place: Place) -> str:
+def spelling(name: str, known: Collection[str], what: str, place: Place | None) -> str:
     """The model's own spelling of a name typed in any letter case."""
     for candidate in known:
         if candidate.lower() == name.lower():

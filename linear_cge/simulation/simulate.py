@@ -23,12 +23,13 @@ from ..solve.multistep import solve
 from ..solve.newton import polish
 from ..solve.path import ShockPath
 from ..solve.plan import Plan, Solution
-from ..solve.residuals import LevelsResiduals
+from ..solve.residuals import LevelsResiduals, Residual
 from ..solve.stability import EntryStability
 from ..solve.system import LinearSystem
 from .accuracy import assess
 from .closure import Closure, VariableCells
 from .commands import Commands
+from .origin import Origin
 from .parameters import ParameterOverrides
 from .plan import solution_plan
 from .selection import Selector
@@ -59,9 +60,13 @@ class Simulation:
     """
 
     def __init__(
-        self, commands: Commands, report: Reporter = silent, model: LinearModel | None = None
+        self,
+        commands: Commands,
+        report: Reporter = silent,
+        model: LinearModel | None = None,
+        origin: Origin | None = None,
     ) -> None:
-        self.commands = commands
+        self.commands, self.origin = commands, origin or Origin(commands.path)
         self._report = report
         self._timings: dict[str, float] = {}
         self._warnings = list(commands.warnings)
@@ -107,8 +112,8 @@ class Simulation:
         )
         selector = Selector(workspace.sets, commands)
         selector.check_extra_sets()
-        self._finder = VariableCells(model.variables, self.variables, selector)
-        closure = Closure(model.variables, self._finder)
+        self.finder = VariableCells(model.variables, self.variables, selector)
+        closure = Closure(model.variables, self.finder)
         closure.apply(commands)
         self.exogenous = closure.exogenous
         workspace.finish(lambda name: self.variables[name].view(self.exogenous))
@@ -122,7 +127,7 @@ class Simulation:
             self._warnings.append(f"{failure.place}: {failure.cause}")
 
     def _read_shocks(self) -> None:
-        shocks = Shocks(self._finder, self.exogenous, self.workspace)
+        shocks = Shocks(self.finder, self.exogenous, self.workspace)
         reaches_the_end = self.plan.method == "gragg" or not self.plan.steps
         shocks.apply(self.commands.shocks, reaches_the_end=reaches_the_end)
         self.shocks, self._groups = shocks.vector, shocks.groups(self.commands.subtotals)
@@ -135,7 +140,7 @@ class Simulation:
             self._read_shocks()
 
     @cached_property
-    def _system(self) -> LinearSystem:
+    def system(self) -> LinearSystem:
         return LinearSystem(self.workspace, self.variables, self.equations, self.exogenous)
 
     def _diagnose(self, free_direction: np.ndarray | None) -> str:
@@ -143,7 +148,7 @@ class Simulation:
         from ..solve.closure_diagnosis import ClosureDiagnosis
 
         try:
-            return ClosureDiagnosis(self._system).explain(free_direction)
+            return ClosureDiagnosis(self.system).explain(free_direction)
         except PassFailed:
             return ""
 
@@ -152,7 +157,7 @@ class Simulation:
         with self._stage("building the system"):
             stability = EntryStability(self.workspace, self.variables, self.exogenous)
             cells = np.array([*probes, *stability.probes], dtype=int)
-            path = ShockPath(self._system, self.shocks, list(self._groups.values()), cells)
+            path = ShockPath(self.system, self.shocks, list(self._groups.values()), cells)
             try:
                 first_rate = path.rate(0.0, path.start())
             except Singular as singular:
@@ -185,6 +190,7 @@ class Simulation:
             "model": self.model.name,
             "description": self.commands.description.value if self.commands.description else "",
             "inputs": {str(path): sha256(path) for path in self.inputs()},
+            **self.origin.record(self.commands.sources),
             "subtotals": [],
             "method": None,
         }
@@ -197,8 +203,8 @@ class Simulation:
         accounts = self.model.accounts if self.solves else None
         return Outcome(Results(variables, kept, accounts, info), UpdatedData(final))
 
-    def _follow_path(self, info: dict[str, Any]) -> tuple[list[Array], Workspace]:
-        path, first_rate = self.first_pass()
+    def follow(self, path: ShockPath, first_rate: np.ndarray) -> tuple[Solution, Residual | None]:
+        """The end of the path, and the largest residual there."""
         with self._stage("solving"):
             try:
                 solution = solve(
@@ -208,12 +214,15 @@ class Simulation:
                 # What was doubtful at the start may be why.
                 end.cause += "".join(f"\n  Warning: {text}" for text in self.warnings())
                 raise
-        with self._stage("checking"):
             if self.plan.steps:
-                residual = self.residuals.largest(path, solution.state)
-            else:
-                state, residual = polish(path, self.residuals, solution.state)
-                solution = replace(solution, state=state)
+                return solution, self.residuals.largest(path, solution.state)
+            state, residual = polish(path, self.residuals, solution.state)
+            return replace(solution, state=state), residual
+
+    def _follow_path(self, info: dict[str, Any]) -> tuple[list[Array], Workspace]:
+        path, first_rate = self.first_pass()
+        solution, residual = self.follow(path, first_rate)
+        with self._stage("checking"):
             info["accuracy"], info["warnings"] = assess(path, self.plan, solution, residual)
             final = self.workspace.conclude(path.inputs(solution.state))
         if path.solver.fell_back:

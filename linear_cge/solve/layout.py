@@ -47,6 +47,10 @@ class Layout:
     def block_at(self, position: int) -> Block:
         return self._ordered[int(self.block_numbers(np.array(position)))]
 
+    def names_at(self, positions: np.ndarray) -> list[str]:
+        """The blocks that hold some positions, in their own order."""
+        return [self._ordered[number].name for number in np.unique(self.block_numbers(positions))]
+
     def cell_name(self, position: int) -> str:
         block = self.block_at(position)
         return cell_name(block.name, block.sets, position - block.start)

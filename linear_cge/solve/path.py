@@ -1,8 +1,10 @@
 """A simulation as a differential equation: how fast its state moves as the shock is applied."""
 
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import CgeError
 from ..evaluate.assignment import assigned
@@ -18,11 +20,20 @@ from .system import LinearSystem
 _MONEY_FLOOR = 1e-2
 
 
+class Tracer(Protocol):
+    """Further quantities, which are integrated along the path and do not affect it."""
+
+    @property
+    def size(self) -> int: ...
+
+    def rates(self, step: np.ndarray, levels: np.ndarray) -> np.ndarray: ...
+
+
 class ShockPath:
     """t runs from 0 to 1, and each shock is spread evenly over it in the level of its variable.
 
     The state holds every variable's cumulative result, then the same for each group of shocks,
-    then the data that Update statements move.
+    then the data that Update statements move, then whatever `tracer` follows.
     """
 
     def __init__(
@@ -39,22 +50,25 @@ class ShockPath:
         self.counts_steps = any(update.per_step for update in model.updates)
         self.signs_may_change = model.from_tablo
         self.reaches_zero = bool((shocks[self.is_percent] <= -100).any())
-        self._shocked = np.union1d(np.flatnonzero(shocks), [] if probes is None else probes).astype(
+        self.shocked = np.union1d(np.flatnonzero(shocks), [] if probes is None else probes).astype(
             int
         )
-        self._shocks = shocks[self._shocked]
-        self._groups = [np.ones(len(self._shocked)), *(np.isin(self._shocked, g) for g in groups)]
+        self._shocks = shocks[self.shocked]
+        self._groups = [np.ones(len(self.shocked)), *(np.isin(self.shocked, g) for g in groups)]
         self._percent_weight = self.is_percent / 100
         self._workspace = workspace
         self._data = Layout({u.name: workspace.sets_of(u.name) for u in model.updates})
         self._data_start = len(self._groups) * variables.size
         self._updates = Tape(_update_nodes(workspace, self._data))
-        self._weights, self._shock_weights = system.weights, system.shock_weights(self._shocked)
+        self._weights, self._shock_weights = system.weights, system.shock_weights(self.shocked)
         self.solver.start_afresh()
         self.passes = 0
+        self.tracer: Tracer | None = None
 
     def start(self) -> np.ndarray:
-        state = np.zeros(self._data_start + self._data.size)
+        state = np.zeros(
+            self._data_start + self._data.size + (self.tracer.size if self.tracer else 0)
+        )
         for block in self._data:
             block.view(state[self._data_start :])[...] = self._workspace.base(block.name)
         return state
@@ -65,6 +79,13 @@ class ShockPath:
     def subtotals(self, state: np.ndarray) -> np.ndarray:
         """One row for each group of shocks."""
         return state[self.variables.size : self._data_start].reshape(-1, self.variables.size)
+
+    def traced(self, state: np.ndarray) -> np.ndarray:
+        return state[self._data_start + self._data.size :]
+
+    def matrices(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """The latest pass's weights of the `endogenous` cells, and of the `shocked` ones."""
+        return self._weights.matrix, self._shock_weights.matrix
 
     def inputs(
         self, state: np.ndarray, step: np.ndarray | None = None
@@ -83,25 +104,28 @@ class ShockPath:
         self.passes += 1
         self._weights.fill(self.inputs(state))
         self._shock_weights.fill(self.inputs(state))
-        pushes = self._shocks / (1 + self._shocks * self._percent_weight[self._shocked] * t)
+        pushes = self._shocks / (1 + self._shocks * self._percent_weight[self.shocked] * t)
         rate = np.zeros(len(state))
         changes = rate[: self._data_start].reshape(len(self._groups), -1)
         for number, (x, group) in enumerate(zip(changes, self._groups, strict=True)):
-            x[self._shocked] = own = pushes * group
+            x[self.shocked] = own = pushes * group
             x[self.endogenous] = self.solver.solve(
                 -(self._shock_weights.matrix @ own), number, same_matrix=number > 0
             )
         if self._data.size:
             self._update(state, h * changes[0], rate[self._data_start :])
             rate[self._data_start :] /= h
-        changes *= 1 + self.results(state) * self._percent_weight
+        levels = 1 + self.results(state) * self._percent_weight
+        if self.tracer:
+            self.traced(rate)[:] = self.tracer.rates(changes[0], levels)
+        changes *= levels
         return rate
 
     def response(self, probe: int) -> np.ndarray:
         """Every variable's response to one unit of an exogenous cell, in the latest pass."""
         x = np.zeros(self.variables.size)
         x[probe] = 1.0
-        rhs = -(self._shock_weights.matrix @ x[self._shocked])
+        rhs = -(self._shock_weights.matrix @ x[self.shocked])
         x[self.endogenous] = self.solver.solve(rhs, None, same_matrix=True)
         return x
 

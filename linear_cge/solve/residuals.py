@@ -78,7 +78,8 @@ class LevelsResiduals:
     def largest(self, path: ShockPath, state: np.ndarray) -> Residual | None:
         """None for a model with no levels equations."""
         # A unit of exactly 1 says only that no flows stand behind the variable.
-        known_units = np.where(path.units() == 1, _SMALLEST_UNIT, path.units())
+        known_units = path.units()
+        known_units[known_units == 1] = _SMALLEST_UNIT
         results, units = path.inputs(state), path.inputs(known_units)
 
         def inputs(name: str) -> np.ndarray:

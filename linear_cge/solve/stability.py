@@ -11,6 +11,9 @@ from ..evaluate.workspace import Workspace
 from .layout import Layout
 from .path import ShockPath
 
+# How the warning starts, by which a study knows it.
+UNSTABLE = "the starting equilibrium is unstable"
+
 _MOST_INDUSTRIES = 4000
 
 
@@ -50,7 +53,7 @@ class EntryStability:
             return []
         leaders = dict.fromkeys(self._firms[np.abs(vectors[:, unstable]).argmax(axis=0)].tolist())
         return [
-            f"the starting equilibrium is unstable: more firms would raise profits, above all in "
+            f"{UNSTABLE}: more firms would raise profits, above all in "
             f"{some_of([path.variables.cell_name(cell) for cell in leaders])}. Results "
             "may have perverse "
             "signs, and the path may fold. Weaker increasing returns, from a higher elasticity of "

@@ -1,0 +1,165 @@
+"""Explains results by solving their run again, with the terms of their equations traced."""
+
+from os import PathLike
+
+import numpy as np
+
+from ..errors import CgeError, Place, some_of
+from ..model.printing import equation_text
+from ..results import Results
+from ..simulation.commands import Selection
+from ..simulation.replay import Replay
+from ..simulation.selection import spelling
+from ..simulation.simulate import Reporter, Simulation, silent
+from ..solve.chains import Chains
+from ..solve.layout import Block
+from ..solve.own_equations import OwnEquations
+from ..solve.sparse_tools import best_in_each, entry_rows
+from ..typed_selection import TypedSelection, parse_selection, resolve_selection
+from .explanation import MARKET, Explanation, Term
+from .term_tree import TermTree, Traced
+
+_DEEPEST = 20
+_MOST_TREES = 100
+# Equations that only pass a result on do not count as levels, so look a little further.
+_SPARE_LEVELS = 6
+
+
+def explain(
+    run: Results | str | PathLike[str],
+    result: str,
+    *,
+    depth: int = 1,
+    equation: str | None = None,
+    cutoff: float = 2,
+) -> Explanation:
+    """Split a result, such as 'qo("Food","USA")', among the terms of its equation.
+
+    `run` is results, their folder, or a command file. Each term is split in its turn, to `depth`
+    equations. `equation` names the first. Terms under `cutoff` percent of the largest are pooled.
+    """
+    return explanation_of(run, result, depth, equation, cutoff, silent)
+
+
+def explanation_of(
+    run: Results | str | PathLike[str],
+    result: str,
+    depth: int,
+    equation: str | None,
+    cutoff: float,
+    report: Reporter,
+) -> Explanation:
+    if not (isinstance(depth, int) and 1 <= depth <= _DEEPEST):
+        raise CgeError(f"the depth must be a whole number from 1 to {_DEEPEST}, not {depth!r}.")
+    if not 0 <= cutoff <= 100:
+        raise CgeError(f"the cutoff must be from 0 to 100 percent, not {cutoff!r}.")
+    asked, named = parse_selection(result), parse_selection(equation) if equation else None
+    replay = Replay(run, report)
+    simulation = replay.simulation
+    try:
+        variable = simulation.finder.variable(
+            Selection(asked.name, Place(simulation.commands.path))
+        )
+    except CgeError as error:
+        raise CgeError(error.cause) from None
+    cells = _cells(simulation, simulation.variables[variable.name], asked)
+    if len(cells) > _MOST_TREES and depth > 1:
+        raise CgeError(
+            f"{result} has {len(cells):,} cells. Name at most {_MOST_TREES}, or keep to depth 1."
+        )
+    path, first_rate = simulation.first_pass()
+    own = OwnEquations(simulation.system)
+    first_rows = _rows_in(simulation, named, cells) if named else None
+    chains = Chains(path, first_rate, own, cells, first_rows)
+    wanted = np.arange(len(cells))
+    while len(wanted):
+        chains.open(wanted, depth + _SPARE_LEVELS)
+        path.tracer, path.passes = chains, 0
+        solution, _ = simulation.follow(path, path.rate(0.0, path.start()))
+        errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
+        results = replay.results(path, solution, variable.name)
+        traced = Traced(results, path.traced(solution.state), path.traced(errors))
+        tree = TermTree(simulation, chains, traced, cutoff / 100)
+        roots = [tree.root(chain, depth) for chain in range(len(cells))]
+        wanted = np.array(tree.unopened, int)
+    unit = "its own units" if variable.change else "percentage points"
+    notes = _markets(roots)
+    if len(cells) == 1:
+        notes += _alternatives(simulation, own, cells[0], chains.row[0])
+    if replay.changed:
+        notes.append(f"Since the run, {some_of(replay.changed)} changed, but the results did not.")
+    warnings = (
+        replay.stored.info["warnings"] if replay.stored is not None else simulation.warnings()
+    )
+    return Explanation(
+        roots, depth, unit, _equations(simulation, roots), notes, warnings + _inexact(tree)
+    )
+
+
+def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.ndarray:
+    choices = resolve_selection(asked, block.sets, simulation.workspace.sets.values())
+    cells = np.arange(block.start, block.stop).reshape(block.shape)
+    cells = np.ravel(cells[np.ix_(*(choice.positions for choice in choices))])
+    if not len(cells):
+        raise CgeError(f"{block.name} has no cells here, since one of its sets is empty.")
+    return cells
+
+
+def _rows_in(simulation: Simulation, named: TypedSelection, cells: np.ndarray) -> np.ndarray:
+    """The row of an equation in which each cell weighs most, with -1 for an exogenous cell."""
+    system, rows = simulation.system, np.full(simulation.variables.size, -1)
+    name = spelling(named.name, system.equations.blocks, "an equation", None)
+    allowed = _cells(simulation, system.equations[name], named)
+    part = system.weights.matrix[allowed]
+    part.eliminate_zeros()
+    best = best_in_each(part.indices, -np.abs(part.data))
+    rows[system.endogenous[part.indices[best]]] = allowed[entry_rows(part)[best]]
+    if len(absent := cells[(rows[cells] < 0) & ~simulation.exogenous[cells]]):
+        column = np.searchsorted(system.endogenous, absent[0])
+        matrix = system.weights.matrix
+        holding = entry_rows(matrix)[(matrix.indices == column) & (matrix.data != 0)]
+        raise CgeError(
+            f"{simulation.variables.cell_name(absent[0])} has no weight in {name}"
+            f"{' there' * bool(named.arguments)}. It stands in "
+            f"{some_of(system.equations.names_at(holding), 12)}."
+        )
+    return rows[cells]
+
+
+def _alternatives(simulation: Simulation, own: OwnEquations, cell: int, row: int) -> list[str]:
+    name, equations = simulation.variables.cell_name(cell), simulation.equations
+    if simulation.exogenous[cell]:
+        return [f"{name} is exogenous, so no equation determines it."]
+    column = int(np.searchsorted(simulation.system.endogenous, cell))
+    others, notes = equations.names_at(own.candidates(column)), []
+    if 0 <= row < equations.size:
+        others = [other for other in others if other != equations.block_at(row).name]
+        if row != own.own[column]:
+            notes.append(f"{equations.cell_name(row)} is solved for {name} here.")
+    if others:
+        notes.append(f"Other equations that could explain {name}: {some_of(others, 12)}.")
+    return notes
+
+
+def _markets(roots: list[Term]) -> list[str]:
+    terms = [term for root in roots for _, term in root.rows() if term.source == MARKET]
+    return list(
+        dict.fromkeys(
+            f"The market for {term.variable} is {', '.join(term.equations)}, solved together."
+            for term in terms
+        )
+    )
+
+
+def _equations(simulation: Simulation, roots: list[Term]) -> dict[str, str]:
+    by_name = {equation.name: equation for equation in simulation.model.equations}
+    used = (name for root in roots for _, term in root.rows() for name in term.equations)
+    return {name: equation_text(simulation.model, by_name[name]) for name in dict.fromkeys(used)}
+
+
+def _inexact(tree: TermTree) -> list[str]:
+    warning = (
+        f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable. Either the "
+        "steps are too few, or that variable's weight comes near zero along the path."
+    )
+    return [warning] * bool(tree.inexact)

@@ -1,0 +1,92 @@
+"""How a run was asked for. run.json keeps this, so that the run can be made again."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from ..errors import CgeError, Place, short_path
+from ..files import read_text, sha256
+from ..model.loader import SUFFIXES
+from .command_file import read_commands
+from .commands import Commands, Placed
+
+
+@dataclass(frozen=True)
+class Origin:
+    """`text` is the command file's, where known. `shocks` take the place of its own."""
+
+    command_file: Path
+    text: str | None = None
+    data: Path | None = None
+    arguments: tuple[str, ...] = ()
+    shocks: str | None = None
+
+    def commands(self) -> Commands:
+        commands = read_commands(self.command_file, self.text, self.arguments)
+        if self.text is not None and self.command_file.is_file():
+            commands.sources.insert(0, self.command_file)
+        if self.data is not None:
+            if not self.data.is_dir():
+                raise CgeError(f"there is no data folder {short_path(self.data)}.")
+            commands.data = Placed(self.data, Place(self.command_file))
+            commands.data_replaces_files = True
+        return commands if self.shocks is None else with_shocks(commands, self.shocks)
+
+    def record(self, sources: Iterable[Path]) -> dict[str, Any]:
+        """`sources` are the command file and its closure files."""
+        main = self.command_file.resolve()
+        texts = {} if self.text is None else {main: self.text}
+        texts |= {p.resolve(): read_text(p) for p in sources if p.resolve() not in texts}
+        return {
+            "command_files": {str(path): text for path, text in texts.items()},
+            "invocation": {
+                "command_file": str(main),
+                "data": self.data and str(self.data.resolve()),
+                "arguments": list(self.arguments),
+                "shocks": self.shocks,
+            },
+        }
+
+
+def with_shocks(commands: Commands, text: str) -> Commands:
+    given = read_commands(commands.path.with_name("the shocks given"), text)
+    if replace(given, shocks=[], subtotals=[], notes=[]) != Commands(given.path):
+        raise CgeError("only shocks and subtotals can change in a prepared run.", Place(given.path))
+    return replace(commands, shocks=given.shocks, subtotals=given.subtotals)
+
+
+def origin_of(info: dict[str, Any], folder: Path | None) -> Origin:
+    """The origin that a run records. `folder` is where its results are now."""
+    asked, hashes = info.get("invocation") or {}, info.get("inputs") or {}
+    # Older results only list their inputs, with the command file first.
+    recorded = asked.get("command_file") or next(iter(hashes), "")
+    text = info.get("command_files", {}).get(recorded)
+    places = [Path(recorded)]
+    if folder is not None:
+        name = folder.resolve().name.removesuffix("_results")
+        places += [_moved(recorded, asked.get("folder"), folder), folder / ".." / f"{name}.cmf"]
+    found = [path for path in places if path.is_file() and path.suffix not in SUFFIXES]
+    unchanged = [path for path in found if sha256(path) == hashes.get(recorded)]
+    if not found and text is None:
+        raise CgeError(
+            "the command file of these results cannot be found. Give it in the place of the "
+            "results, or run it again."
+        )
+    command_file = (unchanged or found or places)[0].resolve()
+    data = Path(asked["data"]) if asked.get("data") else None
+    if data and folder and not data.is_dir():
+        moved = _moved(asked["data"], asked.get("folder"), folder)
+        data = moved if moved.is_dir() else data
+    return Origin(command_file, text, data, tuple(asked.get("arguments", ())), asked.get("shocks"))
+
+
+def _moved(recorded: str, folder_then: str | None, folder: Path) -> Path:
+    """Where an input would be, had it moved along with the results."""
+    if not folder_then:
+        return Path(recorded)
+    # The results may come from a system with the other slash.
+    was, start = (path.replace("\\", "/").split("/") for path in (recorded, folder_then))
+    shared = len(list(takewhile(bool, map(str.__eq__, was, start))))
+    return folder.resolve().joinpath(*[".."] * (len(start) - shared), *was[shared:]).resolve()

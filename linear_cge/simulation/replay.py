@@ -1,0 +1,89 @@
+"""Sets an earlier run up again, and makes sure that it still gives the same results."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import CgeError, some_of
+from ..files import read_text, sha256
+from ..labels import cell_name
+from ..results import Results
+from ..results_folder import OWN_FILES, load
+from ..solve.path import ShockPath
+from ..solve.plan import Solution
+from .origin import Origin, origin_of
+from .simulate import Reporter, Simulation
+
+# Two automatic solves of one simulation may take different steps, each aiming at 1e-6.
+_SAME_WITHIN = 1e-5
+
+
+class Replay:
+    """`run` is results, their folder, or a command file, which has no `stored` results."""
+
+    def __init__(self, run: Results | str | PathLike[str], report: Reporter) -> None:
+        self.stored, origin = _open(run)
+        try:
+            commands = origin.commands()
+            commands.subtotals = []
+            self.simulation = Simulation(commands, report, origin=origin)
+        except CgeError as error:
+            if self.stored is not None:
+                error.cause += " The run must be solved again for this, so it needs its inputs."
+            raise
+        if not self.simulation.solves:
+            raise CgeError("this run only works on data, so it has no results to explain.")
+        self.changed = self._changed_inputs()
+
+    def _changed_inputs(self) -> list[str]:
+        if self.stored is None:
+            return []
+        origin, hashes = self.simulation.origin, self.stored.info["inputs"]
+        files = self.simulation.inputs()
+        # The command file does not count where its text was kept, or where it was no input.
+        if origin.text is not None or not any(Path(p).suffix == ".cmf" for p in hashes):
+            files = [path for path in files if path != origin.command_file]
+        return [path.name for path in files if sha256(path) not in hashes.values()]
+
+    def results(self, path: ShockPath, solution: Solution, needed: str) -> np.ndarray:
+        """All results, with the stored ones in their places. `needed` is a variable."""
+        values = path.results(solution.state).copy()
+        if self.stored is None:
+            return values
+        if self.changed and needed not in self.stored.variables:
+            raise self._differs(f"these results do not hold {needed} to check against")
+        allowed = _SAME_WITHIN * path.error_scale(solution.state)
+        for array in self.stored.variables.values():
+            block = path.variables.blocks.get(array.name)
+            if block is None:
+                continue
+            if block.shape != array.values.shape:
+                raise self._differs(f"{array.name} now has other sets")
+            now = block.view(values)
+            gaps = np.abs(now - array.values) / block.view(allowed)
+            if gaps.size and not gaps.max() <= 1:
+                at = int(gaps.argmax())
+                raise self._differs(
+                    f"{cell_name(array.name, array.sets, at)} was {array.values.flat[at]:.7g}, "
+                    f"and is now {now.flat[at]:.7g}"
+                )
+            now[...] = array.values
+        return values
+
+    def _differs(self, how: str) -> CgeError:
+        why = f" Since the run, {some_of(self.changed)} changed." if self.changed else ""
+        return CgeError(f"the run cannot be repeated: {how}.{why} Run the simulation again.")
+
+
+def _open(run: Results | str | PathLike[str]) -> tuple[Results | None, Origin]:
+    if isinstance(run, Results):
+        stored, folder = run, None
+    else:
+        folder = Path(run).parent if Path(run).name in OWN_FILES else Path(run)
+        if folder.is_file() and folder.suffix.lower() != ".sl4":
+            return None, Origin(folder, read_text(folder))
+        stored = load(folder)
+    if "program_version" not in stored.info:
+        raise CgeError("a GEMPACK solution file holds no equations. Give its command file instead.")
+    return stored, origin_of(stored.info, folder)

@@ -18,6 +18,7 @@ LAYERS = [
     "analysis",
     "estimation",
     "experiment",
+    "study",
     "cli",
 ]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import CgeError, Place
 from ..evaluate.workspace import Workspace
+from ..labels import shape_of
 from ..model.statements import LinearModel, Read
 from .commands import Assign, Commands
 from .numbers import numbers_for
@@ -40,3 +41,13 @@ class ParameterOverrides:
             values.flat[cells.positions[given]] = new[given]
             place = parameter.target.place
         return place
+
+
+def values_as_read(read: Read, workspace: Workspace) -> np.ndarray:
+    """What a `parameter` statement would replace: overrides count, and later formulas do not."""
+    for given in workspace.inputs:
+        if given.statement is read:
+            return given.values
+    if read.default is not None and not read.optional:
+        return np.full(shape_of(workspace.sets_over(read)), read.default, float)
+    return workspace.cells_of(read, workspace.base(read.name))

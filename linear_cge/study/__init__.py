@@ -1,0 +1,1 @@
+"""Sensitivity studies: many solutions of one simulation, with other parameters or shocks."""

@@ -1,0 +1,127 @@
+"""Solves draws on a Dask cluster."""
+
+import pickle
+import time
+import uuid
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from ..errors import CgeError
+from .design import Design
+from .draw import Verdict, failed
+from .parcel import Parcel, solve_packed
+
+_GO_ON = "Finished draws are kept: run the same command to go on."
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of a cluster that has workers, and this version of linear-cge everywhere."""
+    try:
+        import distributed
+    except ImportError:
+        raise CgeError('a cluster needs the extra "dask": pip install "linear-cge[dask]"') from None
+    try:
+        client = distributed.Client(address, timeout=_patience(), set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise CgeError(
+            f"cannot reach a Dask scheduler at {address} ({str(error).rstrip('.')}). "
+            "Its address looks like tcp://HOST:8786."
+        ) from None
+    try:
+        _wait_for_workers(client, address)
+        _check_versions(client, address)
+        yield client
+    finally:
+        client.close()
+
+
+def solve_on_cluster(
+    design: Design, numbers: Sequence[int], client: Any
+) -> Generator[Verdict, None, None]:
+    """The scheduler gives a lost worker's draws to others. Few are out at once, to bound memory."""
+    from distributed import KilledWorker, wait
+
+    parcel, address, study = Parcel(design), client.scheduler.address, uuid.uuid4().hex[:12]
+    # As a task, unlike scattered data, the files outlive the workers that hold them.
+    files = client.submit(pickle.loads, pickle.dumps(parcel.contents), key=f"files-{study}")
+    waiting, running, own_version = deque(numbers), dict[Any, int](), version("linear-cge")
+    try:
+        while waiting or running:
+            room = 2 * _wait_for_workers(client, address)
+            while waiting and len(running) < room:
+                number = waiting.popleft()
+                packed, key = parcel.pack(design.draw(number)), f"draw-{study}-{number}"
+                running[client.submit(_solve, own_version, files, packed, key=key)] = number
+            with suppress(TimeoutError):
+                wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+            for future in [future for future in running if future.done()]:
+                try:
+                    # A result that is lost with its worker is made again, if any worker is left.
+                    verdict = parcel.in_own_terms(future.result(timeout=_patience()))
+                except TimeoutError:
+                    continue
+                except KilledWorker:
+                    verdict = failed(running[future], "every worker that was given it died.")
+                except CgeError as error:
+                    cause = parcel.with_own_paths(str(error))
+                    raise CgeError(f"a worker cannot run this study: {cause}") from None
+                del running[future]
+                future.release()
+                yield verdict
+    except (OSError, CancelledError) as error:
+        raise CgeError(f"the work at {address} broke off ({error!r}). {_GO_ON}") from None
+
+
+def _solve(wanted: str, contents: dict[str, bytes | None], packed: bytes) -> Verdict:
+    """Runs on a worker, which may have joined since the versions were checked."""
+    from distributed import get_worker
+
+    if (own := version("linear-cge")) != wanted:
+        raise CgeError(f"{get_worker().address} has linear-cge {own}, not {wanted}.")
+    return solve_packed(contents, packed, get_worker().local_directory)
+
+
+def _patience() -> float:
+    """In seconds. Dask's own setting says how long to wait for the scheduler, or for a worker."""
+    import dask
+
+    return float(dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect")))
+
+
+def _wait_for_workers(client: Any, address: str) -> int:
+    """How many threads they have."""
+    deadline = time.monotonic() + _patience()
+    while client.status == "running":
+        if threads := sum(client.nthreads().values()):
+            return int(threads)
+        if time.monotonic() > deadline:
+            raise CgeError(
+                f"the scheduler at {address} has had no workers for {_patience():g} s. Start some "
+                f"with: dask worker {address}"
+            )
+        time.sleep(0.2)
+    raise CgeError(f"the scheduler at {address} is gone. {_GO_ON}")
+
+
+def _check_versions(client: Any, address: str) -> None:
+    """Only the standard library's function is sent, so that this works where ours are missing."""
+    own = version("linear-cge")
+    try:
+        found = {f"the scheduler {address}": client.run_on_scheduler(version, "linear-cge")}
+    except PackageNotFoundError as missing:
+        found = {f"the scheduler {address}": missing}
+    for worker, answer in client.run(version, "linear-cge", on_error="return").items():
+        found[f"the worker {worker}"] = answer
+    for node, answer in found.items():
+        # A worker that has just left is no fault.
+        if answer != own and not isinstance(answer, OSError):
+            has = f"linear-cge {answer}" if isinstance(answer, str) else "no linear-cge"
+            raise CgeError(
+                f"{node} has {has}, and this machine has {own}. Install the same version there: "
+                f'pip install "linear-cge[dask]=={own}"'
+            )

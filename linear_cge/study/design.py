@@ -1,0 +1,192 @@
+"""A whole study, checked before its first draw: what varies, how, and which results are kept."""
+
+import hashlib
+from collections.abc import Sequence
+from importlib.metadata import version
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from ..errors import CgeError, Place, short_path, some_of
+from ..files import sha256
+from ..simulation.selection import spelling
+from ..simulation.simulate import Reporter
+from ..solve.layout import Layout
+from ..typed_selection import parse_selection
+from .case import Case, placeholders
+from .draw import Draw, Task, sets_key
+from .inputs import VariedArgument, VariedCells, argument_number, select
+from .points import check_spread, settings_of
+from .request import Request
+from .variation import faults_in
+
+_MOST_SHOWN, _SHOWN_BY_DEFAULT = 500, 12
+
+
+class Design:
+    """`table` has a row for each draw, under `headings`. `layout` is that of a draw's results."""
+
+    def __init__(self, request: Request, report: Reporter) -> None:
+        self.request, self.notes = request, list[str]()
+        paths = [request.run, *filter(None, [request.minus])]
+        named = set().union(*map(placeholders, paths))
+        varied_arguments = {}
+        for variation in request.vary:
+            with faults_in(variation.text, variation.place):
+                check_spread(variation.spread, request.method)
+                if number := argument_number(variation, named):
+                    varied_arguments[variation] = VariedArgument(
+                        variation, number, request.arguments
+                    )
+        self._arguments = _base_arguments(request.arguments, list(varied_arguments.values()), named)
+        self.cases = [Case(path, request.data, self._arguments, report) for path in paths]
+        self.varied: list[VariedCells | VariedArgument] = []
+        for variation in request.vary:
+            with faults_in(variation.text, variation.place):
+                self._add(varied_arguments.get(variation) or VariedCells(variation, self.cases))
+        self._choose_points()
+        self.layout = self._results_kept()
+        self.shown = self._results_shown()
+        self._sets_key = sets_key(block.sets for block in self.layout)
+        files = (file for case in self.cases for file in (*case.files, *case.sources))
+        self._stamps = {file: file.stat().st_mtime_ns for file in files}
+        self.hashes = {file: sha256(file) for file in self._stamps}
+        self._model_keys = list(map(self._model_key, self.cases))
+        # A command file must be readable with any of its arguments' values.
+        for varied, columns in zip(self.varied, self._columns, strict=True):
+            if isinstance(varied, VariedArgument):
+                for extreme in (np.argmin, np.argmax):
+                    self.draw(int(extreme(self._settings[:, columns])) + 1)
+
+    def __len__(self) -> int:
+        return len(self._settings)
+
+    def draw(self, number: int) -> Draw:
+        """Draws count from 1."""
+        row = self._settings[number - 1]
+        parts = [(v, row[columns]) for v, columns in zip(self.varied, self._columns, strict=True)]
+        arguments = list(self._arguments)
+        for varied, settings in parts:
+            if isinstance(varied, VariedArgument):
+                arguments[varied.number - 1] = varied.text(settings)
+        tasks = []
+        for at, case in enumerate(self.cases):
+            commands = case.commands(arguments)
+            for varied, settings in parts:
+                if isinstance(varied, VariedCells):
+                    commands = varied.applied(at, commands, settings)
+            tasks.append(Task(case.sources[0], self._model_keys[at], case.commands(), commands))
+        return Draw(number, tuple(tasks), tuple(self.layout.blocks), self._sets_key)
+
+    def identity(self) -> dict[str, Any]:
+        """All that the answers depend on, in terms that let a study move to another folder."""
+        request = self.request
+        return {
+            "program_version": version("linear-cge"),
+            "command_files": [case.path.name for case in self.cases],
+            "arguments": self._arguments,
+            "files": [[file.name, digest] for file, digest in self.hashes.items()],
+            "method": request.method,
+            "vary": list(map(str, self.varied)),
+            "draws": len(self),
+            "seed": request.seed if request.method == "qmc" else None,
+            "variables": list(self.layout.blocks),
+            "points": hashlib.sha256((self.table + 0.0).astype("<f8").tobytes()).hexdigest(),
+        }
+
+    def check_files_unchanged(self) -> None:
+        for file, stamp in self._stamps.items():
+            if not file.is_file() or (
+                file.stat().st_mtime_ns != stamp and sha256(file) != self.hashes[file]
+            ):
+                raise CgeError(
+                    f"{short_path(file)} was changed while the study ran. Put it back as it was "
+                    "to go on, or start again in another folder."
+                )
+
+    def _model_key(self, case: Case) -> str:
+        parts = [(file.name, self.hashes[file]) for file in case.sources]
+        extras = [extra.text for extra in case.commands().extras]
+        return hashlib.sha256(ascii([parts, extras]).encode()).hexdigest()
+
+    def _add(self, new: VariedCells | VariedArgument) -> None:
+        for earlier in self.varied:
+            if twice := sorted(set(new.names) & set(earlier.names)):
+                raise CgeError(f"{twice[0]} is already varied by {earlier.variation.text}.")
+        self.varied.append(new)
+
+    def _choose_points(self) -> None:
+        ends = accumulate((len(varied.headings) for varied in self.varied), initial=0)
+        self._columns = [slice(*pair) for pair in pairwise(ends)]
+        spreads = [varied.spread for varied in self.varied for _ in varied.headings]
+        self._settings = settings_of(spreads, self.request)
+        self.headings = [heading for varied in self.varied for heading in varied.headings]
+        self.table = np.hstack(
+            [
+                v.shown(self._settings[:, at])
+                for v, at in zip(self.varied, self._columns, strict=True)
+            ]
+        )
+        if self.request.method == "qmc" and len(self) & (len(self) - 1):
+            self.notes.append("Sobol points are most even in powers of two, such as 64 or 128.")
+
+    def _results_kept(self) -> Layout:
+        first, last = self.cases[0].simulation, self.cases[-1].simulation
+        place = Place(self.request.run)
+        asked = {spelling(n, first.model.variables, "a variable", place) for n in self.request.only}
+        names = [name for name in first.model.variables if name in asked or not asked]
+        unlike = [
+            name
+            for name in names
+            if name not in last.model.variables
+            or first.model.variables[name].change != last.model.variables[name].change
+            or sets_key([first.variables[name].sets]) != sets_key([last.variables[name].sets])
+        ]
+        if unlike:
+            cause = f"{self.cases[-1].path.name} lacks, or has other sets for: {some_of(unlike)}."
+            if asked or unlike == names:
+                raise CgeError(cause)
+            self.notes.append(f"{cause} These are left out.")
+        layout = Layout({name: first.variables[name].sets for name in names if name not in unlike})
+        if not layout.size:
+            raise CgeError("the variables chosen have no cells.", place)
+        return layout
+
+    def _results_shown(self) -> np.ndarray:
+        """Positions in `layout`. By default, the model's welfare, or else its first results."""
+        simulation, layout = self.cases[0].simulation, self.layout
+        if not self.request.show:
+            accounts = simulation.model.accounts
+            if accounts and accounts.total in layout.blocks:
+                block = layout[accounts.total]
+                return np.arange(block.start, block.stop)[:_MOST_SHOWN]
+            blocks = [simulation.variables[name] for name in layout.blocks]
+            exogenous = np.concatenate([b.view(simulation.exogenous).ravel() for b in blocks])
+            return np.flatnonzero(~exogenous | exogenous.all())[:_SHOWN_BY_DEFAULT]
+        shown: list[int] = []
+        for text in self.request.show:
+            with faults_in(text, None):
+                selection = parse_selection(text)
+                what = "among the variables kept" if self.request.only else "a variable"
+                name = spelling(selection.name, layout.blocks, what, Place(self.request.run))
+                label, positions = select(selection, name, layout[name].sets, self.cases[0].sets())
+                if not len(positions):
+                    raise CgeError(f"{label} has no cells.")
+                shown += (layout[name].start + positions).tolist()
+        if len(shown) > _MOST_SHOWN:
+            raise CgeError(
+                f"{len(shown):,} results are too many to show; the most is {_MOST_SHOWN}. Name "
+                "some of their cells. statistics.csv has them all."
+            )
+        return np.array(list(dict.fromkeys(shown)))
+
+
+def _base_arguments(
+    given: Sequence[str], varied: Sequence[VariedArgument], named: set[int]
+) -> list[str]:
+    """An argument that varies, and is not given, has the middle of its range as its base."""
+    known = {v.number: f"{v.spread.centre:.12g}" for v in varied} | dict(enumerate(given, 1))
+    if missing := sorted(named - set(known)):
+        raise CgeError(f"<p{missing[0]}> has no value. Vary it, or give -p{missing[0]}=VALUE.")
+    return [known.get(number, "") for number in range(1, max(known, default=0) + 1)]

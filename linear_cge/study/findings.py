@@ -1,0 +1,205 @@
+"""What a study found, as labelled pandas objects and as text."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import some_of, suggestion
+from ..report.tables import Table, render
+from ..results import Array
+from ..solve.layout import Block
+from .design import Design
+from .draw import Status, Verdict
+from .folder import StudyFolder
+from .statistics import COLUMNS, INTERVALS, statistics_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_METHODS = {"stroud": "Stroud quadrature", "qmc": "Quasi-Monte Carlo", "grid": "Grid"}
+
+
+class Study(Mapping[str, pd.DataFrame]):
+    """Maps a variable's name to its mean, sd, low and high, and the draws that these rest on.
+
+    `draws` has a row for each draw, with its inputs, status and cause. `info` is what study.json
+    records.
+    """
+
+    def __init__(self, design: Design, folder: StudyFolder, verdicts: Sequence[Verdict]) -> None:
+        self._folder, self._layout, self._shown = folder, design.layout, design.shown
+        self._method, self._inputs = design.request.method, design.headings
+        self._subject = " less ".join(case.path.name for case in design.cases)
+        self._spelling = {name.lower(): name for name in design.layout.blocks}
+        self._shown_names = [design.layout.cell_name(at) for at in design.shown]
+        self.draws = self._table_of_draws(design, verdicts)
+        used = [verdict.number for verdict in verdicts if verdict.status.counts]
+        if self._method == "stroud" and len(used) < len(verdicts):
+            used = []
+        self._statistics = statistics_of(folder, used, design.layout.size, self._method)
+        counts = Counter(verdict.status for verdict in verdicts)
+        self.info: dict[str, Any] = {
+            "finished": not counts[Status.FAILED],
+            "design": design.identity(),
+            "inputs": {str(file.resolve()): digest for file, digest in design.hashes.items()},
+            "counts": {str(status): counts[status] for status in Status},
+            "draws_used": len(used),
+            "interval": INTERVALS[self._method],
+            "notes": design.notes,
+        }
+        known = (text for case in design.cases for text in case.warnings)
+        self.info["warnings"] = [*dict.fromkeys(known), *self._warnings()]
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        block = self._block(name)
+        return self._frame(slice(block.start, block.stop), _index(block))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._layout.blocks)
+
+    def __len__(self) -> int:
+        return len(self._layout.blocks)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def by_draw(self, name: str) -> pd.DataFrame:
+        """A variable's results, with a row for each draw. One that has no answer is NaN."""
+        block = self._block(name)
+        values = self._folder.values(self.draws.index.tolist(), np.arange(block.start, block.stop))
+        return pd.DataFrame(values, self.draws.index, _index(block))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every result in the layout of statistics.csv."""
+        return pd.concat(map(rows_of, [self] * len(self), self), ignore_index=True)
+
+    def figure(self) -> "Figure":
+        """The picture in plot.png."""
+        from .plot import Picture, study_figure
+
+        picture = Picture(
+            f"{self._subject}\n{self._tally()}",
+            self.draws["status"].map(Status).to_numpy(),
+            self.draws[self._inputs],
+            self.draws.iloc[:, -len(self._shown) :],
+        )
+        return study_figure(picture, self._method, self._shown_statistics())
+
+    def summary(self, decimals: int = 3) -> str:
+        design = self.info["design"]
+        seed = "" if design["seed"] is None else f", seed {design['seed']}"
+        lines = [
+            f"{_METHODS[self._method]}{seed}, of {self._subject}",
+            *(f"  {text}" for text in design["vary"]),
+            self._tally(),
+        ]
+        for status in Status:
+            rows = self.draws[(self.draws["status"] == status) & (self.draws["cause"] != "")]
+            if len(rows):
+                kind = "solved with a warning" if status is Status.SOLVED else status
+                cause = textwrap.shorten(rows["cause"].iloc[0], 240, placeholder=" ...")
+                lines.append(f"  {kind}: draw{'s' * (len(rows) > 1)} {_listed(rows.index)}")
+                lines.append(f"    {rows.index[0]}: {cause}")
+        table = shown_table(self)
+        return "\n".join([*lines, "", render(table, decimals) if table else "No statistics.\n"])
+
+    def _block(self, name: str) -> Block:
+        if str(name).lower() not in self._spelling:
+            raise KeyError(f"The study has no variable {name}.{suggestion(str(name), self)}")
+        return self._layout[self._spelling[name.lower()]]
+
+    def _frame(self, rows: slice | np.ndarray, index: Any) -> pd.DataFrame:
+        frame = pd.DataFrame(self._statistics[rows], index, list(COLUMNS), copy=True)
+        return frame.assign(draws=self.info["draws_used"])
+
+    def _shown_statistics(self) -> pd.DataFrame:
+        return self._frame(self._shown, self._shown_names)[list(COLUMNS)]
+
+    def _table_of_draws(self, design: Design, verdicts: Sequence[Verdict]) -> pd.DataFrame:
+        numbers = [verdict.number for verdict in verdicts]
+        outcomes = {
+            "status": [str(verdict.status) for verdict in verdicts],
+            "cause": [_cause(design, verdict) for verdict in verdicts],
+            "error": [np.nan if v.error is None else float(f"{v.error:.2g}") for v in verdicts],
+        }
+        # A shock may be both varied and shown.
+        shown = [n + ", result" * (n in self._inputs or n in outcomes) for n in self._shown_names]
+        index = pd.Index(numbers, name="draw")
+        parts = [
+            pd.DataFrame(design.table, index, self._inputs),
+            pd.DataFrame(outcomes, index),
+            pd.DataFrame(self._folder.values(numbers, self._shown), index, shown),
+        ]
+        return pd.concat(parts, axis=1)
+
+    def _tally(self) -> str:
+        counts = [f"{count:,} {status}" for status, count in self.info["counts"].items() if count]
+        return f"{len(self.draws):,} draws: {', '.join(counts)}."
+
+    def _warnings(self) -> Iterator[str]:
+        counts, used, total = self.info["counts"], self.info["draws_used"], len(self.draws)
+        lacking = sum(counts[status] for status in Status if not status.counts)
+        if counts[Status.FAILED]:
+            yield (
+                f"{counts[Status.FAILED]:,} of the draws failed, which says nothing of whether "
+                "they have a solution. Running the study again tries them again."
+            )
+        if lacking == total:
+            yield "there are no statistics, as no draw has a stable solution."
+        elif not used:
+            yield (
+                f"there are no statistics: Stroud's quadrature needs all its {total:,} draws, and "
+                f"lacks {lacking:,}. Narrow the ranges, or use the method qmc."
+            )
+        elif lacking:
+            yield (
+                f"the statistics leave out {lacking:,} of the {total:,} draws, so they describe "
+                "only the part of the ranges that has a stable solution."
+            )
+        if used and counts[Status.INACCURATE]:
+            yield (
+                f"the statistics include {counts[Status.INACCURATE]:,} inaccurate draws. Use more "
+                'steps, or leave "method" and "steps" out of the command file.'
+            )
+        if used > 1 and not self._statistics[:, COLUMNS.index("sd")].any():
+            yield "no result differs between the draws. Does the model use what is varied?"
+
+
+def shown_table(study: Study) -> Table | None:
+    """The statistics of the results shown, where there are any."""
+    if not (used := study.info["draws_used"]):
+        return None
+    title = f"Statistics from {used:,} of {len(study.draws):,} draws"
+    notes = [f"Low and high are {study.info['interval']}."]
+    return Table("statistics", title, study._shown_statistics(), notes)
+
+
+def rows_of(study: Study, name: str) -> pd.DataFrame:
+    """A variable's part of statistics.csv."""
+    rows = study[name].reset_index(drop=True)
+    rows.insert(0, "elements", Array(name, study._block(name).sets, np.zeros(0)).element_names())
+    rows.insert(0, "variable", name)
+    return rows
+
+
+def _index(block: Block) -> pd.Index:
+    labelled = Array(block.name, block.sets, np.zeros(block.shape)).labelled()
+    return pd.Index([block.name]) if isinstance(labelled, float) else labelled.index
+
+
+def _listed(numbers: pd.Index) -> str:
+    return some_of(list(map(str, numbers)), 8)
+
+
+def _cause(design: Design, verdict: Verdict) -> str:
+    """Warnings that the command file has without any draw are given once, for the study."""
+    remarks = []
+    for at, text in verdict.remarks:
+        if at < 0 or text not in design.cases[at].warnings:
+            names_the_file = at >= 0 and len(design.cases) > 1
+            remarks.append(f"in {design.cases[at].path.name}, " * names_the_file + text)
+    return " ".join(" ".join(remarks).split())

@@ -1,0 +1,227 @@
+"""Finds the cells that a variation moves, and gives them a draw's values."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import CgeError, Place
+from ..labels import Labels, cell_name, shape_of
+from ..model.statements import Read
+from ..simulation.commands import Assign, Commands, Numbers, Selection
+from ..simulation.parameters import values_as_read
+from ..simulation.selection import spelling
+from ..typed_selection import TypedSelection, resolve_selection
+from .case import Case
+from .variation import Relation, Variation
+
+_UNITS = {"change": "change from base", "percent": "% from base", "factor": "times base"}
+
+
+def rounded(values: np.ndarray) -> np.ndarray:
+    """To the figures that draws.csv shows, so that a draw can be run again from there."""
+    return np.array([float(f"{value:.12g}") for value in values.ravel()]).reshape(values.shape)
+
+
+def moved(relation: Relation, base: np.ndarray | float, setting: np.ndarray) -> np.ndarray:
+    match relation:
+        case "value":
+            return setting + 0 * base
+        case "change":
+            return base + setting
+        case "percent":
+            return base * (1 + setting / 100)
+        case "factor":
+            return base * setting
+
+
+def select(
+    selection: TypedSelection, name: str, sets: Sequence[Labels], known: Sequence[Labels]
+) -> tuple[str, np.ndarray]:
+    """A selection as a command file would spell it, and its positions in the flattened array."""
+    choices = resolve_selection(selection, sets, known)
+    shape = shape_of(sets)
+    positions = np.arange(np.prod(shape, dtype=int)).reshape(shape)
+    positions = positions[np.ix_(*(choice.positions for choice in choices))].ravel()
+    words = [f'"{c.labels.elements[0]}"' if c.is_element else c.labels.name for c in choices]
+    return f"{name}({','.join(words)})" if selection.arguments else name, positions
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """Some cells of one case's parameter or shock, with their `base` values."""
+
+    label: str
+    name: str
+    is_shock: bool
+    sets: Sequence[Labels]
+    positions: np.ndarray
+    base: np.ndarray
+
+    def names(self) -> list[str]:
+        return [cell_name(self.name, self.sets, at) for at in self.positions]
+
+    def part(self, chosen: np.ndarray) -> "_Cells":
+        return replace(self, positions=self.positions[chosen], base=self.base[chosen])
+
+    def assigned(self, commands: Commands, values: np.ndarray) -> Commands:
+        place, shape = Place(commands.path), shape_of(self.sets)
+        # Component numbers count from 1, with the first index running fastest.
+        numbers = np.arange(1, np.prod(shape, dtype=int) + 1).reshape(shape, order="F")
+        components = tuple((k, k) for k in numbers.ravel()[self.positions].tolist())
+        assign = Assign(
+            Selection(self.name, place, components=components),
+            Numbers(place, tuple((1, value) for value in values.tolist())),
+            again="replace",
+        )
+        if self.is_shock:
+            return replace(commands, shocks=[*commands.shocks, assign])
+        return replace(commands, parameters=[*commands.parameters, assign])
+
+
+class VariedCells:
+    """A variation of a parameter or shock. A draw gives it a setting for each of `headings`."""
+
+    def __init__(self, variation: Variation, cases: Sequence[Case]) -> None:
+        self.variation, self.spread = variation, variation.spread
+        found = [_find(variation, case, name_it=len(cases) > 1) for case in cases]
+        if any(cells.names() != found[0].names() for cells in found[1:]):
+            raise CgeError("this names other cells in one command file than in the other.")
+        moves = np.full(len(found[0].positions), self.spread.relation in ("value", "change"))
+        moves |= np.any([cells.base != 0 for cells in found], axis=0)
+        if not moves.any():
+            raise CgeError(
+                f"{found[0].label} is {'not shocked' if found[0].is_shock else 'zero'}, so no "
+                "percentage or factor can move it. Give a range, such as 2 to 4."
+            )
+        self._cells = [cells.part(moves) for cells in found]
+        self.label, self.names = found[0].label, self._cells[0].names()
+        self._zeros = int((~moves).sum())
+        bases = np.array([cells.base for cells in self._cells])
+        columns = [(self.label, bases)]
+        if variation.independent:
+            columns = list(zip(self.names, bases.T, strict=True))
+        # Where all the cells of a column have one base, their value says more than the setting.
+        self._common = [b.flat[0] if np.ptp(b) == 0 else None for _, b in columns]
+        self.headings = [
+            name
+            if common is not None or self.spread.relation == "value"
+            else f"{name}, {_UNITS[self.spread.relation]}"
+            for (name, _), common in zip(columns, self._common, strict=True)
+        ]
+
+    def __str__(self) -> str:
+        how = "independently" if self.variation.independent else "together"
+        cells = f"; {len(self.names):,} cells, {how}" * (len(self.names) > 1)
+        zeros = f"; {self._zeros:,} at zero stay there" * bool(self._zeros)
+        return f"{self.label}: {self.spread}{cells}{zeros}"
+
+    def shown(self, settings: np.ndarray) -> np.ndarray:
+        """The columns of draws.csv, from one column of settings for each heading."""
+        columns = [
+            column if base is None else moved(self.spread.relation, base, column)
+            for base, column in zip(self._common, settings.T, strict=True)
+        ]
+        return rounded(np.transpose(columns))
+
+    def applied(self, case: int, commands: Commands, settings: np.ndarray) -> Commands:
+        cells = self._cells[case]
+        return cells.assigned(commands, rounded(moved(self.spread.relation, cells.base, settings)))
+
+
+class VariedArgument:
+    """A variation of a command file's <p1>, <p2>..."""
+
+    def __init__(self, variation: Variation, number: int, given: Sequence[str]) -> None:
+        self.variation, self.spread, self.number = variation, variation.spread, number
+        self.label = f"p{number}"
+        self.headings = self.names = [self.label]
+        self._base = 0.0
+        if self.spread.relation != "value":
+            try:
+                self._base = float(given[number - 1])
+            except (IndexError, ValueError):
+                cause = f"this range is about a base. Give one, as in: -{self.label}=3."
+                raise CgeError(cause) from None
+            if not self._base and self.spread.relation != "change":
+                raise CgeError(f"{self.label} is zero, so no percentage or factor can move it.")
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.spread}"
+
+    def shown(self, settings: np.ndarray) -> np.ndarray:
+        return rounded(moved(self.spread.relation, self._base, settings))
+
+    def text(self, settings: np.ndarray) -> str:
+        return f"{self.shown(settings)[0]:.12g}"
+
+
+def argument_number(variation: Variation, placeholders: set[int]) -> int | None:
+    """A model may have a variable p1 too, which "shock p1" names."""
+    found = re.fullmatch(r"<?p([1-9])>?", variation.selection.name, re.IGNORECASE)
+    if not found or variation.kind or variation.selection.arguments:
+        return None
+    return int(found[1]) if int(found[1]) in placeholders else None
+
+
+def _find(variation: Variation, case: Case, *, name_it: bool) -> _Cells:
+    try:
+        return _cells_in(variation, case)
+    except CgeError as error:
+        raise CgeError(f"for {case.path.name}, " * name_it + error.cause) from None
+
+
+def _cells_in(variation: Variation, case: Case) -> _Cells:
+    model, typed = case.simulation.model, variation.selection.name
+    reads = [s for s in model.statements if isinstance(s, Read) and not s.computed]
+    data = {read.name: read.name for read in reads if variation.kind != "shock"}
+    variables = {}
+    if variation.kind != "parameter":
+        variables = {name: name for name in model.variables}
+        variables |= {
+            v.level: v.name
+            for v in model.variables.values()
+            if v.is_levels and isinstance(v.level, str)
+        }
+    is_data, is_variable = (typed.lower() in map(str.lower, names) for names in (data, variables))
+    if is_data and is_variable:
+        raise CgeError(f'{typed} is data and a variable. Put "parameter" or "shock" before it.')
+    is_computed = typed.lower() in map(str.lower, model.coefficients) and variation.kind != "shock"
+    if is_computed and not (is_data or is_variable):
+        raise CgeError(f"{typed} is computed by the model. Only data and shocks can vary.")
+    what = {"parameter": "data", "shock": "a variable"}.get(variation.kind, "data or a variable")
+    name = spelling(typed, data | variables, f"{what} of this model", Place(case.path))
+    if is_variable:
+        return _shock_cells(variation.selection, variables[name], case)
+    read, *others = (read for read in reads if read.name == name)
+    if others or read.by_elements:
+        raise CgeError(
+            f"{name} is {'read in parts' if others else 'a mapping'}, so it cannot vary."
+        )
+    workspace = case.simulation.workspace
+    sets = workspace.sets_over(read)
+    label, positions = select(variation.selection, name, sets, case.sets())
+    if not len(positions):
+        raise CgeError(f"{label} has no cells.")
+    base = values_as_read(read, workspace).ravel()[positions]
+    return _Cells(label, name, False, sets, positions, base)
+
+
+def _shock_cells(selection: TypedSelection, name: str, case: Case) -> _Cells:
+    simulation = case.simulation
+    block = simulation.variables[name]
+    label, positions = select(selection, name, block.sets, case.sets())
+    if omitted_at := simulation.model.variables[name].omitted_at:
+        raise CgeError(f"{name} is omitted at {omitted_at}, so it cannot be shocked.")
+    if not len(positions):
+        raise CgeError(f"{label} has no cells.")
+    free = simulation.exogenous[block.start + positions]
+    # As in a command file, a variable's bare name stands for its exogenous cells.
+    if not free.any() or (selection.arguments and not free.all()):
+        cell = cell_name(name, block.sets, positions[~free][0])
+        raise CgeError(f"{cell} is endogenous, so it has no shock to vary.")
+    positions = positions[free]
+    return _Cells(
+        label, name, True, block.sets, positions, simulation.shocks[block.start + positions]
+    )

@@ -1,0 +1,165 @@
+"""A study's picture: curves or maps for a grid of one or two inputs, and otherwise intervals."""
+
+import math
+import textwrap
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+
+from .draw import Status
+
+_BLUE = "#4477aa"
+# Shape tells the statuses apart, for print without colour.
+_MARKS = {
+    Status.SOLVED: ("o", _BLUE),
+    Status.INACCURATE: ("D", "#aa3377"),
+    Status.UNSTABLE: ("^", "#ee7733"),
+    Status.NO_SOLUTION: ("X", "black"),
+    Status.INADMISSIBLE: ("_", "0.35"),
+    Status.FAILED: ("*", "#cc3311"),
+}
+_MOST_PANELS, _MOST_ROWS, _MOST_DOTS, _MOST_TICKS = 12, 45, 256, 9
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`statuses`, `inputs` and `results` have a row for each draw."""
+
+    title: str
+    statuses: np.ndarray
+    inputs: pd.DataFrame
+    results: pd.DataFrame
+
+    @property
+    def counted(self) -> np.ndarray:
+        return np.array([Status(status).counts for status in self.statuses])
+
+
+def study_figure(picture: Picture, method: str, statistics: pd.DataFrame) -> Figure:
+    has_panels = method == "grid" and picture.inputs.shape[1] <= 2
+    most, shown = _MOST_PANELS if has_panels else _MOST_ROWS, picture.results.shape[1]
+    if shown > most:
+        title = f"{picture.title} The first {most} of {shown} results."
+        picture = replace(picture, title=title, results=picture.results.iloc[:, :most])
+    # A user's own settings might send labels through TeX.
+    with rc_context({"text.usetex": False, "text.parse_math": True}):
+        figure = _panels(picture) if has_panels else _intervals(picture, method, statistics[:most])
+        figure.suptitle(_literal(picture.title), fontsize=11)
+        entries = {
+            label: handle
+            for axes in figure.axes
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        if entries:
+            figure.legend(
+                entries.values(), entries, loc="outside lower center", ncols=5, frameon=False
+            )
+    return figure
+
+
+def _literal(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _axis_label(text: str) -> str:
+    return _literal(textwrap.fill(text, 40))
+
+
+def _mark(axes: Axes, statuses: np.ndarray, x: np.ndarray, y: np.ndarray, size: float) -> None:
+    for status, (marker, colour) in _MARKS.items():
+        if (chosen := statuses == status).any():
+            axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, label=status, zorder=3)
+
+
+def _panels(picture: Picture) -> Figure:
+    count = picture.results.shape[1]
+    columns = count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4
+    rows = math.ceil(count / columns)
+    size = (max(6.5, 3.7 * columns), max(3.7 if columns > 1 else 4.3, 2.9 * rows) + 0.8)
+    figure = Figure(figsize=size, dpi=110, layout="constrained")
+    for at, (name, values) in enumerate(picture.results.items(), 1):
+        axes = figure.add_subplot(rows, columns, at)
+        (_curve if picture.inputs.shape[1] == 1 else _map)(axes, picture, values.to_numpy())
+        axes.set_title(_literal(name), fontsize=10)
+        axes.set_xlabel(_axis_label(picture.inputs.columns[0]), fontsize=9)
+        axes.tick_params(labelsize=8)
+    return figure
+
+
+def _curve(axes: Axes, picture: Picture, values: np.ndarray) -> None:
+    """Draws that do not count are marked along the foot, so that they do not set the scale."""
+    x, counted = picture.inputs.iloc[:, 0].to_numpy(), picture.counted
+    axes.plot(x, np.where(counted, values, np.nan), color=_BLUE, linewidth=1)
+    low, high = axes.get_ylim()
+    foot = low - 0.05 * (high - low)
+    _mark(axes, picture.statuses, x, np.where(counted, values, foot), 30)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _map(axes: Axes, picture: Picture, values: np.ndarray) -> None:
+    """Every point has a cell of the same size, however its values are spaced."""
+    (xs, across), (ys, up) = (
+        np.unique(picture.inputs.iloc[:, at], return_inverse=True) for at in (0, 1)
+    )
+    cells = np.full((len(ys), len(xs)), np.nan)
+    cells[up, across] = np.where(picture.counted, values, np.nan)
+    axes.set_facecolor("0.88")
+    known = cells[np.isfinite(cells)]
+    is_signed = len(known) and known.min() < 0 < known.max()
+    style = {"cmap": "RdBu", "norm": CenteredNorm()} if is_signed else {"cmap": "viridis"}
+    image = axes.imshow(cells, origin="lower", aspect="auto", interpolation="nearest", **style)
+    if len(known):
+        axes.figure.colorbar(image, ax=axes, pad=0.02).ax.tick_params(labelsize=8)
+    marked = picture.statuses != Status.SOLVED
+    size = min(45, 6000 / max(cells.shape) ** 2)
+    _mark(axes, picture.statuses[marked], across[marked], up[marked], size)
+    for axis, points in ((axes.xaxis, xs), (axes.yaxis, ys)):
+        ticks = np.arange(0, len(points), math.ceil(len(points) / _MOST_TICKS))
+        axis.set_ticks(ticks, [f"{value:.4g}" for value in points[ticks]])
+    axes.set_ylabel(_axis_label(picture.inputs.columns[1]), fontsize=9)
+
+
+def _intervals(picture: Picture, method: str, statistics: pd.DataFrame) -> Figure:
+    rows = np.arange(len(statistics))
+    figure = Figure(figsize=(11, max(4.5, 1.8 + 0.26 * len(rows))), dpi=110, layout="constrained")
+    axes, beside = figure.subplots(1, 2, width_ratios=(3, 2))
+    dots = picture.results.to_numpy()[picture.counted][:_MOST_DOTS]
+    heights = np.broadcast_to(rows + 0.25, dots.shape)
+    axes.scatter(dots, heights, 14, "0.45", marker="|", linewidths=0.6, label="draws")
+    if statistics["mean"].isna().all():
+        axes.set_title("No statistics: draws are lacking", fontsize=10)
+    else:
+        kind = {"stroud": "Chebyshev 95% bounds", "qmc": "middle 95%", "grid": "range"}[method]
+        mean, deviation = statistics["mean"], statistics["sd"]
+        axes.hlines(rows, statistics["low"], statistics["high"], _BLUE, linewidth=1, label=kind)
+        axes.hlines(rows, mean - deviation, mean + deviation, _BLUE, linewidth=5, label="mean ± sd")
+        axes.scatter(mean, rows, 22, "white", edgecolors="black", zorder=3, label="mean")
+        axes.set_title(f"Results, from {picture.counted.sum():,} draws", fontsize=10)
+    if np.prod(axes.get_xlim()) < 0:
+        axes.axvline(0, color="black", linewidth=0.6)
+    axes.set_yticks(rows, list(map(_literal, statistics.index)), fontsize=9)
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    _draws_by_status(beside, picture)
+    for panel in (axes, beside):
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def _draws_by_status(axes: Axes, picture: Picture) -> None:
+    """Over the two inputs that best tell the draws that count from the others."""
+    inputs, counted = picture.inputs, picture.counted
+    if inputs.shape[1] == 1:
+        inputs = inputs.assign(draw=inputs.index)
+    elif 0 < counted.sum() < len(counted):
+        gaps = (inputs[counted].mean() - inputs[~counted].mean()).abs() / inputs.std()
+        inputs = inputs.iloc[:, np.sort(np.argsort(-gaps.to_numpy(), kind="stable")[:2])]
+    x, y = (inputs.iloc[:, at].to_numpy() for at in (0, 1))
+    _mark(axes, picture.statuses, x, y, float(np.clip(3000 / len(x), 3, 40)))
+    axes.set_title("Inputs of the draws", fontsize=10)
+    axes.set_xlabel(_axis_label(inputs.columns[0]), fontsize=9)
+    axes.set_ylabel(_axis_label(inputs.columns[1]), fontsize=9)

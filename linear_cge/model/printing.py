@@ -199,7 +199,8 @@ def as_text(model: LinearModel, equations: Iterable[Equation]) -> str:
     return "\n\n".join([key, *(equation_text(model, equation) for equation in equations)]) + "\n"
 
 
-def equation_text(model: LinearModel, equation: Equation) -> str:
+def equation_text(model: LinearModel, equation: Equation, *, brief: bool = False) -> str:
+    """If `brief`, a weight whose definition needs more than a line is only named."""
     printer = _Text(model.variables)
     left, right = _sides(equation)
     printer.weights = {}
@@ -209,13 +210,14 @@ def equation_text(model: LinearModel, equation: Equation) -> str:
     if len(line) > _WIDTH + 20:
         body = textwrap.wrap(parts[2], _WIDTH - 4, break_long_words=False, break_on_hyphens=False)
         line = "\n    ".join(["  ".join(filter(None, parts[:2])), *body])
-    for weight, name in printer.weights.items():
+    clauses = {name: f"where {name} = {printer.show(w)}" for w, name in printer.weights.items()}
+    long = [name for name, text in clauses.items() if brief and len(text) > _WIDTH - 6]
+    shown = [text for name, text in clauses.items() if name not in long]
+    if long:
+        shown.append(f"where linear-cge linearize spells out {', '.join(map(str, long))}")
+    for text in shown:
         line += "\n" + textwrap.fill(
-            f"where {name} = {printer.show(weight)}",
-            _WIDTH,
-            initial_indent=" " * 6,
-            subsequent_indent=" " * 12,
-            break_long_words=False,
+            text, _WIDTH, initial_indent=" " * 6, subsequent_indent=" " * 12, break_long_words=False
         )
     return f"! {equation.label}\n{line}" if equation.label else line
 

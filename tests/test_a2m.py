@@ -25,8 +25,7 @@ def test_without_the_swaps_the_add_on_changes_nothing(gtap_data):
     plain = solve_gtap(gtap_data, text)
     added = solve_gtap(gtap_data, text + 'parameter PARETO("sector2") = 1;', "gtap_a2m")
     for name, array in plain.variables.items():
-        is_money = name in ("EV", "WEV", "del_tbal", "del_tbalc") or name.startswith("ev_")
-        atol = 1e-3 if is_money else 1e-7
+        atol = 1e-3 if name in ("EV", "WEV", "del_tbal", "del_tbalc") else 1e-7
         np.testing.assert_allclose(
             added.variables[name].values, array.values, atol=atol, err_msg=name
         )

@@ -19,8 +19,7 @@ EV_SCALE = model.coefficient(
 
 
 def ev_variable(name: str, *indices: Any, label: str) -> Any:
-    """Endogenous unless a closure says otherwise, so that no closure has to list it."""
-    return model.variable(name, *indices, change=True, exogenous=False, label=f"EV from {label}")
+    return model.variable(name, *indices, change=True, label=f"EV from {label}")
 
 
 def as_ev(rate: Any) -> Any:

@@ -9,14 +9,12 @@ import numpy as np
 
 from ..errors import CgeError, Place, short_path
 from ..labels import Labels, cell_name
-from .har_reader import read_har
+from .collection import CsvFolder, data_files, file_entries
 from .header import Header
-from .table import Table, read_csv, read_workbook
+from .table import Table
 from .text_format import read_text_arrays
 
 Content = TypeVar("Content", list[str], np.ndarray)
-
-_DATA_SUFFIXES = {".har", ".prm", ".csv", ".xlsx"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,8 @@ class Database:
         self.origins: dict[str, Origin] = {}
         self.files_read: list[Path] = []
         self._label_warnings = label_warnings
-        self._contents: dict[Path, dict[str, Header | Table]] = {}
+        self._stored: dict[Path, list[Header | Table]] = {}
+        self._csv_folders: dict[Path, CsvFolder] = {}
         self._text_arrays: dict[str, list[Header]] = {}
 
     def labels(self, name: str, header: str, file: str) -> list[str] | None:
@@ -75,16 +74,15 @@ class Database:
 
     def contents(self, path: Path) -> dict[str, Header | Table]:
         """A file's headers, by upper-case name."""
-        if path not in self._contents:
-            entries: Sequence[Header | Table]
-            if path.suffix.lower() == ".csv":
-                entries = [read_csv(path)]
-            elif path.suffix.lower() == ".xlsx":
-                entries = read_workbook(path)
-            else:
-                entries = list(read_har(path).values())
-            self._contents[path] = {entry.name.upper(): entry for entry in entries}
-        return self._contents[path]
+        return {entry.name.upper(): entry for entry in self._all_in(path)}
+
+    def _all_in(self, path: Path) -> list[Header | Table]:
+        """A workbook that was made from several files may hold a name more than once."""
+        if path not in self._stored:
+            tables = self._csv_folders.get(path.parent) if path.suffix.lower() == ".csv" else None
+            entries = [tables.entry(path)] if tables else file_entries(path)
+            self._stored[path] = [entry.content for entry in entries]
+        return self._stored[path]
 
     def _candidates(self, header: str, file: str) -> list[Path]:
         source = self.files.get(file.lower(), self.folder)
@@ -92,21 +90,25 @@ class Database:
             return []
         if not source.is_dir():
             return [source]
+        if source not in self._csv_folders:
+            self._csv_folders[source] = CsvFolder(source)
+            self.files_read += self._csv_folders[source].catalogue_files
+        tables = self._csv_folders[source]
         return [
             path
-            for path in sorted(source.iterdir())
-            # Excel and macOS leave hidden companions beside real files.
-            if path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith(("~$", "."))
-            if path.suffix.lower() != ".csv" or path.stem.upper() == header.upper()
+            for path in data_files(source)
+            if path.suffix.lower() != ".csv" or tables.name(path).upper() == header.upper()
         ]
 
     def _entries(self, header: str, file: str) -> list[tuple[Path, Header | Table]]:
         """With no header, the next array of a text file."""
         if header:
-            found = [
-                (p, self.contents(p).get(header.upper())) for p in self._candidates(header, file)
+            return [
+                (path, entry)
+                for path in self._candidates(header, file)
+                for entry in self._all_in(path)
+                if entry.name.upper() == header.upper()
             ]
-            return [(path, entry) for path, entry in found if entry]
         if (path := self.files.get(file.lower())) is None:
             return []
         if file not in self._text_arrays:

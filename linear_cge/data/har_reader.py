@@ -89,7 +89,7 @@ def _read_strings(records: Records, count: int = 0, width: int = 0) -> np.ndarra
     if len(raw) != count * width or (count and not width):
         raise ValueError
     strings = [_text(raw[i * width : (i + 1) * width]) for i in range(count)]
-    return np.array(strings, dtype=f"U{max(width, 1) if count else LABEL_WIDTH}")
+    return np.array(strings, dtype=f"U{width or LABEL_WIDTH}")
 
 
 def _assemble(

@@ -32,8 +32,12 @@ def write_har(
             raise CgeError(
                 f'"{name}" cannot name a header: use up to 4 characters, each name once.'
             )
-    records = itertools.chain.from_iterable(map(_header_records, headers))
-    Path(path).write_bytes(join_records(records, framing))
+    Path(path).write_bytes(har_bytes(headers, framing))
+
+
+def har_bytes(headers: Iterable[Header], framing: Framing = "standard") -> bytes:
+    """A whole file, with the headers' names taken on trust."""
+    return join_records(itertools.chain.from_iterable(map(_header_records, headers)), framing)
 
 
 def _padded(text: str, width: int) -> bytes:
@@ -111,7 +115,7 @@ def _full_records(values: np.ndarray) -> Iterator[bytes]:
 
 def _sparse_records(values: np.ndarray) -> Iterator[bytes]:
     flat = values.ravel(order="F")
-    filled = np.flatnonzero(flat)
+    filled = np.flatnonzero(flat.view("<u4"))  # Minus zero is kept.
     yield _BLANK + _integers(len(filled), 4, 4) + _padded("", 80)
     step = _CELLS_PER_RECORD // 2
     chunks = [filled[at : at + step] for at in range(0, max(len(filled), 1), step)]

@@ -82,6 +82,10 @@ class Table:
         """`words` are the texts, other than numbers, that may stand for a value."""
         words = words or {}
         layout, rows = self._layout(sets)
+        values = np.full(math.prod(shape_of(sets)), missing)
+        if self.delimiter == "," and (cells := _flawless_cells(layout, rows)):
+            values[cells[0]] = cells[1]
+            return values.reshape(shape_of(sets))
         texts = [
             (row, row[1][column])
             for row in rows
@@ -89,7 +93,6 @@ class Table:
             if column < len(row[1])
         ]
         decimal_comma = self.delimiter != "," and any("," in text for _, text in texts)
-        values = np.full(math.prod(shape_of(sets)), missing)
         lines: dict[int, int] = {}
         for row in rows:
             try:
@@ -130,6 +133,23 @@ class Table:
                 "Write the numbers without separators, or with a fourth decimal.",
                 marked[0][0],
             )
+
+
+def _flawless_cells(layout: TableLayout, rows: list[Row]) -> tuple[np.ndarray, np.ndarray] | None:
+    """Positions and values, read by whole columns for speed. None if a row needs a closer look."""
+    if not layout.sets or len(layout.values) != 1 or {len(c) for _, c in rows} != {layout.width}:
+        return None
+    (value_column,) = layout.values
+    texts = [cells[value_column] for _, cells in rows]
+    at = np.zeros(len(rows), dtype=np.intp)
+    for labels, column in zip(layout.sets, layout.label_columns, strict=True):
+        if column is None or (own := labels.positions([c[column] for _, c in rows])).min() < 0:
+            return None
+        at = at * len(labels) + own
+    if not all(map(_NUMBER.fullmatch, texts)) or len(np.unique(at)) < len(at):
+        return None
+    numbers = np.array(list(map(float, texts)))
+    return (at, numbers) if np.isfinite(numbers).all() else None
 
 
 def is_number(text: str) -> bool:

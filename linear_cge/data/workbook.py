@@ -1,15 +1,18 @@
 """Writes Excel workbooks in which text stays text, whatever it starts with."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from ..errors import CgeError
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
-_LONGEST_NAME = 31
+_LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
+_PLAIN_TEXT = re.compile(r"\w[\w ]{0,200}")
 
 Row = Sequence[str | float | None]
 
@@ -19,15 +22,17 @@ def write_workbook(path: Path, sheets: Iterable[tuple[str, Iterable[Row]]]) -> N
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    for name, rows in sheets:
-        sheet = book.create_sheet(_sheet_name(name, book.sheetnames))
-        for number, row in enumerate(rows, 1):
-            if number > MOST_ROWS or len(row) > MOST_COLUMNS:
-                raise CgeError(
-                    f"{name} does not fit on an Excel sheet, which has {MOST_ROWS:,} rows and "
-                    f"{MOST_COLUMNS:,} columns. Write CSV instead."
-                )
-            sheet.append([_cell(sheet, value) for value in row])
+    for name, lazy_rows in sheets:
+        # Writing is slow, so a sheet that cannot fit is refused before it is begun.
+        rows = list(itertools.islice(lazy_rows, MOST_ROWS + 1))
+        if len(rows) > MOST_ROWS or max(map(len, rows), default=0) > MOST_COLUMNS:
+            raise CgeError(
+                f"{name} does not fit on an Excel sheet, which has {MOST_ROWS:,} rows and "
+                f"{MOST_COLUMNS:,} columns. Write CSV instead."
+            )
+        with closing(book.create_sheet(_sheet_name(name, book.sheetnames))) as sheet:
+            for row in rows:
+                sheet.append([_cell(sheet, value) for value in row])
     book.save(path)
 
 
@@ -41,13 +46,22 @@ def _sheet_name(wanted: str, taken: Sequence[str]) -> str:
 
 
 def _cell(sheet: Any, value: str | float | None) -> Any:
+    if isinstance(value, str) and _PLAIN_TEXT.fullmatch(value):
+        return value
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     if not isinstance(value, str):
         if value is None or math.isnan(value):
             return None
         if math.isfinite(value):
-            return value
+            # openpyxl writes 16 digits and no minus zero, and a double may need 17.
+            if float(f"{value:.16g}") == value and (value or math.copysign(1, value) > 0):
+                return value
+            cell = WriteOnlyCell(sheet, repr(float(value)))
+            cell.data_type = "n"
+            return cell
+    elif len(value) > _LONGEST_TEXT:
+        raise CgeError(f"an Excel cell holds {_LONGEST_TEXT:,} characters. Write CSV instead.")
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
     # Left to itself, openpyxl takes "=A1" for a formula and "#N/A" for an error.
     cell.data_type = "s"

@@ -1,0 +1,303 @@
+"""Headers as tables, with a catalogue of all that a plain table cannot say.
+
+The table `_headers` lists the headers in order, with their names, types and axes. The table `_sets`
+lists the labels of those axes. Every other table is laid out as `table` describes.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..errors import CgeError, suggestion
+from ..labels import MOST_CELLS, Labels
+from ..memory import require_memory
+from .header import LABEL_WIDTH, Dimension, Header
+from .quoting import quoted, unquoted
+from .table import MOST_TITLE_ROWS, Row, Table
+
+HEADERS, SETS = "_headers", "_sets"
+
+Cells = Sequence[str | float]
+# An axis is the set that it runs over, if any is named, and its size.
+Axis = tuple[Dimension | None, int]
+
+_HEADER_COLUMNS = ("table", "header", "type", "axes", "coefficient", "long name", "file")
+_SET_COLUMNS = ("axis", "set", "kind", "label")
+_NUMBER_TYPES = {"2I", "2R", "RL", "RE", "RL SPARSE", "RE SPARSE", "DOUBLE"}
+_NOT_FINITE = {"nan": math.nan, "-nan": -math.nan, "inf": math.inf, "-inf": -math.inf}
+# Windows keeps these names for devices, and Excel keeps the last.
+_RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d|history", re.IGNORECASE)
+# A larger array leaves its zeros out.
+_MOST_CELLS_IN_FULL = 100_000
+
+
+@dataclass(frozen=True)
+class Filed:
+    """A header, and the name of the Header Array file that it belongs in, if it has one."""
+
+    header: Header
+    file: str = ""
+
+
+def tables_of(headers: Sequence[Filed], *, for_csv: bool) -> Iterator[tuple[str, Iterable[Cells]]]:
+    """The name and the rows of each table, the catalogue first."""
+    text = partial(quoted, for_csv=for_csv)
+    table_names: set[str] = set()
+    axis_names: set[str] = set()
+    keys: dict[Axis, str] = {}
+    listed: list[Cells] = [_HEADER_COLUMNS]
+    tables = []
+    for filed in headers:
+        header, axes = filed.header, _axes(filed.header)
+        for axis in axes:
+            if axis[0] is not None and axis not in keys:
+                keys[axis] = _free_name(re.sub(r"^(?![A-Za-z])", "set", axis[0].name), axis_names)
+        name = _free_name(header.name, table_names)
+        shape = "*".join(keys.get(axis, str(axis[1])) for axis in axes)
+        notes = [
+            text(note) if note else ""
+            for note in (header.coefficient, header.long_name, filed.file)
+        ]
+        listed.append([name, text(header.name), _type_of(header), shape, *notes])
+        tables.append((name, _rows(header, axes, for_csv)))
+    labels: list[Cells] = [_SET_COLUMNS]
+    for (dimension, size), key in keys.items():
+        assert dimension is not None
+        kind = "element" if dimension.single_element else "label"
+        cells = [(kind, text(label)) for label in dimension.labels or ()]
+        cells = [("size", str(size))] if dimension.labels is None else cells or [("empty", "")]
+        labels += [(key, text(dimension.name), *pair) for pair in cells]
+    yield from ((HEADERS, listed), (SETS, labels), *tables)
+
+
+def _axes(header: Header) -> list[Axis]:
+    shape = () if header.holds_text else header.values.shape
+    return list(zip([*header.dimensions, *[None] * len(shape)], shape, strict=False))
+
+
+def _free_name(wanted: str, taken: set[str]) -> str:
+    """One that can name a file and a sheet on any system, where letter case may not count."""
+    stem = re.sub(r"[^A-Za-z0-9_]", "_", wanted)[:24] or "_"
+    name, number = stem, 1
+    while name.lower() in taken or name.lower() in (HEADERS, SETS) or _RESERVED.fullmatch(name):
+        number += 1
+        name = f"{stem}_{number}"
+    taken.add(name.lower())
+    return name
+
+
+def _type_of(header: Header) -> str:
+    if header.holds_text:
+        return f"1C {max(header.values.dtype.itemsize // 4, 1)}"
+    return header.kind + " sparse" * bool(header.sparse) if header.kind else "double"
+
+
+def _columns(axes: Sequence[Axis], for_csv: bool) -> list[Labels]:
+    """Each axis as it is written. One whose labels are missing or repeated is numbered from 1."""
+    columns = []
+    for number, (dimension, size) in enumerate(axes, 1):
+        if dimension is None and size == 1:
+            continue
+        known = dimension.labels if dimension else None
+        labels = [quoted(label, for_csv=for_csv) for label in known or ()]
+        if len({label.lower() for label in labels}) != size:
+            labels = [str(at) for at in range(1, size + 1)]
+        name = dimension.name if dimension else ""
+        is_usable = name and name.lower() != "value"
+        columns.append(
+            Labels(quoted(name, for_csv=for_csv) if is_usable else f"axis{number}", labels)
+        )
+    return columns
+
+
+def _rows(header: Header, axes: Sequence[Axis], for_csv: bool) -> Iterator[Cells]:
+    if header.holds_text:
+        yield ["label"]
+        yield from ([quoted(text, for_csv=for_csv)] for text in header.values.ravel().tolist())
+        return
+    columns = _columns(axes, for_csv)
+    yield [*(column.name for column in columns), "value"]
+    values = header.values.ravel()
+    in_full = values.size <= _MOST_CELLS_IN_FULL
+    cells = np.flatnonzero((values != 0) | np.signbit(values) | in_full)
+    if not len(cells):
+        return
+    positions = np.unravel_index(cells, [len(column) for column in columns]) if columns else ()
+    labels = [
+        np.array(c.elements, dtype=object)[at] for c, at in zip(columns, positions, strict=True)
+    ]
+    numbers = shortest(values[cells]) if values.dtype == np.float32 else values[cells]
+    written: list[str | float] = numbers.tolist()
+    for at in np.flatnonzero(~np.isfinite(numbers)):
+        written[at] = "-" * bool(np.signbit(values[cells[at]])) + str(abs(numbers[at]))
+    yield from zip(*labels, written, strict=True)
+
+
+def shortest(singles: np.ndarray) -> np.ndarray:
+    """As doubles with the fewest digits that give the same singles: 0.1, not 0.10000000149."""
+    with np.errstate(all="ignore"):
+        doubles = singles.astype(str).astype(float)
+        return np.where(doubles.astype(np.float32) == singles, doubles, singles)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What the catalogue says of one header."""
+
+    table: str
+    name: str
+    type: str
+    axes: tuple[Axis, ...]
+    coefficient: str
+    long_name: str
+    file: str
+
+    def read(self, table: Table, *, for_csv: bool) -> Header:
+        kind, _, detail = self.type.partition(" ")
+        if kind == "1C":
+            texts = [unquoted(label) for _, (label,) in table.label_rows()]
+            width = max([int(detail or LABEL_WIDTH), 1, *map(len, texts)])
+            return Header(self.name, np.array(texts, f"U{width}"), self.long_name, kind=kind)
+        shape = [size for _, size in self.axes]
+        require_memory(24 * math.prod(shape), f'header "{self.name}"')
+        columns = _columns(self.axes, for_csv)
+        try:
+            values = _unquoted_labels(table, columns).as_array(columns, words=_NOT_FINITE)
+        except CgeError as error:
+            if " is not in " in error.cause:
+                error.cause += f" A new element needs a row in {SETS} too."
+            raise
+        return Header(
+            self.name,
+            _in_own_type(values.reshape(shape), kind, table),
+            self.long_name,
+            self.coefficient,
+            tuple(dimension for dimension, _ in self.axes if dimension),
+            "" if kind == "DOUBLE" else kind,
+            bool(detail) if kind in ("RE", "RL") else None,
+        )
+
+
+def _unquoted_labels(table: Table, columns: Sequence[Labels]) -> Table:
+    """A label that is written in quotes may be typed without them."""
+    known = {unquoted(label): label for c in columns for label in c if label.startswith('"')}
+    known = {bare: label for bare, label in known.items() if not any(bare in c for c in columns)}
+    if not known:
+        return table
+    return replace(
+        table,
+        rows=[
+            (line, [*(known.get(cell, cell) for cell in cells[:-1]), cells[-1]])
+            for line, cells in table.rows
+        ],
+    )
+
+
+def _in_own_type(values: np.ndarray, kind: str, table: Table) -> np.ndarray:
+    """Reals stay in double precision if a user has typed more digits than a single holds."""
+    if kind == "DOUBLE":
+        return values
+    if kind == "2I":
+        if len(odd := values[~((values == np.rint(values)) & (abs(values + 0.5) < 2**31))]):
+            raise table.error(f"this header holds 4-byte integers, and {odd[0]:.12g} is not one.")
+        return values.astype(np.int32)
+    with np.errstate(all="ignore"):
+        singles = values.astype(np.float32)
+    fits = fit_in_singles(values)
+    return singles if fits.all() else np.where(fits, singles, values)
+
+
+def fit_in_singles(values: np.ndarray) -> np.ndarray:
+    """Where a double, stored as a single, is read back as the same decimal number."""
+    with np.errstate(all="ignore"):
+        singles = values.astype(np.float32)
+    fits = np.array((singles == values) | np.isnan(values))
+    fits[~fits] = shortest(singles[~fits]) == values[~fits]
+    return fits
+
+
+def read_catalogue(headers: Table, sets: Table | None) -> list[Listing]:
+    axes = _read_axes(sets) if sets else {}
+    listings: dict[str, Listing] = {}
+    for row, (table, name, kind, shape, *notes) in _records(headers, _HEADER_COLUMNS):
+        kind = " ".join(kind.upper().split())
+        if kind not in _NUMBER_TYPES and not re.fullmatch(r"1C( [0-9]{1,5})?", kind):
+            cause = f'"{kind}" is not a type. Use RE for reals, 2I for integers or 1C for text.'
+            raise headers.error(cause, row)
+        if not table or not name:
+            raise headers.error("a header needs a table and a name.", row)
+        if table.lower() in listings:
+            raise headers.error(f"table {table} is listed twice.", row)
+        try:
+            own = _axes_of(shape, kind, axes)
+        except CgeError as error:
+            raise headers.error(error.cause, row) from None
+        coefficient, long_name, file = map(unquoted, notes)
+        if re.search(r"[/\\:\x00-\x1f]|^\.", file):
+            raise headers.error(f'"{file}" must be the name of a file, with no folder.', row)
+        listings[table.lower()] = Listing(
+            table, unquoted(name), kind, own, coefficient, long_name, file
+        )
+    return list(listings.values())
+
+
+def _axes_of(shape: str, kind: str, known: Mapping[str, Axis]) -> tuple[Axis, ...]:
+    axes: list[Axis] = []
+    for key in shape.replace("*", " ").split():
+        if re.fullmatch("[0-9]{1,10}", key):
+            axes.append((None, int(key)))
+        elif key.lower() not in known:
+            raise CgeError(f'"{key}" is not an axis in {SETS}.{suggestion(key, known)}')
+        elif kind.startswith(("2", "RL")) or (axes and axes[-1][0] is None):
+            raise CgeError(f'only a size can stand in the place of "{key}".')
+        else:
+            axes.append(known[key.lower()])
+    if kind.startswith("2") and len(axes) > 2:
+        raise CgeError(f"a header of type {kind} has at most two axes.")
+    if math.prod(max(size, 1) for _, size in axes) > MOST_CELLS:
+        raise CgeError(f"an array may have at most {MOST_CELLS:,} cells.")
+    return tuple(axes)
+
+
+def _read_axes(table: Table) -> dict[str, Axis]:
+    groups: dict[str, list[tuple[Row, list[str]]]] = {}
+    for row, cells in _records(table, _SET_COLUMNS):
+        groups.setdefault(cells[0].lower(), []).append((row, cells))
+    axes: dict[str, Axis] = {}
+    for key, rows in groups.items():
+        first, (_, name, kind, size) = rows[0]
+        name, kind = unquoted(name), kind.lower()
+        for row, cells in rows:
+            if cells[2].lower() not in ("label", "element", "size", "empty"):
+                raise table.error("the kind must be label, element, size or empty.", row)
+            if row is not first and (kind, cells[2].lower()) != ("label", "label"):
+                raise table.error(f"axis {cells[0]} is also on line {first[0]}.", row)
+            if not cells[3] and kind != "empty":
+                raise table.error("the label is missing.", row)
+        if kind == "size":
+            if not re.fullmatch("[0-9]{1,10}", size):
+                raise table.error(f'"{size}" is not a size.', first)
+            axes[key] = Dimension(name), int(size)
+        else:
+            labels = tuple(unquoted(cells[3]) for _, cells in rows if kind != "empty")
+            axes[key] = Dimension(name, labels, kind == "element"), len(labels)
+    return axes
+
+
+def _records(table: Table, columns: Sequence[str]) -> Iterator[tuple[Row, list[str]]]:
+    """The cells of each row in the order of `columns`, which the heading may give in any order."""
+    for at, (_, heading) in enumerate(table.rows[:MOST_TITLE_ROWS]):
+        names = [name.lower() for name in heading]
+        if set(columns) <= set(names):
+            for row in table.rows[at + 1 :]:
+                if len(row[1]) > len(names):
+                    raise table.error(f"this row has {len(row[1])} cells, not {len(names)}.", row)
+                cells = row[1] + [""] * len(names)
+                yield row, [cells[names.index(column)] for column in columns]
+            return
+    cause = f"the first row must name the columns {', '.join(columns)}."
+    raise table.error(cause, next(iter(table.rows), None))

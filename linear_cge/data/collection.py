@@ -1,0 +1,146 @@
+"""Reads every header of a file or of a data folder, and writes them in any of the three forms."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import CgeError, Place, short_path, some_of
+from .catalogue import HEADERS, SETS, Cells, Filed, Listing, read_catalogue, tables_of
+from .har_reader import read_har
+from .header import Header
+from .inference import infer_headers
+from .table import Table, read_csv, read_workbook
+from .workbook import write_workbook
+
+Warn = Callable[[str], None]
+
+DATA_SUFFIXES = (".har", ".prm", ".csv", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A header, or a table that no catalogue describes. `file` is as for `Filed`."""
+
+    content: Header | Table
+    path: Path
+    file: str = ""
+
+
+def data_files(folder: Path) -> list[Path]:
+    # Excel and macOS leave hidden companions beside real files.
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in DATA_SUFFIXES and not path.name.startswith(("~$", "."))
+    ]
+
+
+class CsvFolder:
+    """The CSV files of a folder, each read only when it is asked for."""
+
+    def __init__(self, folder: Path) -> None:
+        paths = [path for path in data_files(folder) if path.suffix.lower() == ".csv"]
+        own = {path.stem.lower(): path for path in paths if path.stem.lower() in (HEADERS, SETS)}
+        self.catalogue_files = list(own.values())
+        self.listings: dict[Path, Listing] = {}
+        if HEADERS in own:
+            headers = read_csv(own[HEADERS])
+            by_name = {path.stem.lower(): path for path in paths}
+            for listing in read_catalogue(headers, read_csv(own[SETS]) if SETS in own else None):
+                if listing.table.lower() not in by_name:
+                    raise _missing(headers, listing)
+                self.listings[by_name[listing.table.lower()]] = listing
+        self.paths = [p for p in dict.fromkeys([*self.listings, *paths]) if p not in own.values()]
+
+    def name(self, path: Path) -> str:
+        return self.listings[path].name if path in self.listings else path.stem
+
+    def entry(self, path: Path) -> Entry:
+        if listing := self.listings.get(path):
+            return Entry(listing.read(read_csv(path), for_csv=True), path, listing.file)
+        return Entry(read_csv(path), path)
+
+
+def _missing(catalogue: Table, listing: Listing) -> CgeError:
+    row = next(row for row in catalogue.rows if listing.table in row[1])
+    return catalogue.error(f"there is no table {listing.table}. To drop it, delete this row.", row)
+
+
+def file_entries(path: Path) -> list[Entry]:
+    if path.suffix.lower() == ".csv":
+        is_listed = (path.parent / f"{HEADERS}.csv").exists()
+        return [CsvFolder(path.parent).entry(path) if is_listed else Entry(read_csv(path), path)]
+    if path.suffix.lower() != ".xlsx":
+        return [Entry(header, path, path.name) for header in read_har(path).values()]
+    tables = {table.sheet.lower(): table for table in read_workbook(path)}
+    entries = []
+    if headers := tables.pop(HEADERS, None):
+        for listing in read_catalogue(headers, tables.pop(SETS, None)):
+            if (table := tables.pop(listing.table.lower(), None)) is None:
+                raise _missing(headers, listing)
+            entries.append(Entry(listing.read(table, for_csv=False), path, listing.file))
+    return entries + [Entry(table, path) for table in tables.values()]
+
+
+def read_entries(source: Path, warn: Warn, not_data: Path | None = None) -> list[Entry]:
+    """`not_data` is a file that may lie in the folder, and is to be passed over."""
+    if not source.exists():
+        raise CgeError(f"there is no file or folder {short_path(source)}.")
+    if not source.is_dir():
+        entries = file_entries(source)
+    else:
+        tables, files = CsvFolder(source), data_files(source)
+        paths = [*tables.paths, *(path for path in files if path.suffix.lower() != ".csv")]
+        entries = [
+            entry
+            for path in paths
+            if not (not_data and path.samefile(not_data))
+            for entry in ([tables.entry(path)] if path in tables.paths else file_entries(path))
+        ]
+        others = [p.name for p in sorted(source.iterdir()) if p.is_file() and p not in files]
+        others = [name for name in others if not (not_data and name == not_data.name)]
+        if others := [name for name in others if not name.startswith(("~$", "."))]:
+            warn(
+                f"only {', '.join(DATA_SUFFIXES)} files are data, so these in {short_path(source)} "
+                f"are left out: {some_of(others)}."
+            )
+    entries = [entry for entry in entries if not _is_blank_sheet(entry.content)]
+    if not entries:
+        raise CgeError("there are no headers or tables here.", Place(source))
+    return entries
+
+
+def _is_blank_sheet(content: Header | Table) -> bool:
+    return isinstance(content, Table) and bool(content.sheet) and not content.rows
+
+
+def as_headers(entries: Sequence[Entry], warn: Warn) -> list[Filed]:
+    tables = [entry.content for entry in entries if isinstance(entry.content, Table)]
+    known = [entry.content for entry in entries if isinstance(entry.content, Header)]
+    inferred = iter(infer_headers(tables, known, warn))
+    return [
+        Filed(entry.content if isinstance(entry.content, Header) else next(inferred), entry.file)
+        for entry in entries
+    ]
+
+
+def write_csv_folder(folder: Path, headers: Sequence[Filed]) -> None:
+    for name, rows in tables_of(headers, for_csv=True):
+        write_csv(folder / f"{name}.csv", rows)
+
+
+def write_csv(path: Path, rows: Iterable[Cells]) -> None:
+    rows, text = list(rows), io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    if ";" in text.getvalue():
+        # Outside quotes, it might be taken for the delimiter.
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+    # Excel reads UTF-8 only after a byte-order mark.
+    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+
+
+def write_excel(path: Path, headers: Sequence[Filed]) -> None:
+    write_workbook(path, tables_of(headers, for_csv=False))

@@ -1,0 +1,79 @@
+"""The subcommands that convert and aggregate data."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import CgeError, short_path
+from .commands import app
+from .terminal import warn
+
+
+class FolderForm(StrEnum):
+    CSV = "csv"
+    HAR = "har"
+
+
+@app.command()
+def convert(
+    source: Annotated[
+        Path, Argument(metavar="SOURCE", help="A HAR, CSV or Excel file, or a data folder.")
+    ],
+    target: Annotated[
+        Path, Argument(metavar="TARGET", help="NAME.har, NAME.xlsx, or a new folder.")
+    ],
+    to: Annotated[
+        FolderForm | None, Option(help="What a target folder holds. Default: csv.")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace the target file, unless it is an input.")
+    ] = False,
+) -> None:
+    """Convert data between HAR files, CSV folders and Excel workbooks."""
+    from ..data import conversion
+
+    warnings: list[str] = []
+    names = conversion.convert(source, target, to=to, overwrite=overwrite, warn=warnings.append)
+    print(f"Wrote {len(names):,} header(s) to {short_path(target)}")
+    warn(warnings)
+
+
+@app.command()
+def aggregate(
+    data: Annotated[Path, Argument(metavar="DATA", help="A GTAP version 7 data folder.")],
+    mapping: Annotated[
+        Path | None,
+        Argument(metavar="[MAPPING]", help="A CSV or Excel table, or GTAPAgg's .agg file."),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="A new or empty folder.")] = None,
+    fold_intra_trade: Annotated[
+        bool,
+        Option("--fold-intra-trade", help="Turn trade inside a region into domestic sales."),
+    ] = False,
+    template: Annotated[
+        bool, Option("--template", help="Write MAPPING for you to edit, and do no more.")
+    ] = False,
+) -> None:
+    """Map a GTAP database to fewer regions, sectors and endowments."""
+    from ..aggregation import aggregating
+
+    if template:
+        if mapping is None or out or fold_intra_trade:
+            raise CgeError("--template takes just DATA and a new MAPPING file, such as map.csv.")
+        aggregating.write_mapping_template(data, mapping)
+        print(f'Wrote {short_path(mapping)}. Edit its column "new".')
+        return
+    if out is None:
+        raise CgeError("name a new folder for the result with --out.")
+    warnings: list[str] = []
+    sets = aggregating.aggregate(
+        data, mapping, out, fold_intra_trade=fold_intra_trade, warn=warnings.append
+    )
+    goods, regions, endowments = (len(sets[name]) for name in ("COMM", "REG", "ENDW"))
+    print(
+        f"Wrote {goods} commodities, {regions} regions and {endowments} endowments "
+        f"to {short_path(out)}"
+    )
+    warn(warnings)

@@ -78,6 +78,8 @@ def test_the_experiment_matches_imports_and_saves_what_reruns(cli, gtap_data, tm
     for run, column in (("armington", "(1) Armington"), ("melitz", "(2) Melitz")):
         np.testing.assert_allclose(linear_cge.run(folder / f"{run}.cmf")["welfare"], table[column])
     assert cli("compare", folder / "armington", folder / "melitz")[1] in out
+    recorded = linear_cge.load(folder / "melitz").info["command_files"]
+    assert next(iter(recorded.values())) == (folder / "melitz.cmf").read_text("utf-8")
     for figure in ("figure1.png", "figure2.png"):
         assert (folder / figure).read_bytes().startswith(b"\x89PNG")
 

@@ -21,6 +21,7 @@ from ..report.figures import import_market_figure, welfare_figure
 from ..report.tables import Table, render
 from ..simulation.command_file import read_commands
 from ..simulation.commands import Placed
+from ..simulation.origin import Origin
 from ..simulation.running import save
 from ..simulation.simulate import Outcome, Reporter, Simulation
 
@@ -63,7 +64,10 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
         title = f"{name.title()}, sigma {sigma:g}"
         try:
             return Simulation(
-                commands, lambda stage, done: report(f"{title}: {stage}", done), model
+                commands,
+                lambda stage, done: report(f"{title}: {stage}", done),
+                model,
+                Origin(commands.path, text),
             ).solve()
         except CgeError as error:
             # The command file exists only in memory, so it is no place to point to.
@@ -112,6 +116,7 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
                 _command_file(setting, name, own_sigma, out), "utf-8"
             )
             (stage / name).mkdir()
+            outcome.results.info["invocation"]["folder"] = str((out / name).resolve())
             save(outcome, stage / name)
         if setting.data is None:
             shutil.copytree(data, stage / "made_up_data", copy_function=shutil.copyfile)

@@ -33,19 +33,24 @@ class Array:
         """Each cell's elements, joined by colons."""
         return list(map(":".join, itertools.product(*self.sets)))
 
-    def labelled(self, values: np.ndarray | None = None) -> "pd.Series | float":
+    def index(self) -> "pd.Index":
+        """A set that is used twice is numbered the second time: REG, REG2."""
         import pandas as pd  # slow to import, and a plain run never needs it
 
-        values = self.values if values is None else values
-        if not self.sets:
-            return float(values)
         names = [labels.name for labels in self.sets]
         names = [
             f"{n}{names[:at].count(n) + 1}" if n in names[:at] else n for at, n in enumerate(names)
         ]
         index = pd.MultiIndex.from_product([labels.elements for labels in self.sets], names=names)
-        index = index.get_level_values(0) if len(self.sets) == 1 else index
-        return pd.Series(values.ravel(), index=index, name=self.name, copy=True)
+        return index.get_level_values(0) if len(self.sets) == 1 else index
+
+    def labelled(self, values: np.ndarray | None = None) -> "pd.Series | float":
+        import pandas as pd
+
+        values = self.values if values is None else values
+        if not self.sets:
+            return float(values)
+        return pd.Series(values.ravel(), index=self.index(), name=self.name, copy=True)
 
 
 class Results(Mapping[str, Any]):

@@ -236,6 +236,7 @@ def _read_table(path: Path, arrays: list[Array], only: str | None = None) -> Non
         table = _frame(path, only)
         names, elements = table["variable"].tolist(), table["elements"].tolist()
         values = table["value"].to_numpy()
+        groups = {group: table[group].to_numpy(float) for group in table.columns[len(COLUMNS) :]}
     except (OSError, ValueError, KeyError) as error:
         raise CgeError(f"this file is missing or damaged ({error}).", Place(path)) from None
     start = 0
@@ -249,6 +250,6 @@ def _read_table(path: Path, arrays: list[Array], only: str | None = None) -> Non
         array.values.flat[:] = values[rows]
         if "error" in table and array.errors is not None:
             array.errors.flat[:] = table["error"].to_numpy()[rows]
-        for group in table.columns[len(COLUMNS) :]:
-            array.subtotals[group] = table[group].to_numpy()[rows].reshape(array.values.shape)
+        for group, parts in groups.items():
+            array.subtotals[group] = parts[rows].reshape(array.values.shape)
         start = rows.stop

@@ -1,5 +1,7 @@
 """The subcommands that present finished runs."""
 
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +11,8 @@ from ..errors import short_path
 from .commands import Decimals, app
 from .options import Export
 from .terminal import warn
+
+_MOST_ROWS = _MOST_COLUMNS = 100
 
 
 @app.command()
@@ -51,3 +55,50 @@ def report(
     written = make_report(first, second, out, decimals)
     print(f"The report is in {short_path(written.path)}")
     warn(written.warnings)
+
+
+@app.command()
+def show(
+    source: Annotated[
+        Path,
+        Argument(
+            metavar="RUN_OR_FILE", help="A results folder, a .sl4 file, or a data file or folder."
+        ),
+    ],
+    selection: Annotated[
+        str | None,
+        Argument(
+            metavar="[SELECTION]",
+            help="""Such as qo, VDFB or 'qxs("Food",REG,"USA")'. Default: list what there is.""",
+        ),
+    ] = None,
+    sort: Annotated[bool, Option("--sort", help="From highest to lowest.")] = False,
+    top: Annotated[
+        int | None, Option(min=1, metavar="N", help="Only the N largest, ignoring signs.")
+    ] = None,
+    errors: Annotated[bool, Option("--errors", help="Add the estimated errors.")] = False,
+    in_full: Annotated[bool, Option("--all", help="Do not cut a long table off.")] = False,
+    decimals: Decimals = 3,
+    export: Export = None,
+) -> None:
+    """Print a slice of a run or of a Header Array file."""
+    from ..report.contents import contents_of
+    from ..report.export import check_export_path, write_tables
+    from ..report.plain_columns import as_columns
+    from ..report.slices import ERROR, Arrangement, cut, listing
+
+    contents, arrangement = contents_of(source), Arrangement(sort, top, errors)
+    if selection is None:
+        table = listing(contents, arrangement)
+    else:
+        table = cut(contents, selection, arrangement).table()
+    if export is not None:
+        check_export_path(export, contents.files)
+        write_tables([table], export, decimals)
+    if not (in_full or top or selection is None):
+        table = table.cut_off(_MOST_ROWS, _MOST_COLUMNS, "Add --all or --export for the rest.")
+    # Another program reads a pipe line by line, so there a row stays whole.
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    # Flushed here, a closed pipe is met where the command line can end quietly.
+    print(as_columns(table, decimals, width, ERROR if errors else ""), flush=True)
+    warn(contents.warnings)

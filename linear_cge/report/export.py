@@ -114,4 +114,5 @@ def _titled_rows(table: Table) -> Iterator[list[Cell]]:
     yield from _bare_rows(table)
     if table.notes:
         yield []
-        yield from ([note] for note in table.notes)
+        for note in table.notes:
+            yield [note]

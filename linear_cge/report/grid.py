@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -21,11 +22,12 @@ class Grid:
     label_count: int
     numeric: list[bool]
 
-    def texts(self, form: str) -> Iterator[list[str]]:
-        """Each row as it is read, with its values in the format `form`."""
+    def texts(self, form: str, own_forms: Mapping[str, str] | None = None) -> Iterator[list[str]]:
+        """Each row as it is read. Values take `form`, unless their column has its own."""
+        forms = ["z.10g"] * self.label_count
+        forms += [(own_forms or {}).get(name, form) for name in self.headings[self.label_count :]]
         for row in self.rows:
-            labels, values = row[: self.label_count], row[self.label_count :]
-            yield [cell_text(c, "z.10g") for c in labels] + [cell_text(c, form) for c in values]
+            yield list(map(cell_text, row, forms))
 
 
 def grid_of(frame: "pd.DataFrame") -> Grid:
@@ -66,3 +68,19 @@ def cell_text(cell: Cell, form: str) -> str:
     if isinstance(cell, str | int):
         return str(cell)
     return "" if cell is None or math.isnan(cell) else format(cell, form)
+
+
+def one_line(text: str) -> str:
+    """Control characters would break a row, or steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+
+
+def panels(widths: Sequence[int], label_count: int, page_width: int) -> list[list[int]]:
+    """The columns of each part of a table that is too wide for the page. Labels are repeated."""
+    parts = [list(range(label_count))]
+    for column in range(label_count, len(widths)):
+        width = sum(widths[at] + 2 for at in (*parts[-1], column))
+        if width > page_width and len(parts[-1]) > label_count:
+            parts.append(list(range(label_count)))
+        parts[-1].append(column)
+    return parts

@@ -1,6 +1,5 @@
 """A table as HTML, for reports and notebooks. Every label is escaped."""
 
-from dataclasses import replace
 from html import escape
 
 from .grid import grid_of
@@ -9,12 +8,7 @@ from .tables import Table
 
 def as_html(table: Table, decimals: int, most_rows: int, most_columns: int) -> str:
     """A larger table is cut off, with a note that says so."""
-    rows, columns = table.frame.shape
-    notes = list(table.notes)
-    for count, most, what in ((rows, most_rows, "rows"), (columns, most_columns, "columns")):
-        if count > most:
-            notes.insert(0, f"These are the first {most:,} of {count:,} {what}.")
-    table = replace(table, frame=table.frame.iloc[:most_rows, :most_columns])
+    table = table.cut_off(most_rows, most_columns)
     grid = grid_of(table.frame)
     sides = [f' style="text-align:{"right" if right else "left"}"' for right in grid.numeric]
     headings = (
@@ -34,7 +28,7 @@ def as_html(table: Table, decimals: int, most_rows: int, most_columns: int) -> s
         )
         lines.append(f"<tr>{''.join(cells)}</tr>")
     lines.append("</tbody></table>")
-    if notes:
-        text = escape("\n".join(notes))
+    if table.notes:
+        text = escape("\n".join(table.notes))
         lines.append(f'<p class="notes" style="white-space:pre-wrap">{text}</p>')
     return "\n".join(lines)

@@ -2,9 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
 
-from .grid import grid_of
+from .grid import grid_of, one_line, panels
 from .tables import Table
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]|~$#!{}@^]|:(?=//)|(?<=www)\.")
@@ -28,11 +27,7 @@ LATEX_PREAMBLE = "% To \\input this file, load: \\usepackage{booktabs,longtable}
 
 _HEADING_WIDTH = 11
 # Characters of small type across the text of a standard article.
-_PAGE_WIDTH = 84
-
-
-def _one_line(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+_PAGE_WIDTH = 82
 
 
 def _indent(note: str) -> int:
@@ -40,7 +35,7 @@ def _indent(note: str) -> int:
 
 
 def _markdown(text: str) -> str:
-    return _MARKDOWN_SPECIALS.sub(r"\\\g<0>", _one_line(text)).translate(_MARKDOWN_ENTITIES)
+    return _MARKDOWN_SPECIALS.sub(r"\\\g<0>", one_line(text)).translate(_MARKDOWN_ENTITIES)
 
 
 def _markdown_note(note: str) -> str:
@@ -75,7 +70,7 @@ def as_markdown(table: Table, decimals: int) -> str:
 
 
 def _latex(text: str) -> str:
-    return re.sub(r"-(?=-)", "-{}", _one_line(text).translate(_LATEX_SPECIALS))
+    return re.sub(r"-(?=-)", "-{}", one_line(text).translate(_LATEX_SPECIALS))
 
 
 def _latex_number(text: str) -> str:
@@ -84,18 +79,7 @@ def _latex_number(text: str) -> str:
 
 
 def _heading_lines(heading: str) -> list[str]:
-    return textwrap.wrap(_one_line(heading), _HEADING_WIDTH, break_long_words=False) or [""]
-
-
-def _panels(widths: Sequence[int], label_count: int) -> list[list[int]]:
-    """The columns of each part of a table that is too wide for the page. Labels are repeated."""
-    panels = [list(range(label_count))]
-    for column in range(label_count, len(widths)):
-        width = sum(widths[at] + 2 for at in (*panels[-1], column))
-        if width > _PAGE_WIDTH and len(panels[-1]) > label_count:
-            panels.append(list(range(label_count)))
-        panels[-1].append(column)
-    return panels
+    return textwrap.wrap(one_line(heading), _HEADING_WIDTH, break_long_words=False) or [""]
 
 
 def as_latex(table: Table, decimals: int) -> str:
@@ -107,7 +91,7 @@ def as_latex(table: Table, decimals: int) -> str:
         max(map(len, [*lines, *(row[at] for row in rows)])) for at, lines in enumerate(headings)
     ]
     lines = [r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\LTleft}{0pt}"]
-    for number, columns in enumerate(_panels(widths, grid.label_count)):
+    for number, columns in enumerate(panels(widths, grid.label_count, _PAGE_WIDTH)):
         sides = ["r" if grid.numeric[at] else "l" for at in columns]
         writers = [_latex_number if side == "r" else _latex for side in sides]
         stacks = (

@@ -3,7 +3,7 @@
 import io
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import rich.box
@@ -34,6 +34,16 @@ class Table:
 
     def number_format(self, decimals: int) -> str:
         return "z.7g" if self.significant else f"z.{decimals}f"
+
+    def cut_off(self, most_rows: int, most_columns: int, way_out: str = "") -> "Table":
+        """No larger than this, with a note of what is left out."""
+        sizes = zip(self.frame.shape, (most_rows, most_columns), ("rows", "columns"), strict=True)
+        cuts = [f"{most:,} of {count:,} {what}" for count, most, what in sizes if count > most]
+        if not cuts:
+            return self
+        note = f"These are the first {' and '.join(cuts)}. {way_out}".strip()
+        frame = self.frame.iloc[:most_rows, :most_columns]
+        return replace(self, frame=frame, notes=[note, *self.notes])
 
     def _repr_html_(self) -> str:
         from .notebook import table_html

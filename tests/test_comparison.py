@@ -8,7 +8,9 @@ from linear_cge.analysis.back_of_envelope import (
     rebalancing_terms_of_trade,
 )
 from linear_cge.analysis.comparison import compare
+from linear_cge.report.exhibits import comparison_exhibits
 from linear_cge.report.tables import render
+from linear_cge.results import Results
 
 
 @pytest.mark.parametrize(
@@ -70,6 +72,21 @@ def test_the_exact_table_leaves_nothing_unexplained(runs):
 
 def test_runs_in_the_wrong_order_are_refused(runs):
     assert "Give the Armington run first" in refusal(compare, runs[1], runs[0], 3)
+
+
+def test_a_report_takes_either_order_and_its_bars_add_up(runs):
+    accounts, _, exact = comparison_exhibits(runs[1], runs[0], 3)
+    assert [bar.run for bar in accounts.chart.bars] == ["Armington", "Melitz"] * 3
+    gaps = runs[1]["welfare"] - runs[0]["welfare"]
+    stacks = [sum(part.value for part in bar.segments) for bar in exact.chart.bars]
+    np.testing.assert_allclose(stacks, gaps, atol=1e-7)
+
+
+def test_a_run_that_lacks_the_variables_of_table_3_is_compared_without_it(runs):
+    kept = [array for name, array in runs[0].variables.items() if name != "pfactor"]
+    thinned = Results(kept, [], runs[0].accounts, runs[0].info)
+    names = [table.name for table in compare(thinned, runs[1], 3)]
+    assert names == ["table2", "difference", "largest"]
 
 
 def test_two_armington_runs_are_compared_without_table_3(runs, gtap_data):

@@ -1,4 +1,4 @@
-"""Copies a shipped model, with its closures, data and command files, into a user's folder."""
+"""Copies a shipped model, with its closures, data and examples, into a user's folder."""
 
 import shutil
 from pathlib import Path
@@ -31,6 +31,8 @@ def copy_model(name: str, folder: Path) -> list[Path]:
                 for file in data.value.iterdir():
                     _copy(file, stage / "data" / file.name)
             (stage / example.name).write_text("\n".join(lines) + "\n", encoding="utf-8")
+        for study in (shipped.EXAMPLES / name).glob("*.study"):
+            _copy(study, stage / study.name)
     return [folder / example.name for example in examples]
 
 

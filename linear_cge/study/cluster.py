@@ -3,10 +3,11 @@
 import pickle
 import time
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -44,12 +45,14 @@ def solve_on_cluster(
     design: Design, numbers: Sequence[int], client: Any
 ) -> Generator[Verdict, None, None]:
     """The scheduler gives a lost worker's draws to others. Few are out at once, to bound memory."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     parcel, address, study = Parcel(design), client.scheduler.address, uuid.uuid4().hex[:12]
     # As a task, unlike scattered data, the files outlive the workers that hold them.
-    files = client.submit(pickle.loads, pickle.dumps(parcel.contents), key=f"files-{study}")
-    waiting, running, own_version = deque(numbers), dict[Any, int](), version("linear-cge")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        files = client.submit(pickle.loads, pickle.dumps(parcel.contents), key=f"files-{study}")
+    waiting, running, own_version = deque(numbers), dict[Any, int](), _own_version()
     try:
         while waiting or running:
             room = 2 * _wait_for_workers(client, address)
@@ -57,9 +60,7 @@ def solve_on_cluster(
                 number = waiting.popleft()
                 packed, key = parcel.pack(design.draw(number)), f"draw-{study}-{number}"
                 running[client.submit(_solve, own_version, files, packed, key=key)] = number
-            with suppress(TimeoutError):
-                wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
-            for future in [future for future in running if future.done()]:
+            for future in _finished(list(running)):
                 try:
                     # A result that is lost with its worker is made again, if any worker is left.
                     verdict = parcel.in_own_terms(future.result(timeout=_patience()))
@@ -77,13 +78,30 @@ def solve_on_cluster(
         raise CgeError(f"the work at {address} broke off ({error!r}). {_GO_ON}") from None
 
 
+def _finished(futures: list[Any]) -> list[Any]:
+    """Waits for a second at most, so that the caller can see whether any workers are left."""
+    for _ in range(50):
+        if done := [future for future in futures if future.done()]:
+            return done
+        time.sleep(0.02)
+    return []
+
+
 def _solve(wanted: str, contents: dict[str, bytes | None], packed: bytes) -> Verdict:
     """Runs on a worker, which may have joined since the versions were checked."""
     from distributed import get_worker
 
-    if (own := version("linear-cge")) != wanted:
+    if (own := _own_version()) != wanted:
         raise CgeError(f"{get_worker().address} has linear-cge {own}, not {wanted}.")
-    return solve_packed(contents, packed, get_worker().local_directory)
+    try:
+        return solve_packed(contents, packed, get_worker().local_directory)
+    except CgeError as error:
+        # Its place is a path, which a client on another system could not unpickle.
+        raise CgeError(str(error)) from None
+
+
+def _own_version() -> str:
+    return version("linear-cge")
 
 
 def _patience() -> float:
@@ -110,7 +128,7 @@ def _wait_for_workers(client: Any, address: str) -> int:
 
 def _check_versions(client: Any, address: str) -> None:
     """Only the standard library's function is sent, so that this works where ours are missing."""
-    own = version("linear-cge")
+    own = _own_version()
     try:
         found = {f"the scheduler {address}": client.run_on_scheduler(version, "linear-cge")}
     except PackageNotFoundError as missing:

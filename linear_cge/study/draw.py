@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import threading
+import time
 import traceback
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,7 @@ from ..solve.stability import UNSTABLE
 # The error or residual at which a single run warns.
 _POOR = 1e-3
 _MODELS_KEPT = 4
+_SECONDS_OF_A_LARGE_RUN = 0.3
 
 _models: dict[str, LinearModel] = {}
 # A worker of a cluster may have several threads, and reading a model changes sys.modules.
@@ -93,9 +95,10 @@ def solve_draw(draw: Draw) -> Verdict:
     """Raises `CgeError` only where this worker cannot run the study at all."""
     verdicts: list[Verdict] = []
     for at, task in enumerate(draw.tasks):
-        verdict = _attempt(draw, task)
-        # A simulation's arrays hang in cycles, which would pile up between the usual collections.
-        gc.collect()
+        started, verdict = time.monotonic(), _attempt(draw, task)
+        # A large simulation's arrays hang in cycles, and would otherwise pile up.
+        if time.monotonic() - started > _SECONDS_OF_A_LARGE_RUN:
+            gc.collect()
         verdict = replace(verdict, remarks=[(at, text) for _, text in verdict.remarks])
         if not len(verdict.values):
             return verdict

@@ -50,7 +50,7 @@ def visit(browser):
 
 
 @pytest.fixture(scope="module")
-def run(gtap_data, tmp_path_factory):
+def run(browser, gtap_data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     text = f"""model = gtap; data = "{gtap_data}"; closure = gtap_standard;
         shock tm = uniform 5; shock pop = uniform 1;

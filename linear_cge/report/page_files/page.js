@@ -285,7 +285,7 @@ function start() {
     });
   }
   listVariables();
-  open(named(links[0]?.dataset.variable) ?? index.variables[0]);
+  open(named(byId("viewer").dataset.first ?? links[0]?.dataset.variable) ?? index.variables[0]);
 }
 
 if (index.variables.length) start();

@@ -1,6 +1,8 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
-from helpers import refusal, run_text, solve_gtap
+from helpers import refusal, run_text, shipped_model, solve_gtap
 from test_gtap import EVERYTHING, FLEXIBLE, edited_copy
 
 from linear_cge import Results, shipped
@@ -9,6 +11,8 @@ from linear_cge.data import read_har
 from linear_cge.labels import Labels
 from linear_cge.results import Array
 from linear_cge.results_folder import write_results
+from linear_cge.simulation.command_file import read_commands
+from linear_cge.simulation.simulate import Simulation
 
 TERMS = ["ev_alloc", "ev_endow", "ev_tech", "ev_pop", "ev_tot", "ev_is", "ev_pref"]
 ONE_STEP = "method = euler; steps = 1;"
@@ -199,6 +203,21 @@ def test_the_add_on_works_on_a_gtap_that_leaves_the_decomposition_out(gtap_data,
     assert "EV" in results
     assert ev_tables(results) == []
     assert "it lacks ev_alloc, ev_endow" in refusal(ev_table, results)
+
+
+def test_a_closure_that_lists_what_is_endogenous_need_not_list_the_terms(gtap_data, flows):
+    text = f'data = "{gtap_data}"; shock tm = uniform 1;' + ONE_STEP
+    model = shipped_model("gtap")
+    standard = Simulation(
+        read_commands(Path("a.cmf"), "closure = gtap_standard;" + text), model=model
+    )
+    listed = [
+        block.name
+        for block in standard.variables
+        if not (block.view(standard.exogenous).all() or block.name.startswith("ev_"))
+    ]
+    commands = read_commands(Path("b.cmf"), f"endogenous {' '.join(listed)}; rest exogenous;{text}")
+    assert_adds_up(Simulation(commands, model=model).solve().results, flows)
 
 
 def test_every_table_adds_up_across(everything):

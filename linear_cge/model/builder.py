@@ -174,16 +174,31 @@ class Model:
         start: Expr | None = None,
         change: bool = False,
         exogenous: bool = False,
+        part_of: Array | None = None,
     ) -> Expr:
         """A variable that starts at 1 and is reported in percent.
 
         With `change` it starts at 0, and its ordinary change is reported. With `exogenous` it
         stays exogenous until a closure swaps it, so that older closures need not mention it.
+        A `part_of` another variable stays endogenous in the same way, and its error is measured
+        against that whole.
         """
         sets = self._new_array(name, indices, self._names.variables)
+        whole = getattr(part_of, "name", "")
+        if part_of is not None:
+            declared = self._names.variables.get(whole)
+            if declared is None or sets[len(sets) - len(declared.sets) :] != declared.sets:
+                raise CgeError(
+                    f"part_of takes a variable, without indices, over the last sets of {name}."
+                )
         level = self._levels_expression(int(not change) if start is None else start, indices)
         self._names.variables[name] = st.Variable(
-            **_named(name, label), sets=sets, change=change, level=name, exogenous=exogenous or None
+            **_named(name, label),
+            sets=sets,
+            change=change,
+            level=name,
+            exogenous=exogenous if exogenous or whole else None,
+            part_of=whole,
         )
         self._statements.append(st.Start(**_named(name), indices=indices, expr=level))
         return Array(name, sets) if sets else Value(name)

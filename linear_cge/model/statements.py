@@ -39,6 +39,7 @@ class Variable(Named):
     is_levels: bool = False
     exogenous: bool | None = None
     omitted_at: Place | None = None
+    part_of: str = ""  # the variable that its error is measured against
     power: str = ""
     shifters: tuple[str, ...] = ()
 

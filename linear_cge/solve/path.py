@@ -171,7 +171,13 @@ class ShockPath:
         The 1 gives way to a smaller `reach`, so that a tiny scale hides nothing.
         """
         floor = np.clip(reach, 1e-300, 1.0) * np.maximum(1.0, _MONEY_FLOOR * self.units())
-        return np.maximum(np.abs(self.results(state)), floor)
+        scale = np.maximum(np.abs(self.results(state)), floor)
+        # A small part of a decomposition need be no more exact than its whole.
+        for variable in self._workspace.model.variables.values():
+            if variable.part_of:
+                part = self.variables[variable.name].view(scale)
+                np.maximum(part, self.variables[variable.part_of].view(scale), out=part)
+        return scale
 
     def reach(self, state: np.ndarray) -> float:
         """The size of the largest result."""

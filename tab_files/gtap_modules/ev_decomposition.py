@@ -19,7 +19,7 @@ EV_SCALE = model.coefficient(
 
 
 def ev_variable(name: str, *indices: Any, label: str) -> Any:
-    return model.variable(name, *indices, change=True, label=f"EV from {label}")
+    return model.variable(name, *indices, change=True, part_of=EV, label=f"EV from {label}")
 
 
 def as_ev(rate: Any) -> Any:

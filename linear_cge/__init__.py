@@ -7,8 +7,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .aggregation.aggregating import aggregate
     from .analysis.accounts import welfare_table
+    from .analysis.ev_split import ev_table
     from .analysis.explaining import explain
+    from .data.conversion import convert
     from .errors import CgeError
     from .model.builder import Model
     from .model.functions import (
@@ -27,9 +30,13 @@ if TYPE_CHECKING:
         total,
         where,
     )
+    from .report.export import export_table
+    from .report.page import write_report
+    from .report.slices import show
     from .results import Results
     from .results_folder import load
     from .simulation.running import Prepared, run
+    from .study.conduct import sensitivity
 
 __all__ = [
     "CgeError",
@@ -38,11 +45,15 @@ __all__ = [
     "Ne",
     "Prepared",
     "Results",
+    "aggregate",
     "boxcox",
     "ces",
     "ces_of",
+    "convert",
     "delta",
+    "ev_table",
     "explain",
+    "export_table",
     "initial",
     "is_exogenous",
     "load",
@@ -50,10 +61,13 @@ __all__ = [
     "position",
     "run",
     "same",
+    "sensitivity",
     "share",
+    "show",
     "total",
     "welfare_table",
     "where",
+    "write_report",
 ]
 
 _HOMES = {
@@ -61,10 +75,17 @@ _HOMES = {
     "Model": ".model.builder",
     "Prepared": ".simulation.running",
     "Results": ".results",
+    "aggregate": ".aggregation.aggregating",
+    "convert": ".data.conversion",
+    "ev_table": ".analysis.ev_split",
     "explain": ".analysis.explaining",
+    "export_table": ".report.export",
     "load": ".results_folder",
     "run": ".simulation.running",
+    "sensitivity": ".study.conduct",
+    "show": ".report.slices",
     "welfare_table": ".analysis.accounts",
+    "write_report": ".report.page",
 }
 
 

@@ -168,3 +168,11 @@ def test_a_plain_run_imports_neither_pandas_nor_jinja(market):
     done = subprocess.run(command, cwd=market, capture_output=True, text=True, check=True)
     imported = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
     assert imported & {"numpy", "pandas", "jinja2"} == {"numpy"}
+
+
+def test_a_new_run_records_its_shocks_and_removes_the_old_report(market, cli):
+    run_market(market, 'shock t("Fuel","NA") = 10;', out="out")
+    assert np.flatnonzero(linear_cge.load("out").variables["t"].shocked).tolist() == [3]
+    assert cli("report", "out")[0] == 0
+    run_market(market, "shock t = uniform 5;", out="out")
+    assert not (market / "out/report.html").exists()

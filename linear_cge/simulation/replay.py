@@ -9,7 +9,7 @@ from ..errors import CgeError, some_of
 from ..files import read_text, sha256
 from ..labels import cell_name
 from ..results import Results
-from ..results_folder import OWN_FILES, load
+from ..results_folder import is_solution_file, load, run_folder
 from ..solve.path import ShockPath
 from ..solve.plan import Solution
 from .origin import Origin, origin_of
@@ -80,8 +80,8 @@ def _open(run: Results | str | PathLike[str]) -> tuple[Results | None, Origin]:
     if isinstance(run, Results):
         stored, folder = run, None
     else:
-        folder = Path(run).parent if Path(run).name in OWN_FILES else Path(run)
-        if folder.is_file() and folder.suffix.lower() != ".sl4":
+        folder = run_folder(Path(run))
+        if folder.is_file() and not is_solution_file(folder):
             return None, Origin(folder, read_text(folder))
         stored = load(folder)
     if "program_version" not in stored.info:

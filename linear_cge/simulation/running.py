@@ -11,7 +11,7 @@ from ..errors import CgeError, Place, short_path
 from ..files import finish_interrupted_write, read_text, staged_folder
 from ..parquet import require_parquet
 from ..results import Results
-from ..results_folder import OWN_FILES, RUN_FILE, write_results
+from ..results_folder import OWN_FILES, RUN_FILE, outdated_files, write_results
 from .origin import Origin, with_shocks
 from .selection import spelling
 from .simulate import Outcome, Reporter, Simulation, silent
@@ -94,7 +94,9 @@ def solve_and_save(
     outcome.results.info["invocation"]["folder"] = str(out.resolve())
     report("writing results", None)
     with ExitStack() as stack:
-        stage = stack.enter_context(staged_folder(out, also_removing=(*OWN_FILES, UPDATED_FOLDER)))
+        stage = stack.enter_context(
+            staged_folder(out, also_removing=(*outdated_files(out), UPDATED_FOLDER))
+        )
         save(replace(outcome, results=_with_only(outcome.results, names)), stage, parquet=parquet)
         stages = {out.resolve(): stage}
         for logical, path in named.items():

@@ -250,6 +250,7 @@ class Simulation:
                 declared.change,
                 block.view(errors),
                 {group: block.view(values) for group, values in subtotals.items()},
+                block.view(self.shocks) != 0,
             )
             for block, declared in zip(self.variables, self.model.variables.values(), strict=True)
         ]

@@ -349,17 +349,21 @@ def test_unknown_headers_are_never_changed_in_silence(data, tmp_path):
     fuels = Dimension("FUEL", ("sector2", "sector1", "sector3"))
     extra = [
         Header("CO2", np.array([1.0, 2, 4]), "Emissions", dimensions=(fuels,)),
-        replace(flow, name="RTPD", long_name="Tax rate"),
+        replace(flow, name="RTPD", long_name="Targets"),
         replace(flow, name="FLAT", long_name="Tax rate", values=np.full((5, 4), 7.0)),
         Header("BARE", np.ones(4)),
         Header("SIGM", np.array([3.0, 5, 0, 4, 0]), dimensions=(goods,)),
         Header("FARM", np.array(["sector1"])),
+        replace(flow, name="rTPI", values=100 * (old["VMPP"].values / old["VMPB"].values - 1)),
     ]
     source = with_values(data, tmp_path / "more")
     write_har(source / "more.har", extra)
     folder, warnings = aggregated(source, tmp_path / "out", MAPPING)
     new, output = read_har(folder / "more.har"), old["MAKB"].values.sum((1, 2))
-    assert list(new) == ["CO2", "FLAT", "SIGM", "FARM"]
+    assert list(new) == ["CO2", "FLAT", "SIGM", "FARM", "rTPI"]
+    flows = arrays(folder)
+    expected = 100 * (flows["VMPP"] / flows["VMPB"] - 1)
+    np.testing.assert_allclose(new["rTPI"].values, expected, atol=1e-4)
     assert new["CO2"].values.tolist() == [3, 4] and (new["FLAT"].values == 7).all()
     assert new["SIGM"].values == pytest.approx([np.average([3, 5], weights=output[:2]), 0, 0])
     for words, warning in zip(("Mixed", "CO2", "RTPD", "BARE", "FARM"), warnings, strict=True):

@@ -165,6 +165,20 @@ def test_plain_tables_become_labelled_headers(market):
     assert results["d_sales"] == pytest.approx(10.5)
 
 
+def test_notes_in_a_users_workbook_are_left_out_with_a_warning(tmp_path):
+    sheets = {
+        "Cover": [["Made-up figures"]],
+        "REG": [["label", "description"], ["Pe\u0301rou", "in the Andes"], ["NA"]],
+        "POP": [["REG", "value", "source"], ["P\xe9rou", 3, "a guess"], ["NA", 4]],
+    }
+    workbook.write_workbook(tmp_path / "own.xlsx", sheets.items())
+    warnings = converted(tmp_path / "own.xlsx", tmp_path / "own.har")
+    for sheet, warning in zip(sheets, warnings, strict=True):
+        assert f'sheet "{sheet}"' in warning and "left out" in warning
+    people = read_har(tmp_path / "own.har")["POP"]
+    assert (people.dimensions[0].labels, people.values.tolist()) == (("P\xe9rou", "NA"), [3, 4])
+
+
 def test_double_precision_and_long_names_survive_excel(tmp_path):
     table = "country,value\nBosnia and Herzegovina,0.30000000000000004\n\u4e2d\u56fd,1e+300\n"
     write_files(tmp_path, {"plain/POPULATION.csv": table})

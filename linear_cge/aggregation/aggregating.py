@@ -22,7 +22,7 @@ from .gtap_data import GtapData
 from .mapping_files import MappingFile, read_mapping, write_template
 from .other_headers import OtherHeaders
 from .parameters import averaged_parameters, new_mobility
-from .schema import PARAMETERS
+from .schema import PARAMETERS, RATES, tax_rate
 
 Warn = Callable[[str], None]
 
@@ -45,7 +45,7 @@ def aggregate(
     notes: list[str] = []
     require_empty(Path(out))
     path = None if mapping is None else Path(mapping)
-    links = read_mapping(path) if path else MappingFile()
+    links = read_mapping(path, notes.append) if path else MappingFile()
     source = GtapData(Path(data), notes.append, path)
     groupings = groupings_of(links, source, notes.append)
     mobility = new_mobility(source, groupings["ENDW"])
@@ -59,12 +59,16 @@ def aggregate(
     flows = folded(sums, sets["COMM"].positions(sets["MARG"])) if fold_intra_trade else sums
     arrays = flows | averaged_parameters(source, groupings, mobility, notes.append)
 
+    changes_rates = fold_intra_trade or any(grouping.merges for grouping in groupings.values())
     others, headers = OtherHeaders(source, groupings, mobility), []
     for filed in source.headers:
         old, name = filed.header, filed.header.name.upper()
         if name in arrays:
             over = [sets.get(labels.name, labels) for labels in source.axes[name]]
             new = _with_values(old, arrays[name], over)
+        elif changes_rates and _is_rate_of_flows(old, source):
+            over = [sets[labels.name] for labels in source.axes[RATES[name][0]]]
+            new = _with_values(old, tax_rate(flows, name), over)
         elif (aggregated := others.aggregated(filed)) is None:
             continue
         elif fold_intra_trade:
@@ -107,6 +111,17 @@ def _with_values(old: Header, values: np.ndarray, sets: Sequence[Labels]) -> Hea
         names = [labels.name for labels in sets]
     dimensions = tuple(Dimension(n, labels.elements) for n, labels in zip(names, sets, strict=True))
     return replace(old, values=values, dimensions=dimensions, kind=old.kind and "RE")
+
+
+def _is_rate_of_flows(header: Header, source: GtapData) -> bool:
+    """Then it can be computed afresh. A user's table of target rates may have the same name."""
+    if header.name.upper() not in RATES or header.holds_text:
+        return False
+    untaxed = source.arrays[RATES[header.name.upper()][1]]
+    rates = tax_rate(source.arrays, header.name.upper())
+    return header.values.shape == rates.shape and np.allclose(
+        header.values[untaxed > 0], rates[untaxed > 0], rtol=1e-4, atol=1e-3
+    )
 
 
 def _capital(

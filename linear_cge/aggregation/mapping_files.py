@@ -1,7 +1,7 @@
 """Reads a mapping from a table or from GTAPAgg's .agg file, and writes one to edit."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -52,7 +52,7 @@ class MappingFile:
     order: dict[str, list[str]] = field(default_factory=dict)
 
 
-def read_mapping(path: Path) -> MappingFile:
+def read_mapping(path: Path, warn: Callable[[str], None]) -> MappingFile:
     if path.suffix.lower() == ".agg":
         return _read_agg(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):
@@ -60,6 +60,10 @@ def read_mapping(path: Path) -> MappingFile:
     mapping = MappingFile()
     tables = read_workbook(path) if path.suffix.lower() == ".xlsx" else [read_csv(path)]
     for table in (table for table in tables if table.rows):
+        words = {cell.lower() for _, cells in table.rows for cell in [table.name, *cells]}
+        if len(tables) > 1 and not words & {*_COLUMNS, *_SYNONYMS, *_SETS}:
+            warn(table.warning("it has no columns old and new, so it is passed over."))
+            continue
         for name, link in _table_links(table):
             mapping.links.setdefault(name, []).append(link)
     if not mapping.links:

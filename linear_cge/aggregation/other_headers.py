@@ -8,7 +8,6 @@ import numpy as np
 
 from ..data.catalogue import Filed
 from ..data.header import LABEL_WIDTH, Dimension, Header
-from ..errors import some_of
 from ..labels import Labels
 from . import schema
 from .folding import clear_inside
@@ -43,7 +42,7 @@ class OtherHeaders:
         self._parameter_files = {files.get("ESBD", "")} - {"", files["VDFB"]}
 
     def notes(self) -> list[str]:
-        return [_NOTES[kind].format(some_of(list(n), 12)) for kind, n in self._noted.items() if n]
+        return [_NOTES[kind].format(", ".join(n)) for kind, n in self._noted.items() if n]
 
     def aggregated(self, filed: Filed) -> Header | None:
         """None for a header that cannot be aggregated."""
@@ -65,7 +64,7 @@ class OtherHeaders:
         if any(axis and axis.merges for axis in axes):
             is_flow = header.name.upper() in schema.OTHER_FLOWS
             is_rate = filed.file in self._parameter_files or _NOT_ADDITIVE.search(header.long_name)
-            if is_flow or not is_rate:
+            if is_flow or not (is_rate or header.name.upper() in schema.RATES):
                 values = summed(header.values, axes)
                 self._noted["guessed"] |= {} if is_flow else {header.name: None}
             elif not agree.all():

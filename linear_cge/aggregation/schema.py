@@ -41,6 +41,21 @@ BORDER_TAXES = ("TFRV", "VMTS", "VMRT", "XTRV", "ADRV", "VRRV", "MFRV", "PURV")
 PURCHASE_TAXES = {"CSEP": "F", "ISEP": "I"}
 PRODUCTION_FLOWS = ("PTAX", "OSEP", "FBEP", "FTRV", "VOSB")
 OTHER_FLOWS = (*BORDER_TAXES, *PURCHASE_TAXES, *PRODUCTION_FLOWS)
+# The tax rates of RunGTAP's baserate.har, in percent, by the flows with and without each tax.
+RATES = {
+    "RTO": ("MAKB", "MAKS"),
+    "RTIN": ("EVFB", "EVOS"),
+    "RTFE": ("EVFP", "EVFB"),
+    "RTXS": ("VFOB", "VXSB"),
+    "RTMS": ("VMSB", "VCIF"),
+    **{f"RT{user}D": (f"VD{user}P", f"VD{user}B") for user in USERS},
+    **{f"RT{user}I": (f"VM{user}P", f"VM{user}B") for user in USERS},
+}
+
+
+def tax_rate(flows: Arrays, name: str) -> np.ndarray:
+    taxed, untaxed = (flows[flow] for flow in RATES[name])
+    return np.asarray(100 * (taxed - untaxed) / np.where(untaxed > 0, untaxed, np.inf))
 
 
 def purchases(flows: Arrays, price: str, origins: str = "DM", users: str = USERS) -> np.ndarray:

@@ -10,7 +10,7 @@ from ..errors import CgeError, Place, short_path, some_of
 from .catalogue import HEADERS, SETS, Cells, Filed, Listing, read_catalogue, tables_of
 from .har_reader import read_har
 from .header import Header
-from .inference import infer_headers
+from .inference import infer_headers, is_note
 from .table import Table, read_csv, read_workbook
 from .workbook import write_workbook
 
@@ -106,14 +106,18 @@ def read_entries(source: Path, warn: Warn, not_data: Path | None = None) -> list
                 f"only {', '.join(DATA_SUFFIXES)} files are data, so these in {short_path(source)} "
                 f"are left out: {some_of(others)}."
             )
-    entries = [entry for entry in entries if not _is_blank_sheet(entry.content)]
+    entries = [entry for entry in entries if _holds_data(entry.content, warn)]
     if not entries:
         raise CgeError("there are no headers or tables here.", Place(source))
     return entries
 
 
-def _is_blank_sheet(content: Header | Table) -> bool:
-    return isinstance(content, Table) and bool(content.sheet) and not content.rows
+def _holds_data(content: Header | Table, warn: Warn) -> bool:
+    if isinstance(content, Header) or not is_note(content):
+        return True
+    if content.rows:
+        warn(content.warning('it has no heading "label" or "value", so it is left out.'))
+    return False
 
 
 def as_headers(entries: Sequence[Entry], warn: Warn) -> list[Filed]:

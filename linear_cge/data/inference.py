@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import short_path
+from ..errors import CgeError
 from ..labels import Labels
 from ..memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Header
@@ -24,9 +24,11 @@ def infer_headers(
     tables: Sequence[Table], others: Sequence[Header], warn: Callable[[str], None]
 ) -> list[Header]:
     """One header for each table. The sets among these and the `others` label the arrays' axes."""
-    lists = {at: _strings(table) for at, table in enumerate(tables) if is_list(table)}
+    lists = {at: _strings(table, warn) for at, table in enumerate(tables) if is_list(table)}
     sets = _sets_among([*others, *lists.values()])
-    columns = {at: _columns(table, sets) for at, table in enumerate(tables) if at not in lists}
+    columns = {
+        at: _columns(table, sets, warn) for at, table in enumerate(tables) if at not in lists
+    }
     # Zero cells may be left out, so a set with no table gets its labels from every use of it.
     in_use: dict[str, list[str]] = {}
     for column in (column for own in columns.values() for column in own if column.heading):
@@ -39,17 +41,32 @@ def infer_headers(
 
 
 def is_list(table: Table) -> bool:
-    """One column of text, below any title."""
+    """One column of text, below any title. Notes may stand beside it."""
     top = [[cell.lower() for cell in cells] for _, cells in table.rows[:MOST_TITLE_ROWS]]
     if top[:1] == [["label"]]:
         return True
+    has_numbers = any(is_number(cell) for row in top for cell in row[1:])
+    is_headed = any(row[0] == "label" for row in top) and not has_numbers
     return not any("value" in row for row in top) and (
-        ["label"] in top or all(len(row) == 1 for row in top)
+        is_headed or all(len(row) == 1 for row in top)
     )
 
 
-def _strings(table: Table) -> Header:
+def is_note(table: Table) -> bool:
+    """A sheet of free text, such as a workbook's cover."""
+    if not table.sheet or not is_list(table):
+        return False
+    try:
+        table.label_rows()
+    except CgeError:
+        return not any(cells[0].lower() == "label" for _, cells in table.rows)
+    return False
+
+
+def _strings(table: Table, warn: Callable[[str], None]) -> Header:
     texts = [label for _, (label,) in table.label_rows()]
+    if any(len(cells) > 1 for _, cells in table.rows[-len(texts) - 1 :]):
+        warn(table.warning("a set has one column, so the others are left out."))
     return Header(
         table.name, np.array(texts, f"U{max([LABEL_WIDTH, *map(len, texts)])}"), kind="1C"
     )
@@ -71,12 +88,19 @@ def _distinct(labels: Sequence[str]) -> list[str]:
     return list(first.values())
 
 
-def _columns(table: Table, sets: dict[str, Labels]) -> list[_Column]:
+def _columns(table: Table, sets: dict[str, Labels], warn: Callable[[str], None]) -> list[_Column]:
     top = table.rows[:MOST_TITLE_ROWS]
     for at, (_, heading) in enumerate(top):
         names = [name.lower() for name in heading]
         if names.count("value") == 1:
             places = [place for place, name in enumerate(names) if name != "value"]
+            after = places[names.index("value") :] if names.index("value") else []
+            for place in (place for place in after if names[place] not in sets):
+                cause = (
+                    f'column "{heading[place]}" stands after "value", so it is left out as a note.'
+                )
+                warn(table.warning(cause))
+                places.remove(place)
             return [_column(table, heading, place, table.rows[at + 1 :]) for place in places]
     at = next(at for at, (_, cells) in enumerate(top) if len(cells) > 1)
     heading, rows = top[at][1], table.rows[at + 1 :]
@@ -120,17 +144,14 @@ def _axis(
         return named
     labels = _distinct(in_use.get(column.heading.lower(), column.labels))
     fitting = sorted((s for s in sets.values() if all(label in s for label in labels)), key=len)
-    where = f"{short_path(table.file)}: " + f'sheet "{table.sheet}": ' * bool(table.sheet)
     what = f'column "{column.heading}"' if column.heading else f"axis {number}"
     if not fitting:
         if sets:
-            warn(f"{where}{what} fits none of the sets, so its own labels make one.")
+            warn(table.warning(f"{what} fits none of the sets, so its own labels make one."))
         return Labels(column.heading or f"{table.name[:10]}{number}", labels)
     if len({labels.elements for labels in fitting}) > 1:
-        warn(
-            f"{where}{what} fits more than one set, and is taken for {fitting[0].name}. To choose, "
-            "head it with a set's name."
-        )
+        cause = f"{what} fits more than one set, and is taken for {fitting[0].name}."
+        warn(table.warning(f"{cause} To choose, head it with a set's name."))
     return fitting[0]
 
 

@@ -8,6 +8,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,6 +50,9 @@ class Table:
         where = f'sheet "{self.sheet}": ' if self.sheet else ""
         return CgeError(where + cause, Place(self.file, line, text=self.delimiter.join(cells)))
 
+    def warning(self, cause: str) -> str:
+        return str(self.error(cause))
+
     def as_labels(self) -> list[str]:
         seen: dict[str, int] = {}
         rows = self.label_rows()
@@ -59,7 +63,7 @@ class Table:
         return [label for _, (label,) in rows]
 
     def label_rows(self) -> list[Row]:
-        """The rows below a set's heading, each of one cell."""
+        """The rows below a set's heading, each of one cell. Headed columns of notes are dropped."""
         firsts = [cells[0].lower() for _, cells in self.rows[:MOST_TITLE_ROWS]]
         if (
             firsts[:1]
@@ -71,10 +75,12 @@ class Table:
             heading = firsts.index("label")
         else:
             raise self.error('a set starts with the heading "label".', next(iter(self.rows), None))
+        names = [name.lower() for name in self.rows[heading][1]]
+        width = len(names) if names[0] == "label" and "value" not in names else 1
         for row in self.rows[heading + 1 :]:
-            if len(row[1]) != 1:
+            if len(row[1]) > width or not row[1][0]:
                 raise self.error("a set has one column of labels.", row)
-        return self.rows[heading + 1 :]
+        return [(line, cells[:1]) for line, cells in self.rows[heading + 1 :]]
 
     def as_array(
         self, sets: Sequence[Labels], missing: float = 0.0, words: Mapping[str, float] | None = None
@@ -222,13 +228,18 @@ def _sheet_table(sheet: Any, path: Path) -> Table:
     sheet.reset_dimensions()
     rows, percent_cell = [], ""
     for cells in sheet.iter_rows():
-        rows.append(["" if cell.value is None else str(cell.value) for cell in cells])
+        rows.append([_cell_text(cell.value) for cell in cells])
         for cell in () if percent_cell else cells:
             if cell.value and cell.data_type == "n" and _PERCENT_FORMAT.match(cell.number_format):
                 percent_cell = percent_cell or cell.coordinate
     return Table(
         sheet.title.strip(), path, _tidy(enumerate(rows, 1)), ",", sheet.title, percent_cell
     )
+
+
+def _cell_text(value: object) -> str:
+    # macOS may store an accent apart from its letter.
+    return "" if value is None else unicodedata.normalize("NFC", str(value))
 
 
 def write_set_csv(path: Path, labels: Iterable[str]) -> None:

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +24,9 @@ from sensitivity_helpers import (
 )
 
 import linear_cge
-from linear_cge import shipped
+from linear_cge import sensitivity, shipped
 from linear_cge.simulation.simulate import Simulation
 from linear_cge.study import conduct, draw, statistics
-from linear_cge.study.conduct import sensitivity
 from linear_cge.study.design import Design
 from linear_cge.study.local import solve_locally
 from linear_cge.study.points import stroud_points
@@ -335,14 +335,18 @@ def test_a_folder_takes_only_its_own_study():
     assert "Upgrade" in refusal(study)
 
 
-def test_an_input_that_changes_midway_stops_the_study(monkeypatch):
+@pytest.mark.parametrize(
+    ("file", "text", "words"),
+    [("A.csv", "COM,value\none,7\n", "A.csv was changed"), ("B.csv", "value\n5\n", "was added")],
+)
+def test_an_input_that_changes_midway_stops_the_study(monkeypatch, file, text, words):
     def edited_after_one(design, numbers, workers):
         yield draw.solve_draw(design.draw(1))
-        Path("data/A.csv").write_text("COM,value\none,7\ntwo,30\n")
+        Path("data", file).write_text(text)
         yield draw.solve_draw(design.draw(2))
 
     monkeypatch.setattr(conduct, "solve_locally", edited_after_one)
-    assert "A.csv was changed" in refusal(sensitivity, "sim.cmf", "B = +-1", out="out")
+    assert words in refusal(sensitivity, "sim.cmf", "x = +-1", out="out")
     assert [path.name for path in Path("out/draws").iterdir()] == ["000001.draw"]
 
 
@@ -431,10 +435,13 @@ def test_a_stopped_study_resumes_with_the_same_answers(how, cli, tmp_path):
 
 def test_the_welfare_gap_example_has_unstable_and_inadmissible_corners(cli):
     assert cli("new", "gtap_a2m", "work")[0] == 0
-    design = Design(read_request(Path("work/welfare_gap.study"), []), lambda *_: None)
+    request = read_request(Path("work/welfare_gap.study"), [])
+    assert "a2m_melitz" not in request.minus.read_text()
+    design = Design(replace(request, minus=None), lambda *_: None)
     number = {tuple(row): at for at, row in enumerate(design.table.tolist(), 1)}
-    assert draw.solve_draw(design.draw(number[4, 1])).status == "inadmissible"
-    low_sigma = design.draw(number[1.2, 1]).tasks[0].commands
-    simulation = Simulation(low_sigma, model=design.cases[0].simulation.model)
+    model = design.cases[0].simulation.model
+    thin_tail, low_sigma = (design.draw(number[at]).tasks[0].commands for at in [(4, 1), (1.2, 2)])
+    assert "at least SIGMA - 1" in refusal(Simulation, thin_tail, model=model)
+    simulation = Simulation(low_sigma, model=model)
     simulation.first_pass()
     assert "unstable" in simulation.warnings()[0]

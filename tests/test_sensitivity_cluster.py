@@ -21,9 +21,8 @@ from sensitivity_helpers import (
     write_hook,
 )
 
-from linear_cge import shipped
+from linear_cge import sensitivity, shipped
 from linear_cge.study import cluster, conduct, draw
-from linear_cge.study.conduct import sensitivity
 from linear_cge.study.design import Design
 from linear_cge.study.parcel import Parcel, solve_packed
 from linear_cge.study.request import read_request

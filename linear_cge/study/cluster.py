@@ -1,5 +1,6 @@
 """Solves draws on a Dask cluster."""
 
+import logging
 import pickle
 import time
 import uuid
@@ -33,12 +34,17 @@ def connected(address: str) -> Iterator[Any]:
             f"cannot reach a Dask scheduler at {address} ({str(error).rstrip('.')}). "
             "Its address looks like tcp://HOST:8786."
         ) from None
+    # Dask logs a long traceback of a lost scheduler, which the study reports in one line.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
     try:
         _wait_for_workers(client, address)
         _check_versions(client, address)
         yield client
     finally:
         client.close()
+        log.setLevel(level)
 
 
 def solve_on_cluster(
@@ -74,8 +80,10 @@ def solve_on_cluster(
                 del running[future]
                 future.release()
                 yield verdict
-    except (OSError, CancelledError) as error:
-        raise CgeError(f"the work at {address} broke off ({error!r}). {_GO_ON}") from None
+    except CancelledError:
+        raise CgeError(f"the scheduler at {address} is gone, or has restarted. {_GO_ON}") from None
+    except OSError as error:
+        raise CgeError(f"the work at {address} broke off ({error}). {_GO_ON}") from None
 
 
 def _finished(futures: list[Any]) -> list[Any]:
@@ -120,7 +128,7 @@ def _wait_for_workers(client: Any, address: str) -> int:
         if time.monotonic() > deadline:
             raise CgeError(
                 f"the scheduler at {address} has had no workers for {_patience():g} s. Start some "
-                f"with: dask worker {address}"
+                f'with "dask worker {address}", and run the same command again.'
             )
         time.sleep(0.2)
     raise CgeError(f"the scheduler at {address} is gone. {_GO_ON}")

@@ -15,13 +15,14 @@ from ..simulation.simulate import Reporter
 from ..solve.layout import Layout
 from ..typed_selection import parse_selection
 from .case import Case, placeholders
-from .draw import Draw, Task, sets_key
+from .draw import Draw, Task, data_read, sets_key
 from .inputs import VariedArgument, VariedCells, argument_number, select
 from .points import check_spread, settings_of
 from .request import Request
 from .variation import faults_in
 
 _MOST_SHOWN, _SHOWN_BY_DEFAULT = 500, 12
+_ARGUMENTS_TRIED = 50
 
 
 class Design:
@@ -53,11 +54,7 @@ class Design:
         self._stamps = {file: file.stat().st_mtime_ns for file in files}
         self.hashes = {file: sha256(file) for file in self._stamps}
         self._model_keys = list(map(self._model_key, self.cases))
-        # A command file must be readable with any of its arguments' values.
-        for varied, columns in zip(self.varied, self._columns, strict=True):
-            if isinstance(varied, VariedArgument):
-                for extreme in (np.argmin, np.argmax):
-                    self.draw(int(extreme(self._settings[:, columns])) + 1)
+        self._try_arguments()
 
     def __len__(self) -> int:
         return len(self._settings)
@@ -76,7 +73,8 @@ class Design:
             for varied, settings in parts:
                 if isinstance(varied, VariedCells):
                     commands = varied.applied(at, commands, settings)
-            tasks.append(Task(case.sources[0], self._model_keys[at], case.commands(), commands))
+            model = case.sources[0], self._model_keys[at]
+            tasks.append(Task(*model, case.commands(), commands, data_read(case.simulation)))
         return Draw(number, tuple(tasks), tuple(self.layout.blocks), self._sets_key)
 
     def identity(self) -> dict[str, Any]:
@@ -104,6 +102,14 @@ class Design:
                     f"{short_path(file)} was changed while the study ran. Put it back as it was "
                     "to go on, or start again in another folder."
                 )
+
+    def _try_arguments(self) -> None:
+        """A command file must be readable with each value of an argument, or a spread of many."""
+        for varied, columns in zip(self.varied, self._columns, strict=True):
+            if isinstance(varied, VariedArgument):
+                _, rows = np.unique(self._settings[:, columns], return_index=True)
+                for row in {*rows[:: 1 + len(rows) // _ARGUMENTS_TRIED], rows[-1]}:
+                    self.draw(int(row) + 1)
 
     def _model_key(self, case: Case) -> str:
         parts = [(file.name, self.hashes[file]) for file in case.sources]

@@ -56,6 +56,7 @@ class Task:
     model_key: str
     base: Commands
     commands: Commands
+    data_files: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,10 @@ class Verdict:
 def sets_key(sets: Iterable[Sequence[Labels]]) -> str:
     elements = [[labels.elements for labels in own] for own in sets]
     return hashlib.sha256(ascii(elements).encode()).hexdigest()
+
+
+def data_read(simulation: Simulation) -> frozenset[str]:
+    return frozenset(file.name for file in simulation.workspace.database.files_read)
 
 
 def failed(number: int, cause: str) -> Verdict:
@@ -134,6 +139,9 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
         return Verdict(draw.number, Status.INADMISSIBLE, [(0, refusal.cause)])
     except Exception as bug:
         return failed(draw.number, _described(bug))
+    # A new file in the data folder may hold a header that had a default until now.
+    if added := sorted(data_read(simulation) - task.data_files):
+        raise CgeError(f"{added[0]} was added to the data while the study ran. Move it to go on.")
     if sets_key(simulation.variables[name].sets for name in draw.variables) != draw.sets_key:
         return failed(draw.number, "these values change the model's sets, and so its results.")
     try:

@@ -149,7 +149,7 @@ class Study(Mapping[str, pd.DataFrame]):
                 "they have a solution. Running the study again tries them again."
             )
         if lacking == total:
-            yield "there are no statistics, as no draw has a stable solution."
+            yield "there are no statistics, as no draw gave a stable solution."
         elif not used:
             yield (
                 f"there are no statistics: Stroud's quadrature needs all its {total:,} draws, and "
@@ -158,7 +158,7 @@ class Study(Mapping[str, pd.DataFrame]):
         elif lacking:
             yield (
                 f"the statistics leave out {lacking:,} of the {total:,} draws, so they describe "
-                "only the part of the ranges that has a stable solution."
+                "only a part of the ranges."
             )
         if used and counts[Status.INACCURATE]:
             yield (

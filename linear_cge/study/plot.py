@@ -3,6 +3,7 @@
 import math
 import textwrap
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,13 +18,14 @@ _BLUE = "#4477aa"
 # Shape tells the statuses apart, for print without colour.
 _MARKS = {
     Status.SOLVED: ("o", _BLUE),
-    Status.INACCURATE: ("D", "#aa3377"),
+    Status.INACCURATE: ("D", "#ccbb44"),
     Status.UNSTABLE: ("^", "#ee7733"),
     Status.NO_SOLUTION: ("X", "black"),
-    Status.INADMISSIBLE: ("_", "0.35"),
+    Status.INADMISSIBLE: ("s", "0.6"),
     Status.FAILED: ("*", "#cc3311"),
 }
 _MOST_PANELS, _MOST_ROWS, _MOST_DOTS, _MOST_TICKS = 12, 45, 256, 9
+_MOST_NUMBERED = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,8 @@ def _axis_label(text: str) -> str:
 def _mark(axes: Axes, statuses: np.ndarray, x: np.ndarray, y: np.ndarray, size: float) -> None:
     for status, (marker, colour) in _MARKS.items():
         if (chosen := statuses == status).any():
-            axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, label=status, zorder=3)
+            marks = axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, label=status)
+            marks.set(zorder=3, clip_on=False)
 
 
 def _panels(picture: Picture) -> Figure:
@@ -92,11 +95,11 @@ def _panels(picture: Picture) -> Figure:
 
 
 def _curve(axes: Axes, picture: Picture, values: np.ndarray) -> None:
-    """Draws that do not count are marked along the foot, so that they do not set the scale."""
+    """Draws that do not count are marked on the axis, so that they are not read as values."""
     x, counted = picture.inputs.iloc[:, 0].to_numpy(), picture.counted
     axes.plot(x, np.where(counted, values, np.nan), color=_BLUE, linewidth=1)
-    low, high = axes.get_ylim()
-    foot = low - 0.05 * (high - low)
+    foot, top = axes.set_ylim(axes.get_ylim())
+    axes.vlines(x[~counted], foot, top, "0.88", linewidth=4)
     _mark(axes, picture.statuses, x, np.where(counted, values, foot), 30)
     axes.spines[["top", "right"]].set_visible(False)
 
@@ -110,12 +113,18 @@ def _map(axes: Axes, picture: Picture, values: np.ndarray) -> None:
     cells[up, across] = np.where(picture.counted, values, np.nan)
     axes.set_facecolor("0.88")
     known = cells[np.isfinite(cells)]
-    is_signed = len(known) and known.min() < 0 < known.max()
-    style = {"cmap": "RdBu", "norm": CenteredNorm()} if is_signed else {"cmap": "viridis"}
+    # Losses are red and gains blue, and the larger the darker.
+    style: dict[str, Any] = {"cmap": "Blues" if (known >= 0).all() else "Reds_r"}
+    if (known < 0).any() and (known > 0).any():
+        style = {"cmap": "RdBu", "norm": CenteredNorm()}
     image = axes.imshow(cells, origin="lower", aspect="auto", interpolation="nearest", **style)
     if len(known):
         axes.figure.colorbar(image, ax=axes, pad=0.02).ax.tick_params(labelsize=8)
     marked = picture.statuses != Status.SOLVED
+    if max(cells.shape) <= _MOST_NUMBERED:
+        for x, y, value in zip(across[~marked], up[~marked], values[~marked], strict=True):
+            colour = "black" if np.mean(image.to_rgba(value)[:3]) > 0.5 else "white"
+            axes.text(x, y, f"{value:.2g}", color=colour, fontsize=6.5, ha="center", va="center")
     size = min(45, 6000 / max(cells.shape) ** 2)
     _mark(axes, picture.statuses[marked], across[marked], up[marked], size)
     for axis, points in ((axes.xaxis, xs), (axes.yaxis, ys)):

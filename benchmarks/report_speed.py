@@ -17,8 +17,8 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from linear_cge.report.embedding import MOST_CELLS
 from linear_cge.results_folder import StoredRun
+from linear_cge.web.embedding import MOST_CELLS
 
 _REPEATS = 5
 _CHROMIUM = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "chromium.py"))

@@ -31,12 +31,13 @@ if TYPE_CHECKING:
         where,
     )
     from .report.export import export_table
-    from .report.page import write_report
     from .report.slices import show
     from .results import Results
     from .results_folder import load
     from .simulation.running import Prepared, run
     from .study.conduct import sensitivity
+    from .study.findings import Study
+    from .web.page import write_report
 
 __all__ = [
     "CgeError",
@@ -45,6 +46,7 @@ __all__ = [
     "Ne",
     "Prepared",
     "Results",
+    "Study",
     "aggregate",
     "boxcox",
     "ces",
@@ -75,6 +77,7 @@ _HOMES = {
     "Model": ".model.builder",
     "Prepared": ".simulation.running",
     "Results": ".results",
+    "Study": ".study.findings",
     "aggregate": ".aggregation.aggregating",
     "convert": ".data.conversion",
     "ev_table": ".analysis.ev_split",
@@ -85,7 +88,7 @@ _HOMES = {
     "sensitivity": ".study.conduct",
     "show": ".report.slices",
     "welfare_table": ".analysis.accounts",
-    "write_report": ".report.page",
+    "write_report": ".web.page",
 }
 
 

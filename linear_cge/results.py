@@ -90,7 +90,7 @@ class Results(Mapping[str, Any]):
         return f"<Results of {self.info['model']}: {len(self)} variables>"
 
     def _repr_html_(self) -> str:
-        from .report.notebook import results_html
+        from .web.notebook import results_html
 
         return results_html(self)
 

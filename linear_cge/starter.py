@@ -12,12 +12,13 @@ from .simulation.sources import read_model
 
 
 def copy_model(name: str, folder: Path) -> list[Path]:
-    """Returns the command files, ready to run."""
+    """Returns the command files and study files, ready to run."""
     known = shipped.names_in(shipped.MODELS, *SUFFIXES)
     if (name := name.lower()) not in known:
         raise CgeError(f'there is no shipped model "{name}".{suggestion(name, known, "models")}')
     require_empty(folder)
     examples = sorted((shipped.EXAMPLES / name).glob("*.cmf"))
+    studies = sorted((shipped.EXAMPLES / name).glob("*.study"))
     with staged_folder(folder) as stage:
         for source in read_model(find_model(name, shipped.MODELS)).sources:
             _copy(source, stage / source.relative_to(shipped.MODELS))
@@ -31,9 +32,9 @@ def copy_model(name: str, folder: Path) -> list[Path]:
                 for file in data.value.iterdir():
                     _copy(file, stage / "data" / file.name)
             (stage / example.name).write_text("\n".join(lines) + "\n", encoding="utf-8")
-        for study in (shipped.EXAMPLES / name).glob("*.study"):
+        for study in studies:
             _copy(study, stage / study.name)
-    return [folder / example.name for example in examples]
+    return [folder / example.name for example in examples + studies]
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -131,3 +131,11 @@ def test_a_fault_in_a_statement_is_refused_at_its_line(market, text, words):
 )
 def test_an_incomplete_command_file_says_what_it_lacks(market, old, new, words):
     assert words in refusal(run_text, market, MARKET_START.replace(old, new))
+
+
+def test_the_file_of_an_xset_is_among_the_inputs(market):
+    (market / "FARM.csv").write_text("label\nFood\n")
+    text = 'xset FARM read elements from file FARM.csv header "FARM"; shock t(FARM,"EU") = 21;'
+    results = run_market(market, text)
+    assert results["p"]["Food", "EU"] == pytest.approx(10)
+    assert str((market / "FARM.csv").resolve()) in results.info["inputs"]

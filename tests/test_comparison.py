@@ -8,9 +8,9 @@ from linear_cge.analysis.back_of_envelope import (
     rebalancing_terms_of_trade,
 )
 from linear_cge.analysis.comparison import compare
-from linear_cge.report.exhibits import comparison_exhibits
 from linear_cge.report.tables import render
 from linear_cge.results import Results
+from linear_cge.web.exhibits import comparison_exhibits
 
 
 @pytest.mark.parametrize(

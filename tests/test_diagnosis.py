@@ -85,6 +85,12 @@ def test_a_fold_is_refused_even_with_the_users_own_steps(method):
     assert "no solution beyond 66.6" in refusal(run, f"shock x = 50; {method}")
 
 
+def test_a_fold_is_found_where_all_step_counts_happen_to_agree():
+    # At twice the shock that reaches the fold, every Gragg run lands exactly on it.
+    run = one_equation(lambda x, y: Eq(x, 1 + 0.2 * (y - 1) - (y - 1) ** 2))
+    assert re.search(r"no solution beyond (49\.9|50\.0)", refusal(run, "shock x = 2;"))
+
+
 @pytest.mark.parametrize(
     ("bent", "expected"), [(lambda x: Min(x, 1.97), 97), (lambda x: Max(1, x), 100)]
 )

@@ -12,13 +12,13 @@ from report_helpers import TWO_SHOCKS, made_up_results
 
 import linear_cge
 from linear_cge.data import Header, write_har
-from linear_cge.report import embedding
-from linear_cge.report.bars import stacked_bars
-from linear_cge.report.exhibits import welfare_exhibits
-from linear_cge.report.movers import largest_movers
-from linear_cge.report.page import write_report
 from linear_cge.results import Results
 from linear_cge.results_folder import OWN_FILES, outdated_files, write_results
+from linear_cge.web import embedding
+from linear_cge.web.bars import stacked_bars
+from linear_cge.web.exhibits import welfare_exhibits
+from linear_cge.web.movers import largest_movers
+from linear_cge.web.page import write_report
 
 
 def changed(results, **arrays):

@@ -11,9 +11,9 @@ from chromium import find_browser, launch
 from helpers import run_text
 from report_helpers import HOSTILE, made_up_results
 
-from linear_cge.report.page import write_report
 from linear_cge.report.tables import Table
 from linear_cge.results import Results
+from linear_cge.web.page import write_report
 
 ROWS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
 

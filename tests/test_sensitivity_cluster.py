@@ -196,4 +196,4 @@ def test_a_scheduler_that_does_not_answer_is_named(client):
 
 def test_a_missing_extra_is_named(client, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "linear-cge[dask]" in refusal(study, scheduler="tcp://127.0.0.1:1")
+    assert 'the extra "dask"' in refusal(study, scheduler="tcp://127.0.0.1:1")

@@ -16,6 +16,8 @@ LAYERS = [
     "simulation",
     "report",
     "analysis",
+    "web",
+    "aggregation",
     "estimation",
     "experiment",
     "study",

@@ -9,6 +9,7 @@ from linear_cge.data import Header, read_har, write_har
 from linear_cge.data.text_format import write_text_arrays
 from linear_cge.simulation.command_file import read_commands
 from linear_cge.simulation.simulate import Simulation
+from linear_cge.tablo.writer import as_tablo
 
 # Each tax, with the values that have it and lack it.
 TAXES = {
@@ -100,6 +101,30 @@ def test_a_rate_is_scaled_and_other_cells_stay(gtap_data, tmp_path, names):
     np.testing.assert_allclose(rates(end, "tpdall"), 7, atol=1e-4)
 
 
+def test_the_level_of_a_shifter_starts_at_one(shocks):
+    found, warnings = shocks("final_level tx = uniform 1.1;", "tx")
+    np.testing.assert_allclose(found, 10)
+    assert 'use "target%" on txs' in warnings[0]
+
+
+def test_a_model_written_as_tablo_keeps_its_powers(gtap_data, tmp_path, shocks):
+    (tmp_path / "copy.tab").write_text(as_tablo(shipped_model("gtap")), encoding="utf-8")
+    text = f'model = copy; data = "{gtap_data}"; closure = gtap_standard; shock tms = target% 5;'
+    copy = Simulation(read_commands(tmp_path / "sim.cmf", text))
+    expected = shocks("shock tms = target% 5;")[0]
+    np.testing.assert_allclose(copy.variables["tms"].view(copy.shocks), expected, atol=1e-9)
+
+
+def test_a_binary_file_of_removals_is_recorded_as_an_input(gtap_data, tmp_path):
+    removals = 100 / (1 + np.nan_to_num(rates(gtap_data, "tms")) / 100) - 100
+    write_har(tmp_path / "shk.har", [Header("TMS", removals)])
+    text = f'shock tms = target% 5 from file "{tmp_path / "shk.har"}" header "TMS"; steps = 2;'
+    assert (
+        str((tmp_path / "shk.har").resolve())
+        in gtap_outcome(gtap_data, text).results.info["inputs"]
+    )
+
+
 def test_a_zero_flow_counts_as_untaxed(shocks):
     off_diagonal = ~np.eye(5, dtype=bool)
     np.testing.assert_allclose(shocks("shock to = target% 4;", "to")[0][off_diagonal], 4)
@@ -169,7 +194,7 @@ def test_later_shocks_add_to_a_target_or_replace_it(shocks):
     ("text", "words"),
     [
         ("shock tm = target% 5;", "tm shifts many rates and has none of its own"),
-        ("final_level tx = uniform 1.1;", "Use it on txs"),
+        ("shock tx = rate% 10;", "Use it on txs"),
         ("shock pop = rate% 5;", "does not say that pop is one. The taxes are"),
         ("shock tms = target% -100;", "to -100% or below"),
         ("ashock tms = target% 5;", 'goes only with "shock" or "tshock"'),

@@ -154,7 +154,10 @@ def _markets(roots: list[Term]) -> list[str]:
 def _equations(simulation: Simulation, roots: list[Term]) -> dict[str, str]:
     by_name = {equation.name: equation for equation in simulation.model.equations}
     used = (name for root in roots for _, term in root.rows() for name in term.equations)
-    return {name: equation_text(simulation.model, by_name[name], brief=True) for name in dict.fromkeys(used)}
+    return {
+        name: equation_text(simulation.model, by_name[name], brief=True)
+        for name in dict.fromkeys(used)
+    }
 
 
 def _inexact(tree: TermTree) -> list[str]:

@@ -39,7 +39,7 @@ def linear_cge(
     """Solve general equilibrium models, GEMPACK style. To see it work, try: linear-cge a2m"""
 
 
-def _numbered_arguments(words: list[str]) -> list[str]:
+def numbered_arguments(words: list[str]) -> list[str]:
     """The values of -p1=VALUE, -p2=VALUE and so on, as GEMPACK takes them."""
     values = {}
     for word in words:
@@ -75,7 +75,7 @@ def run(
     folder = out or command_file.parent / f"{command_file.stem}_results"
     try:
         with progress() as report:
-            simulation = prepare(command_file, data, _numbered_arguments(context.args), report)
+            simulation = prepare(command_file, data, numbered_arguments(context.args), report)
             names = only.replace(",", " ").split()
             results = solve_and_save(
                 simulation,
@@ -112,7 +112,7 @@ def check(
     from ..simulation.running import prepare
 
     with progress() as report:
-        findings = examine(prepare(command_file, data, _numbered_arguments(context.args), report))
+        findings = examine(prepare(command_file, data, numbered_arguments(context.args), report))
     for finding in findings:
         verdict = {True: "ok", False: "FAILS", None: "not tested"}[finding.passed]
         print(f"{finding.test}: {verdict}: {finding.detail.rstrip('.')}.")
@@ -166,7 +166,8 @@ def new(
     print(f"Copied {model} to {short_path(folder)}. Its data are made up. Try:")
     for path in command_files:
         typed = short_path(path)
-        print("    linear-cge run", f'"{typed}"' if " " in typed else typed)
+        command = "sensitivity" if path.suffix == ".study" else "run"
+        print(f"    linear-cge {command}", f'"{typed}"' if " " in typed else typed)
 
 
 class Format(StrEnum):

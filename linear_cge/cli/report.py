@@ -50,7 +50,7 @@ def report(
     decimals: Decimals = 3,
 ) -> None:
     """Write a web page of a run's results: one file, which works offline."""
-    from ..report.page import make_report
+    from ..web.page import make_report
 
     written = make_report(first, second, out, decimals)
     print(f"The report is in {short_path(written.path)}")

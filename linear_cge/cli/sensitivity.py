@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from ..errors import CgeError, short_path
-from .commands import Decimals, _numbered_arguments, app
+from .commands import Decimals, app, numbered_arguments
 from .options import Export
 from .terminal import progress, warn
 
@@ -77,7 +77,7 @@ def sensitivity(
         only=[only] if only else None,
         show=show,
         data=data,
-        arguments=_numbered_arguments(context.args),
+        arguments=numbered_arguments(context.args),
     )
     folder = out or file.parent / f"{file.stem}_sensitivity"
     try:

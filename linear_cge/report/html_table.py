@@ -5,6 +5,14 @@ from html import escape
 from .grid import grid_of
 from .tables import Table
 
+_IN_A_NOTEBOOK = {"decimals": 3, "most_rows": 60, "most_columns": 20}
+
+
+def for_a_notebook(table: Table | None, above: str = "") -> str:
+    """Without these classes, Jupyter sets whatever stands between two $ signs as mathematics."""
+    shown = as_html(table, **_IN_A_NOTEBOOK) if table else ""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{above}{shown}</div>'
+
 
 def as_html(table: Table, decimals: int, most_rows: int, most_columns: int) -> str:
     """A larger table is cut off, with a note that says so."""

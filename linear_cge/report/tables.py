@@ -46,9 +46,9 @@ class Table:
         return replace(self, frame=frame, notes=[note, *self.notes])
 
     def _repr_html_(self) -> str:
-        from .notebook import table_html
+        from .html_table import for_a_notebook
 
-        return table_html(self)
+        return for_a_notebook(self)
 
 
 def render(table: Table, decimals: int) -> str:

@@ -164,8 +164,6 @@ class _Reader:
         elif measure != "shock" or again == "add":
             cause = f'"{shock.measure}" goes only with "shock" or "tshock".'
             raise CgeError(cause, shock.numbers.place)
-        if shock.removals and shock.removals.file:
-            self.commands.sources.append(shock.removals.file)
         self.commands.shocks.append(replace(shock, again=again))
 
     def _parameter(self, body: StatementText) -> None:

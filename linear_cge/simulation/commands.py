@@ -141,3 +141,8 @@ class Commands:
     extra_subsets: list[tuple[Argument, Argument]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def files_of_numbers(self) -> list[Path]:
+        """Those that shocks and parameters read."""
+        given = (n for a in (*self.shocks, *self.parameters) for n in (a.numbers, a.removals))
+        return [numbers.file for numbers in given if numbers and numbers.file]

@@ -82,12 +82,17 @@ class Levels:
         start = self._workspace.base(tax.power).ravel()[cells - block.start]
         return np.divide(shifted, start, out=np.ones(len(cells)), where=start * shifted != 0)
 
+    def shifted_by(self, variable: Variable) -> list[str]:
+        """The taxes that a variable moves, if it has no rate of its own."""
+        taxes = () if variable.power else self._workspace.model.variables.values()
+        return [tax.name for tax in taxes if variable.name in tax.shifters]
+
     def _start(self, shock: Assign, variable: Variable) -> np.ndarray:
         model, name, place = self._workspace.model, variable.name, shock.target.place
         level = variable.power or variable.level
         taxes = [tax for tax in model.variables.values() if tax.power]
-        shifted = [tax.name for tax in taxes if name in tax.shifters]
-        if shifted and not variable.power:
+        shifted = self.shifted_by(variable)
+        if shifted and shock.measure in RATE_MEASURES:
             raise CgeError(
                 f'{name} shifts many rates and has none of its own, so "{shock.measure}" has no '
                 f"meaning for it. Use it on {' or '.join(shifted)}, or give a plain shock.",

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
+from pathlib import Path
 
 import numpy as np
 
@@ -41,6 +42,7 @@ class Selector:
         self._commands = commands
         self._extra: dict[str, Labels] = {}
         self._in_progress: set[str] = set()
+        self.files_read: list[Path] = []
 
     def check_extra_sets(self) -> None:
         for extra in self._commands.extra_sets:
@@ -105,6 +107,7 @@ class Selector:
                 database = Database(path)
                 if (elements := database.labels(extra.name, header, "")) is None:
                     raise database.missing(f"set {extra.name}", header, "")
+                self.files_read += database.files_read
                 return Labels(extra.name, elements)
             result = Labels(extra.name, extra.elements)
             for operation, operand in extra.operands:

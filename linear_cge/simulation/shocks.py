@@ -31,7 +31,8 @@ class Shocks:
     def apply(self, shocks: Sequence[Assign], *, reaches_the_end: bool) -> None:
         """`reaches_the_end` is true for methods that make a pass at the whole shock."""
         shocked_by = np.full(self._variables.size, -1, dtype=np.int32)
-        targets = []
+        targets, warnings = [], self._workspace.warnings
+        warnings[:] = [text for text in warnings if not isinstance(text, _ShockWarning)]
         # Shocks that add to or replace others do so wherever they stand in the file.
         order = ["refuse", "add", "replace"]
         for number, shock in sorted(enumerate(shocks), key=lambda pair: order.index(pair[1].again)):
@@ -48,6 +49,12 @@ class Shocks:
             )
             if variable.power and shock.measure in ("final_level", *RATE_MEASURES):
                 targets.append((number, cells, numbers))
+            elif shock.measure == "final_level" and (taxes := self._levels.shifted_by(variable)):
+                text = (
+                    f"{shock.target.place}: {variable.name} starts at 1 and multiplies the powers "
+                    f'in the data. To set a rate, use "target%" on {" or ".join(taxes)}.'
+                )
+                warnings.append(_ShockWarning(text))
             if shock.again == "refuse" and len(again := cells[shocked_by[cells] >= 0]):
                 earlier = shocks[shocked_by[again[0]]].target.place
                 cause = f"{self._variables.cell_name(again[0])} is already shocked at {earlier}."
@@ -66,8 +73,6 @@ class Shocks:
             self.vector[cells] = values
             if shock.again != "add":
                 shocked_by[cells] = number
-        warnings = self._workspace.warnings
-        warnings[:] = [text for text in warnings if not isinstance(text, _ShockWarning)]
         for number, cells, numbers in targets:
             stands = shocked_by[cells] == number
             if shocks[number].removals is None:

@@ -71,6 +71,7 @@ class Simulation:
         self._timings: dict[str, float] = {}
         self._warnings = list(commands.warnings)
         self._stability_tested = False
+        self._set_files: list[Path] = []
         self.plan = solution_plan(commands)
         with self._stage("reading the model"):
             self.model = model or model_of(commands)
@@ -112,6 +113,7 @@ class Simulation:
         )
         selector = Selector(workspace.sets, commands)
         selector.check_extra_sets()
+        self._set_files = selector.files_read
         self.finder = VariableCells(model.variables, self.variables, selector)
         closure = Closure(model.variables, self.finder)
         closure.apply(commands)
@@ -178,10 +180,10 @@ class Simulation:
 
     def inputs(self) -> list[Path]:
         """Every file that the run reads."""
-        numbers = [a.numbers.file for a in (*self.commands.shocks, *self.commands.parameters)]
         database = self.workspace.database
         data = [*database.files_read, *(path for path in database.files.values() if path.is_file())]
-        files = [*self.commands.sources, *self.model.sources, *data, *filter(None, numbers)]
+        files = [*self.commands.sources, *self.model.sources, *data, *self._set_files]
+        files += self.commands.files_of_numbers()
         return list(dict.fromkeys(path.resolve() for path in files))
 
     def solve(self) -> Outcome:

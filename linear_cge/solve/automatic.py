@@ -19,6 +19,8 @@ _SHORT_SPAN = 1 / 30
 _SUSPECT_SPAN, _FOLD_SPAN, _SHORTEST_SPAN = 4e-3, 1e-4, 1e-11
 _RUNAWAY_SPEED_UP = 2.5
 _MOST_SPANS = 500
+# Where rates vary by more than this share, the first two runs agree only by chance, as at a fold.
+_NEARLY_STRAIGHT = 0.25
 
 
 @dataclass(frozen=True)
@@ -72,15 +74,19 @@ def _converge(
     path: ShockPath, plan: Plan, span: Span, reach: float, progress: Progress
 ) -> _Stretch | None:
     """None if the span is too long."""
-    first_pass = path.passes
+    first_pass, bend = path.passes, np.zeros(path.variables.size)
+    results: list[np.ndarray] = []
 
     def rate(t: float, state: np.ndarray) -> np.ndarray:
         progress(span.start + span.length * min(0.95, (path.passes - first_pass) / _USUAL_PASSES))
-        return path.rate(t, state)
+        found = path.rate(t, state)
+        if len(results) < 2:
+            np.maximum(bend, np.abs(path.results(found) - path.results(span.first_rate)), out=bend)
+        return found
 
     method, tolerance = METHODS[plan.method], plan.tolerance * max(span.length, 0.1)
     share = plan.share if span.length < _SHORT_SPAN else 1.0
-    results = [method.advance(rate, span, _STEPS[0])]
+    results.append(method.advance(rate, span, _STEPS[0]))
     previous, previous_excess = results[0], np.inf
     for runs, steps in enumerate(_STEPS[1:], 2):
         results.append(method.advance(rate, span, steps))
@@ -94,7 +100,8 @@ def _converge(
         relative = path.results(error) / scale
         excess = (relative.max() if share == 1 else np.quantile(relative, share)) / tolerance
         if excess <= 1:
-            return _Stretch(state, error, runs)
+            by_chance = runs == 2 and (span.length * bend > _NEARLY_STRAIGHT * scale).any()
+            return None if by_chance else _Stretch(state, error, runs)
         gain = max(1.0, 2 * previous_excess / excess)
         if not excess <= gain ** (len(_STEPS) - runs):
             return None

@@ -47,7 +47,7 @@ class Case:
             *commands.sources,
             *database.files_read,
             *(file for file in database.files.values() if file.is_file()),
-            *_files_of_numbers(commands),
+            *commands.files_of_numbers(),
         ]
         self._as_written = read_commands(path, self._text, arguments)
         # A worker must not search for files, as it may have only copies of them.
@@ -111,16 +111,11 @@ def _stands_in(place: Place, name: str, statement: StatementText) -> bool:
     )
 
 
-def _files_of_numbers(commands: Commands) -> list[Path]:
-    assigned = (*commands.shocks, *commands.parameters)
-    return [assign.numbers.file for assign in assigned if assign.numbers.file]
-
-
 def _fixed_parts(commands: Commands) -> list[object]:
     named = (commands.model, commands.auxiliary, commands.data, *commands.files.values())
     return [
         [given.value for given in named if given],
         commands.sources,
-        _files_of_numbers(commands),
+        commands.files_of_numbers(),
         [extra.text for extra in commands.extras],
     ]

@@ -26,7 +26,7 @@ def connected(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise CgeError('a cluster needs the extra "dask": pip install "linear-cge[dask]"') from None
+        raise CgeError('a cluster needs the extra "dask": pip install distributed.') from None
     try:
         client = distributed.Client(address, timeout=_patience(), set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
@@ -148,6 +148,6 @@ def _check_versions(client: Any, address: str) -> None:
         if answer != own and not isinstance(answer, OSError):
             has = f"linear-cge {answer}" if isinstance(answer, str) else "no linear-cge"
             raise CgeError(
-                f"{node} has {has}, and this machine has {own}. Install the same version there: "
-                f'pip install "linear-cge[dask]=={own}"'
+                f"{node} has {has}, and this machine has {own}. Install the same version there, "
+                'with the extra "dask".'
             )

@@ -160,7 +160,8 @@ class _Writer:
 
     def _variables(self) -> Iterator[str]:
         for name, variable in self._model.variables.items():
-            qualifiers = ["change"] * variable.change + [f"orig_level={self._start[name]}"]
+            level = self._start[variable.power or name]
+            qualifiers = ["change"] * variable.change + [f"orig_level={level}"]
             yield self._declaration(f"Variable ({','.join(qualifiers)})", name, name)
         if names := [
             name for name, variable in self._model.variables.items() if variable.exogenous

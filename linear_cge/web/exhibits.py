@@ -10,9 +10,9 @@ from ..analysis.accounts import REST, own_accounts_table
 from ..analysis.comparison import compare
 from ..analysis.ev_split import EV, ev_tables
 from ..analysis.melitz_gap import melitz_industries
+from ..report.tables import Table
 from ..results import Array, Results
 from .bars import Chart, stacked_bars
-from .tables import Table
 
 _WELFARE_TITLE = "Welfare (% change) and its sources (percentage points)"
 _REST_NOTE = "Rest: the groups overlap, or leave some shocks out."

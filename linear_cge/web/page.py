@@ -15,6 +15,9 @@ from markupsafe import Markup
 
 from ..errors import CgeError, short_path, some_of
 from ..files import staged_folder
+from ..report.export import check_decimals, check_output_file
+from ..report.grid import cell_text
+from ..report.html_table import as_html
 from ..results import Results
 from ..results_folder import (
     REPORT_FILE,
@@ -27,9 +30,6 @@ from ..results_folder import (
 from . import embedding
 from .about import facts
 from .exhibits import comparison_exhibits, welfare_exhibits
-from .export import check_decimals, check_output_file
-from .grid import cell_text
-from .html_table import as_html
 from .movers import largest_movers
 
 Source = str | PathLike[str] | Results

@@ -1,0 +1,1 @@
+"""A run as HTML: its report, and its display in a notebook."""

@@ -4,8 +4,11 @@ Substitution always uses the present values. Only the condensed system is solved
 GMRES, preconditioned by its factorisation at an earlier pass.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 from .factorization import Factorization
 from .failures import PassFailed, Singular
@@ -23,6 +26,11 @@ _SINGULAR_BELOW = 3e-8
 _SUSPICIOUS_RESPONSE = 1e5
 # For a condensed system with more entries than the first, factorising drops any below the second.
 _DROP_TOLERANCES = ((100_000, 1e-4), (1_000_000, 5e-4))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 class LinearSolver:
@@ -135,7 +143,10 @@ class LinearSolver:
         x = self._substitution.begin(rhs)
         if len(self._substitution.torn):
             warm_start = None if series is None else self._warm_start(rhs, series)
-            torn_values = self._solve_torn(x, rhs, warm_start.guess(rhs) if warm_start else None)
+            # These products are too small for threads, which crawl when other runs use the cores.
+            with _thread_pools().limit(limits=1, user_api="blas"):
+                guess = warm_start.guess(rhs) if warm_start else None
+                torn_values = self._solve_torn(x, rhs, guess)
             if torn_values is None:
                 return None
             if warm_start:

@@ -80,9 +80,11 @@ class OwnEquations:
             if free.any():
                 rows, columns = rows[free], columns[free]
                 usable = able[rows, columns]
+                rows, columns = rows[usable], columns[usable]
+                _, first, counts = np.unique(columns, return_index=True, return_counts=True)
                 # A cell that several rows claim belongs to none of them.
-                usable &= np.bincount(columns[usable], minlength=size)[columns] == 1
-                own[columns[usable]], taken[rows[usable]] = rows[usable], True
+                sole = first[counts == 1]
+                own[columns[sole]], taken[rows[sole]] = rows[sole], True
         return own
 
     def _cells(self, equation: Equation, unknown: Unknown) -> np.ndarray:

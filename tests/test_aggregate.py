@@ -2,135 +2,37 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import refusal, shipped_model, solve_gtap, write_files
+from aggregate_helpers import (
+    ENDOWMENTS,
+    MAPPING,
+    REGIONS,
+    SECTORS,
+    SHOCK,
+    aggregated,
+    arrays,
+    assert_healthy,
+    assert_same,
+    coarse_data,
+    edited,
+    headers,
+    rows,
+    varied_data,
+    with_values,
+)
+from helpers import solve_gtap, write_files
 
-from linear_cge.aggregation.aggregating import aggregate, write_mapping_template
-from linear_cge.analysis.health import examine
 from linear_cge.data import Dimension, Header, read_har, write_har
 from linear_cge.data.conversion import convert
-from linear_cge.data.workbook import write_workbook
-from linear_cge.experiment.made_up_data import write_made_up_data
-from linear_cge.simulation.command_file import read_commands
-from linear_cge.simulation.simulate import Simulation
-
-FILES = ("sets.har", "basedata.har", "default.prm")
-REGIONS = {"region1": "West", "region2": "East", "region3": "West", "region4": "South"}
-# The last two old sectors are margins, so Mixed is only partly one.
-SECTORS = {"sector1": "Goods", "sector2": "Goods", "sector3": "Mixed", "sector4": "Mixed"}
-SECTORS |= {"sector5": "Ships"}
-ENDOWMENTS = {"Land": "Land", "UnSkLab": "Labour", "SkLab": "Labour", "Capital": "Machines"}
-ENDOWMENTS |= {"NatRes": "NatRes"}
-SHOCK = "shock tm = uniform 10; method = gragg; steps = 2 4;"
-
-
-def rows(**sets):
-    lines = [f"{name},{old},{new}" for name, pairs in sets.items() for old, new in pairs.items()]
-    return "\n".join(["set,old,new,mobility,etrae", *lines, ""])
-
-
-MAPPING = rows(region=REGIONS, sector=SECTORS, endowment=ENDOWMENTS)
-
-
-def headers(folder):
-    return {name: header for file in FILES for name, header in read_har(folder / file).items()}
-
-
-def arrays(folder):
-    return {
-        n: h.values if h.holds_text else h.values.astype(float) for n, h in headers(folder).items()
-    }
-
-
-def edited(source, folder, change):
-    """A copy of a database, with each file's headers passed through `change`."""
-    folder.mkdir()
-    for file in FILES:
-        write_har(folder / file, change(file, read_har(source / file)))
-    return folder
-
-
-def with_values(source, folder, **values):
-    def change(_, own):
-        return [replace(h, values=values.get(name, h.values)) for name, h in own.items()]
-
-    return edited(source, folder, change)
-
-
-def aggregated(data, folder, text, suffix="csv", **options):
-    """The new folder, and the warnings."""
-    mapping, warnings = folder.with_suffix(f".{suffix}"), []
-    mapping.write_text(text or "", encoding="utf-8")
-    aggregate(data, mapping if text else None, folder, warn=warnings.append, **options)
-    return folder, warnings
-
-
-def assert_healthy(folder, model="gtap"):
-    text = f'data = "{folder}"; closure = gtap_standard; {SHOCK}'
-    simulation = Simulation(read_commands(folder / "sim.cmf", text), model=shipped_model(model))
-    assert [finding for finding in examine(simulation) if not finding.passed] == []
 
 
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
-    """Made-up data with two margins, joint products, varied parameters and unread headers."""
-    folder, rng = tmp_path_factory.mktemp("aggregate"), np.random.default_rng(5)
-    write_made_up_data(folder / "plain", sectors=5, regions=4, seed=2, margins=2)
-    old, plain = arrays(folder / "plain"), headers(folder / "plain")
-    values = {
-        name: old[name] + rng.uniform(0.01, 0.1, old[name].shape)
-        for name in "ESBT ESBC ESBV ETRQ ESBQ INCP SUBP ESBG ESBD ESBS RFLX DPSM".split()
-    }
-    swap = np.zeros((5, 5, 1))
-    swap[:2, :2, 0] = [[-1, 1], [1, -1]]
-    joint = 0.1 * swap * np.minimum(old["MAKS"][0, 0], old["MAKS"][1, 1])
-    values |= {name: old[name] + joint for name in ("MAKS", "MAKB")}
-    origins = Dimension("DIR", ("domestic", "imported"))
-    taxes = np.stack([old["VDFP"] - old["VDFB"], old["VMFP"] - old["VMFB"]], axis=-1)
-    extra = {
-        "sets.har": [
-            Header("ENDM", np.array(["UnSkLab", "SkLab", "Capital"])),
-            Header("ENDL", np.array(["UnSkLab", "SkLab"])),
-            Header("DREG", np.array(["aaa", "bbb", "ccc", "ddd", "eee"])),
-            Header("MREG", np.array(["region1", *REGIONS])),
-        ],
-        "basedata.har": [
-            replace(plain["VMSB"], name="TFRV", values=old["VMSB"] - old["VCIF"]),
-            Header("CSEP", taxes, dimensions=(*plain["VDFP"].dimensions, origins)),
-        ],
-        "default.prm": [],
-    }
-
-    def change(file, own):
-        return [replace(h, values=values.get(n, h.values)) for n, h in own.items()] + extra[file]
-
-    return edited(folder / "plain", folder / "data", change)
+    return varied_data(tmp_path_factory.mktemp("aggregate"))
 
 
 @pytest.fixture(scope="module")
 def coarse(data):
-    folder, warnings = aggregated(data, data.parent / "coarse", MAPPING)
-    assert warnings == []
-    return folder
-
-
-def assert_same(one, other, names=None):
-    one, other = arrays(one), arrays(other)
-    assert one.keys() == other.keys()
-    for name in names or one:
-        if one[name].dtype.kind == "U":
-            assert one[name].tolist() == other[name].tolist()
-        else:
-            scale = 1e-7 * abs(one[name]).max()
-            np.testing.assert_allclose(one[name], other[name], rtol=3e-7, atol=scale, err_msg=name)
-
-
-@pytest.mark.parametrize("name", ["map.csv", "map.xlsx"])
-def test_the_template_maps_everything_to_itself(data, tmp_path, name):
-    write_mapping_template(data, tmp_path / name)
-    aggregate(data, tmp_path / name, tmp_path / "same", warn=pytest.fail)
-    for file in FILES:
-        assert (tmp_path / "same" / file).read_bytes() == (data / file).read_bytes()
-    assert "will not be replaced" in refusal(write_mapping_template, data, tmp_path / name)
+    return coarse_data(data)
 
 
 def test_flows_are_summed_and_sets_follow(data, coarse):
@@ -295,54 +197,6 @@ def test_tables_aggregate_as_har_files_do(data, coarse, tmp_path):
         np.testing.assert_allclose(found, arrays(coarse)[name], rtol=1e-5)
 
 
-def agg_file(regions=REGIONS):
-    factors = ["Land & sluggish &-1.0 &", "Labour & mobile & --- & all", "Machines&mobile&---&"]
-    sections = [
-        ["Goods & Made, & sold", "Mixed\t&", "Ships &"],
-        [f"{old}\tFish & chips\t&\t{new}" for old, new in reversed(SECTORS.items())],
-        ["West &", "East &", "South &"],
-        [f"{old.upper()},A place & {new}" for old, new in regions.items()],
-        [*factors, "NatRes & sluggish &-0.001000 &"],
-        [f"{old}   & {new}" for old, new in ENDOWMENTS.items()],
-    ]
-    return "".join("! A section\n\n= = =\n" + "\n".join(lines) + "\n= = =\n" for lines in sections)
-
-
-def test_an_agg_file_or_a_workbook_says_the_same_as_a_table(data, coarse, tmp_path):
-    folder, _ = aggregated(data, tmp_path / "agg", agg_file(), "agg")
-    assert_same(folder, coarse, arrays(coarse).keys() - {"ETRE"})
-    assert arrays(folder)["ETRE"][:, 0] == pytest.approx([-1, 0, 0, -0.001])
-    sheets = {"Regions": REGIONS, "Sectors": SECTORS, "ENDW": ENDOWMENTS}
-    write_workbook(
-        tmp_path / "m.xlsx", [(n, [("Old", "New"), *p.items()]) for n, p in sheets.items()]
-    )
-    aggregate(data, tmp_path / "m.xlsx", tmp_path / "excel")
-    assert_same(tmp_path / "excel", coarse)
-
-
-def test_a_mapping_of_the_original_elements_serves_if_it_nests(data, coarse, tmp_path):
-    originals = {"aaa": "West", "bbb": "West", "ccc": "East", "ddd": "West", "eee": "South"}
-    folder, _ = aggregated(data, tmp_path / "nested", agg_file(originals), "agg")
-    assert_same(folder, coarse, ["VMSB", "REG"])
-    split = agg_file(originals | {"bbb": "East"})
-    assert 'already join "AAA" and "BBB"' in refusal(aggregated, data, tmp_path / "x", split, "agg")
-
-
-def test_activities_may_have_their_own_mapping(data, tmp_path):
-    activities = {name: name for name in SECTORS}
-    folder, _ = aggregated(data, tmp_path / "out", rows(commodity=SECTORS, activity=activities))
-    assert arrays(folder)["MAKB"].shape == (3, 5, 4)
-    assert_healthy(folder)
-
-
-def test_endowments_of_mixed_mobility_need_a_choice(data, tmp_path):
-    text = rows(endowment=ENDOWMENTS | {"Land": "Nature", "NatRes": "Nature"})
-    words = refusal(aggregated, data, tmp_path / "out", text)
-    assert "out.csv:6: the members of Nature do not move alike: Land is sluggish" in words
-    new = arrays(aggregated(data, tmp_path / "out", text.strip() + ",sluggish")[0])
-    assert new["EFLG"][0].tolist() == [0, 1, 0] and (new["ETRE"][0] == -1).all()
-
-
 def test_unknown_headers_are_never_changed_in_silence(data, tmp_path):
     old = headers(data)
     goods, flow = old["VDPP"].dimensions[0], old["VDPP"]
@@ -368,44 +222,6 @@ def test_unknown_headers_are_never_changed_in_silence(data, tmp_path):
     assert new["SIGM"].values == pytest.approx([np.average([3, 5], weights=output[:2]), 0, 0])
     for words, warning in zip(("Mixed", "CO2", "RTPD", "BARE", "FARM"), warnings, strict=True):
         assert words in warning
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("region2,", "regoin2,", 'csv:3: "regoin2" is not in REG. Did you mean "region2"?'),
-        (
-            "region2,",
-            "Region1,",
-            'csv:3: "Region1" is also mapped on line 2. Did you mean "region2"',
-        ),
-        ("sector,sector2,Goods\n", "", "csv:9: the rows of COMM end here, but lack sector2"),
-        ("East", "", "csv:3: the new element is missing"),
-        ("East", "FarEasternAsia", '"FarEasternAsia" cannot name an element'),
-        ("region,region2", "regin,region2", 'csv:3: "regin" is not a set that can be mapped. Did'),
-        ("set,old", "old", "csv:1: the first row must name the columns set, old and new"),
-        ("Machines", "Machines,fixed", "Machines holds capital"),
-        (",SkLab,Labour", ",SkLab,Labour,sluggish", "it needs an ETRAE below zero"),
-        ("Land,Land", "Land,Land,slow", '"slow" is not mobile, sluggish or fixed'),
-        ("Land,Land", "Land,Land,,1", "ETRAE must be a number, zero or below"),
-    ],
-)
-def test_a_faulty_mapping_is_refused_at_its_line(data, tmp_path, old, new, words):
-    assert words in refusal(aggregated, data, tmp_path / "out", MAPPING.replace(old, new))
-    assert not (tmp_path / "out").exists()
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("& East", "& Eas", 'agg:28: "Eas" is not in the section above. Did you mean "East"?'),
-        ("& East", "& West", 'agg:21: no old element is mapped to "East"'),
-        ("place & East", "place East", 'then "&", then its new one'),
-        ("Ships &\n= = =", "Ships &", "outside the sections"),
-    ],
-)
-def test_a_faulty_agg_file_is_refused_at_its_line(data, tmp_path, old, new, words):
-    assert words in refusal(aggregated, data, tmp_path / "out", agg_file().replace(old, new), "agg")
 
 
 def test_the_command(cli, data, tmp_path):

@@ -11,6 +11,7 @@ import pytest
 from helpers import refusal, write_files
 from sensitivity_helpers import (
     POLYNOMIAL_FILES,
+    POLYNOMIAL_START,
     STALL,
     solve_here,
     solved_log,
@@ -148,3 +149,22 @@ def test_a_stopped_study_resumes_with_the_same_answers(how, cli, tmp_path):
     assert cli(*command, "--out", "unbroken")[0] == 0
     for name in ("statistics.csv", "draws.csv"):
         assert Path("sim_sensitivity", name).read_bytes() == Path("unbroken", name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("out", "export", "words"),
+    [
+        ("out", "z.csv", "would destroy an input"),
+        ("out", "data/A.csv", "would destroy an input"),
+        ("out", "out/statistics.csv", "would destroy a study's results"),
+        ("out", "data/../out/Draws.csv", "would destroy a study's results"),
+        ("out.csv", "out.csv", "needed for the study's folder"),
+    ],
+)
+def test_an_export_over_an_input_or_a_result_is_refused_before_any_draw(cli, out, export, words):
+    shocks = {"z.csv": "COM,value\none,1\n", "sim.cmf": POLYNOMIAL_START + "shock z = file z.csv;"}
+    write_files(Path(), shocks)
+    before = contents(".")
+    status, _, err = cli("sensitivity", "sim.cmf", *FOUR_VALUES, "--out", out, "--export", export)
+    assert status == 1 and words in err
+    assert not Path(out).exists() and before.items() <= contents(".").items()

@@ -82,7 +82,7 @@ def sensitivity(
     folder = out or file.parent / f"{file.stem}_sensitivity"
     try:
         with progress() as report:
-            study = conduct(request, folder, workers, scheduler, report)
+            study = conduct(request, folder, workers, scheduler, report, export=export)
     except KeyboardInterrupt:
         print("Stopped. Finished draws are kept: run the same command to go on.", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None

@@ -9,16 +9,19 @@ from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
 
-from ..errors import CgeError
+from ..errors import CgeError, short_path
 from ..files import staged_folder
+from ..report.export import check_export_path
 from ..simulation.simulate import Reporter, silent
 from .cluster import connected, solve_on_cluster
 from .design import Design
 from .draw import Status, Verdict
 from .findings import Study, rows_of
-from .folder import StudyFolder
+from .folder import RECORD_FILE, StudyFolder
 from .local import default_workers, solve_locally
 from .request import Request, read_request
+
+_STATISTICS_FILE, _DRAWS_FILE = "statistics.csv", "draws.csv"
 
 
 def sensitivity(
@@ -82,8 +85,12 @@ def conduct(
     report: Reporter = silent,
     *,
     write: bool = True,
+    export: Path | None = None,
 ) -> Study:
-    """Solve the draws that `out` lacks, and sum them all up."""
+    """Solve the draws that `out` lacks, and sum them all up.
+
+    `export` is a file that the caller will write afterwards. It is checked before the first draw.
+    """
     if workers is not None and scheduler is not None:
         raise CgeError("a cluster has its own workers, so give workers or a scheduler, not both.")
     if workers is not None and (not isinstance(workers, int) or workers < 1):
@@ -93,6 +100,8 @@ def conduct(
     folder = StudyFolder(out)
     is_new = folder.check_is_ours() is None
     design = Design(request, report)
+    if export:
+        _check_export(export, design, out)
     with ExitStack() as stack:
         # A cluster that cannot be used must leave no new folder, and a finished study needs none.
         client = stack.enter_context(connected(scheduler)) if scheduler and is_new else None
@@ -121,6 +130,19 @@ def conduct(
     return study
 
 
+def _check_export(path: Path, design: Design, out: Path) -> None:
+    check_export_path(path, (file for case in design.cases for file in case.simulation.inputs()))
+    # The study's own folder and files may not exist yet.
+    target, folder = path.resolve(), out.resolve()
+    if folder.is_relative_to(target):
+        raise CgeError(f"{short_path(path)} is needed for the study's folder. Choose another name.")
+    is_in_a_study = target.parent == folder or (target.parent / RECORD_FILE).exists()
+    if is_in_a_study and target.name.lower() in (_STATISTICS_FILE, _DRAWS_FILE):
+        raise CgeError(
+            f"writing {short_path(path)} would destroy a study's results. Choose another name."
+        )
+
+
 def _stored(folder: StudyFolder, number: int) -> Verdict:
     if (verdict := folder.stored(number)) is None:
         raise CgeError(f"the file of draw {number} has gone or is damaged. Run the study again.")
@@ -130,9 +152,9 @@ def _stored(folder: StudyFolder, number: int) -> Verdict:
 def _write(study: Study, folder: StudyFolder) -> None:
     with staged_folder(folder.path) as stage:
         form = {"lineterminator": "\n", "float_format": "%.15g"}
-        with (stage / "statistics.csv").open("w", encoding="utf-8", newline="") as file:
+        with (stage / _STATISTICS_FILE).open("w", encoding="utf-8", newline="") as file:
             for at, name in enumerate(study):
                 rows_of(study, name).to_csv(file, index=False, header=not at, **form)
-        study.draws.to_csv(stage / "draws.csv", **form)
+        study.draws.to_csv(stage / _DRAWS_FILE, **form)
         study.figure().savefig(stage / "plot.png")
     folder.write_record(study.info)

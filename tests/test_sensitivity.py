@@ -63,7 +63,7 @@ def test_stroud_points_have_the_first_three_moments(n):
 def test_stroud_is_exact_for_a_cubic_under_each_distribution():
     vary = ['A("one") = 1 to 5', "a(TWO) = +-50% triangular", "B = normal mean 2 sd 0.5"]
     study = sensitivity("sim.cmf", vary)
-    assert len(study.draws) == 6
+    assert len(study.draws) == 7
     assert moments(study, "cubic")[0] == pytest.approx((9 + 4 / 3) * 3 + 8 + 3 * 2 * 0.25, rel=1e-9)
     deviation = np.sqrt(4 / 3 + 4 * 1.5**2 / 6)
     reach = deviation * np.sqrt(20)
@@ -181,7 +181,7 @@ def test_draws_without_a_stable_solution_are_told_apart_and_counted(cli):
 
 def test_stroud_with_a_missing_point_gives_no_moments(cli):
     status, out, err = cli("sensitivity", "entry.cmf", "--vary", "K = -8 to -1")
-    assert status == 1 and "No statistics." in out and "needs all its 2 draws" in err
+    assert status == 1 and "No statistics." in out and "needs all its 2 points" in err
     rows = pd.read_csv("entry_sensitivity/statistics.csv")
     assert rows[["mean", "sd", "low", "high"]].isna().all().all() and not rows["draws"].any()
     with pytest.warns(UserWarning, match="no statistics"):

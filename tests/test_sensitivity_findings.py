@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import write_files
 from sensitivity_helpers import (
@@ -10,7 +11,7 @@ from sensitivity_helpers import (
 )
 
 from linear_cge import sensitivity
-from linear_cge.study import conduct
+from linear_cge.study import conduct, draw
 
 
 @pytest.fixture(autouse=True)
@@ -39,3 +40,42 @@ def test_labels_stay_plain_text_in_the_picture(method):
     legend = [text.get_text() for text in study.figure().legends[0].get_texts()]
     assert "inadmissible" in legend
     assert Path("out/plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_centre_shows_curvature_that_stroud_cannot_see(cli):
+    # B^2 is the same at both of Stroud's points. B^3 has its mean at the centre.
+    with Path("polynomial.py").open("a") as file:
+        file.write('model.define("square", equals=x * B**2, change=True)\n')
+        file.write('model.define("twice", equals=2 * x * B**2, change=True)\n')
+    command = ["sensitivity", "sim.cmf", "--vary", "B = -3 to 3", "--show"]
+    status, out, err = cli(*command, "square")
+    assert status == 0 and "3 draws: 3 solved." in out and "Statistics from 2 of 3 draws" in out
+    assert "Draw 3 is the centre" in out and "if the estimated sd is right" in out
+    assert "too small for square, and for 1 of the results not shown" in err
+    assert "square is 0, far from its mean of 3 " in err and "Use the method qmc" in err
+    draws = pd.read_csv("sim_sensitivity/draws.csv")
+    assert draws["B"].tolist() == pytest.approx([-(3**0.5), 3**0.5, 0])
+
+    _, _, err = cli(*command, "cubic")
+    assert "warning" not in err and "note: for 2 of the results not shown" in err
+    with pytest.warns(UserWarning, match=r"too small for square\."):
+        study = sensitivity("sim.cmf", "B = -3 to 3", only="square")
+    assert study["square"].iloc[0].tolist() == pytest.approx([3, 0, 3, 3, 2], abs=1e-9)
+    assert len(study.info["warnings"]) == 1
+
+
+def test_nearly_linear_results_pass_the_check_of_the_centre():
+    study = sensitivity("sim.cmf", "B = +-10%")
+    assert study.info["warnings"] == study.info["notes"] == []
+
+
+def test_a_centre_with_no_solution_leaves_the_statistics_unchecked(monkeypatch):
+    def without_the_centre(design, numbers, workers):
+        yield from solve_here(design, numbers[:-1], workers)
+        yield draw.Verdict(numbers[-1], draw.Status.NO_SOLUTION, [(0, "it is singular.")])
+
+    monkeypatch.setattr(conduct, "solve_locally", without_the_centre)
+    with pytest.warns(UserWarning, match="unchecked, as the centre, draw 3"):
+        study = sensitivity("sim.cmf", "x = 0 to 2")
+    assert study["linear"]["mean"].item() == pytest.approx(8)
+    assert study.draws["status"].tolist() == ["solved", "solved", "no solution"]

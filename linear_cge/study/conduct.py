@@ -46,7 +46,7 @@ def sensitivity(
     Each of `vary` is like 'ESUBM("Food",REG) = +-50% triangular'. The other arguments are the
     options of `linear-cge sensitivity`. Files are kept, and a study can resume, only if `out`
     names a folder. Raises `CgeError` for any fault in the input, and warns if a draw is left out
-    of the statistics.
+    of the statistics, or if they may mislead in another way.
     """
     request = read_request(
         Path(file),
@@ -68,7 +68,7 @@ def sensitivity(
         study = conduct(request, folder, workers, scheduler, write=out is not None)
         # The study reads its draws from the folder when it is asked for them.
         weakref.finalize(study, cleanup.pop_all().close)
-    if study.info["draws_used"] < len(study.draws):
+    if study.doubts:
         warnings.warn(" ".join(study.info["warnings"]), stacklevel=2)
     return study
 

@@ -59,6 +59,11 @@ class Design:
     def __len__(self) -> int:
         return len(self._settings)
 
+    @property
+    def centre(self) -> int | None:
+        """The number of the draw that checks Stroud's quadrature, and has no weight in it."""
+        return len(self) if self.request.method == "stroud" else None
+
     def draw(self, number: int) -> Draw:
         """Draws count from 1."""
         row = self._settings[number - 1]

@@ -15,7 +15,7 @@ from ..solve.layout import Block
 from .design import Design
 from .draw import Status, Verdict
 from .folder import StudyFolder
-from .statistics import COLUMNS, INTERVALS, statistics_of
+from .statistics import COLUMNS, INTERVALS, far_from_mean, statistics_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +27,7 @@ class Study(Mapping[str, pd.DataFrame]):
     """Maps a variable's name to its mean, sd, low and high, and the draws that these rest on.
 
     `draws` has a row for each draw, with its inputs, status and cause. `info` is what study.json
-    records.
+    records. `doubts` are those of its warnings that say the statistics may mislead.
     """
 
     def __init__(self, design: Design, folder: StudyFolder, verdicts: Sequence[Verdict]) -> None:
@@ -37,8 +37,10 @@ class Study(Mapping[str, pd.DataFrame]):
         self._spelling = {name.lower(): name for name in design.layout.blocks}
         self._shown_names = [design.layout.cell_name(at) for at in design.shown]
         self.draws = self._table_of_draws(design, verdicts)
-        used = [verdict.number for verdict in verdicts if verdict.status.counts]
-        if self._method == "stroud" and len(used) < len(verdicts):
+        self._centre = design.centre
+        weighted = [verdict for verdict in verdicts if verdict.number != self._centre]
+        used = [verdict.number for verdict in weighted if verdict.status.counts]
+        if self._method == "stroud" and len(used) < len(weighted):
             used = []
         self._statistics = statistics_of(folder, used, design.layout.size, self._method)
         counts = Counter(verdict.status for verdict in verdicts)
@@ -49,10 +51,18 @@ class Study(Mapping[str, pd.DataFrame]):
             "counts": {str(status): counts[status] for status in Status},
             "draws_used": len(used),
             "interval": INTERVALS[self._method],
-            "notes": design.notes,
+            "notes": list(design.notes),
         }
+        self.doubts = list(_missing_draws(weighted, len(used)))
+        is_curved = False
+        if used and self._centre:
+            is_curved = self._check_centre(verdicts[self._centre - 1])
         known = (text for case in design.cases for text in case.warnings)
-        self.info["warnings"] = [*dict.fromkeys(known), *self._warnings()]
+        self.info["warnings"] = [
+            *dict.fromkeys(known),
+            *self.doubts,
+            *self._other_warnings(weighted, is_curved),
+        ]
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         block = self._block(name)
@@ -86,6 +96,7 @@ class Study(Mapping[str, pd.DataFrame]):
             self.draws["status"].map(Status).to_numpy(),
             self.draws[self._inputs],
             self.draws.iloc[:, -len(self._shown) :],
+            self.info["draws_used"],
         )
         return study_figure(picture, self._method, self._shown_statistics())
 
@@ -140,33 +151,65 @@ class Study(Mapping[str, pd.DataFrame]):
         counts = [f"{count:,} {status}" for status, count in self.info["counts"].items() if count]
         return f"{len(self.draws):,} draws: {', '.join(counts)}."
 
-    def _warnings(self) -> Iterator[str]:
-        counts, used, total = self.info["counts"], self.info["draws_used"], len(self.draws)
-        lacking = sum(counts[status] for status in Status if not status.counts)
+    def _check_centre(self, centre: Verdict) -> bool:
+        """Say which results curve more than the quadrature can see, and give whether any does."""
+        if not centre.status.counts:
+            self.doubts.append(
+                f"the statistics are unchecked, as the centre, draw {centre.number:,}, has the "
+                f'status "{centre.status}". The method qmc looks at the whole of the ranges.'
+            )
+            return False
+        (values,) = self._folder.values([centre.number], np.arange(self._layout.size))
+        far = far_from_mean(values, self._statistics)
+        shown = self._shown[far[self._shown]]
+        others = int(far.sum()) - len(shown)
+        if len(shown):
+            mean, deviation = self._frame(shown[:1], None).iloc[0][["mean", "sd"]]
+            names = list(map(self._layout.cell_name, shown))
+            self.doubts.append(
+                f"the sd and the bounds may be far too small for {some_of(names)}"
+                + f", and for {others:,} of the results not shown" * bool(others)
+                + f". At the centre {names[0]} is {values[shown[0]]:.4g}, far from its mean of "
+                f"{mean:.4g} for an sd of {deviation:.4g}, so it curves more than Stroud's "
+                "quadrature can see. Use the method qmc."
+            )
+        elif others:
+            self.info["notes"].append(
+                f"for {others:,} of the results not shown, the centre is far from the mean, so "
+                "the sd may be too small. The method qmc would tell."
+            )
+        return bool(far.any())
+
+    def _other_warnings(self, weighted: Sequence[Verdict], is_curved: bool) -> Iterator[str]:
+        counts, used = self.info["counts"], self.info["draws_used"]
         if counts[Status.FAILED]:
             yield (
                 f"{counts[Status.FAILED]:,} of the draws failed, which says nothing of whether "
                 "they have a solution. Running the study again tries them again."
             )
-        if lacking == total:
-            yield "there are no statistics, as no draw gave a stable solution."
-        elif not used:
+        if used and (rough := sum(verdict.status is Status.INACCURATE for verdict in weighted)):
             yield (
-                f"there are no statistics: Stroud's quadrature needs all its {total:,} draws, and "
-                f"lacks {lacking:,}. Narrow the ranges, or use the method qmc."
-            )
-        elif lacking:
-            yield (
-                f"the statistics leave out {lacking:,} of the {total:,} draws, so they describe "
-                "only a part of the ranges."
-            )
-        if used and counts[Status.INACCURATE]:
-            yield (
-                f"the statistics include {counts[Status.INACCURATE]:,} inaccurate draws. Use more "
+                f"the statistics include {rough:,} inaccurate draws. Use more "
                 'steps, or leave "method" and "steps" out of the command file.'
             )
-        if used > 1 and not self._statistics[:, COLUMNS.index("sd")].any():
+        if used > 1 and not is_curved and not self._statistics[:, COLUMNS.index("sd")].any():
             yield "no result differs between the draws. Does the model use what is varied?"
+
+
+def _missing_draws(weighted: Sequence[Verdict], used: int) -> Iterator[str]:
+    lacking, total = sum(not verdict.status.counts for verdict in weighted), len(weighted)
+    if lacking == total:
+        yield "there are no statistics, as no draw gave a stable solution."
+    elif not used:
+        yield (
+            f"there are no statistics: Stroud's quadrature needs all its {total:,} points, and "
+            f"lacks {lacking:,}. Narrow the ranges, or use the method qmc."
+        )
+    elif lacking:
+        yield (
+            f"the statistics leave out {lacking:,} of the {total:,} draws, so they describe "
+            "only a part of the ranges."
+        )
 
 
 def shown_table(study: Study) -> Table | None:
@@ -175,6 +218,8 @@ def shown_table(study: Study) -> Table | None:
         return None
     title = f"Statistics from {used:,} of {len(study.draws):,} draws"
     notes = [f"Low and high are {study.info['interval']}."]
+    if study._centre:
+        notes.append(f"Draw {study._centre:,} is the centre. It is a check, and has no weight.")
     return Table("statistics", title, study._shown_statistics(), notes)
 
 

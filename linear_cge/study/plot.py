@@ -30,12 +30,13 @@ _MOST_NUMBERED = 7
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`statuses`, `inputs` and `results` have a row for each draw."""
+    """`statuses`, `inputs` and `results` have a row for each draw. `used` are in the statistics."""
 
     title: str
     statuses: np.ndarray
     inputs: pd.DataFrame
     results: pd.DataFrame
+    used: int
 
     @property
     def counted(self) -> np.ndarray:
@@ -143,12 +144,12 @@ def _intervals(picture: Picture, method: str, statistics: pd.DataFrame) -> Figur
     if statistics["mean"].isna().all():
         axes.set_title("No statistics: draws are lacking", fontsize=10)
     else:
-        kind = {"stroud": "Chebyshev 95% bounds", "qmc": "middle 95%", "grid": "range"}[method]
+        kind = {"stroud": "mean ± 4.47 sd", "qmc": "middle 95%", "grid": "range"}[method]
         mean, deviation = statistics["mean"], statistics["sd"]
         axes.hlines(rows, statistics["low"], statistics["high"], _BLUE, linewidth=1, label=kind)
         axes.hlines(rows, mean - deviation, mean + deviation, _BLUE, linewidth=5, label="mean ± sd")
         axes.scatter(mean, rows, 22, "white", edgecolors="black", zorder=3, label="mean")
-        axes.set_title(f"Results, from {picture.counted.sum():,} draws", fontsize=10)
+        axes.set_title(f"Results, from {picture.used:,} draws", fontsize=10)
     if np.prod(axes.get_xlim()) < 0:
         axes.axvline(0, color="black", linewidth=0.6)
     axes.set_yticks(rows, list(map(_literal, statistics.index)), fontsize=9)

@@ -25,9 +25,12 @@ def check_spread(spread: Spread, method: str) -> None:
 
 
 def settings_of(spreads: Sequence[Spread], request: Request) -> np.ndarray:
-    """A row for each draw, and a column for each of `spreads`."""
+    """A row for each draw, and a column for each of `spreads`.
+
+    Stroud's points are followed by the centre, which serves only to check them.
+    """
     sizes = [len(spread.listed) or request.points for spread in spreads]
-    counts = {"grid": math.prod(sizes), "stroud": 2 * len(spreads), "qmc": request.draws}
+    counts = {"grid": math.prod(sizes), "stroud": 2 * len(spreads) + 1, "qmc": request.draws}
     draws = counts[request.method]
     if draws > MOST_DRAWS or draws * len(spreads) > _MOST_SETTINGS:
         many = f"{draws:,}" if draws < 1e12 else "too many"
@@ -43,7 +46,8 @@ def settings_of(spreads: Sequence[Spread], request: Request) -> np.ndarray:
         ]
         return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(draws, len(spreads))
     if request.method == "stroud":
-        standard = stroud_points(len(spreads)) * [_DEVIATIONS[s.distribution] for s in spreads]
+        points = np.vstack([stroud_points(len(spreads)), np.zeros(len(spreads))])
+        standard = points * [_DEVIATIONS[s.distribution] for s in spreads]
     else:
         shares = _sobol_points(len(spreads), draws, request.seed)
         standard = np.transpose(list(map(_quantiles, spreads, shares.T)))

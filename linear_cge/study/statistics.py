@@ -8,12 +8,16 @@ from .folder import StudyFolder
 
 COLUMNS = ("mean", "sd", "low", "high")
 INTERVALS = {
-    "stroud": "Chebyshev's bounds, the mean +-4.47 sd, which hold at least 95% of any distribution",
+    "stroud": "the mean +-4.47 sd: Chebyshev's 95% bounds, if the estimated sd is right",
     "qmc": "the 2.5% and 97.5% quantiles",
     "grid": "the least and the greatest on the grid",
 }
 _OUTSIDE = 0.05
 _NUMBERS_AT_ONCE = 4_000_000
+# For a quadratic in one input, a gap of half the sd means that the true sd is 10 to 22% larger.
+_FAR_IN_DEVIATIONS = 0.5
+# Smaller gaps, relative to max(1, |mean|), may be the solver's own error.
+_LEAST_GAP = 1e-5
 
 
 def statistics_of(
@@ -27,6 +31,13 @@ def statistics_of(
             positions = np.arange(start, min(size, start + width))
             table[positions] = _summed_up(folder.values(numbers, positions), method)
     return table
+
+
+def far_from_mean(centre: np.ndarray, statistics: np.ndarray) -> np.ndarray:
+    """Which results curve too much for Stroud's sd. A linear one has its mean at the centre."""
+    mean, deviation = (statistics[:, COLUMNS.index(name)] for name in ("mean", "sd"))
+    noise = _LEAST_GAP * np.maximum(1, abs(mean))
+    return np.asarray(abs(centre - mean) > np.maximum(_FAR_IN_DEVIATIONS * deviation, noise))
 
 
 def _summed_up(values: np.ndarray, method: str) -> np.ndarray:

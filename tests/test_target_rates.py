@@ -222,7 +222,18 @@ def test_a_tab_model_takes_the_power_from_its_levels_or_a_file(tmp_path):
     assert results["c_W"].tolist() == pytest.approx([0.1, 0.1])
     assert results["u"].tolist() == pytest.approx([20, 0])
     assert str(tmp_path.resolve() / "u.shk") in results.info["inputs"]
+    notes = [text for text in results.info["warnings"] if "other shocks to it come on top" in text]
+    levels = ["its level POW0", "its level V", "its level W", "the file's shocks"]
+    for words, note in zip(levels, notes, strict=True):
+        assert words in note and "sim.cmf:2: " in note
     assert "from file u.shk" in refusal(run_text, tmp_path, TAB_START + "shock u = target% 5;")
+
+
+def test_a_rate_shock_to_a_tab_models_index_says_what_it_assumes(tmp_path):
+    write_files(tmp_path, {"taxes.tab": TAB.replace("orig_level=POW0", "orig_level=1.0")})
+    (note,) = run_text(tmp_path, TAB_START + "shock t = target% 5;").info["warnings"]
+    assert "takes t for a tax, and its level of 1 for its power" in note
+    assert run_text(tmp_path, TAB_START + "shock t = uniform 5;").info["warnings"] == []
 
 
 def test_a_python_model_declares_its_taxes(market):

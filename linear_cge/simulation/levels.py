@@ -87,6 +87,18 @@ class Levels:
         taxes = () if variable.power else self._workspace.model.variables.values()
         return [tax.name for tax in taxes if variable.name in tax.shifters]
 
+    def assumption(self, shock: Assign, variable: Variable) -> str:
+        """What a rate shock takes for granted, where the model declares no tax."""
+        name, level = variable.name, variable.level
+        if shock.removals is not None:
+            start = "what the file's shocks would remove"
+        else:
+            start = f"its level {level}" if isinstance(level, str) else f"its level of {level:g}"
+        return (
+            f'"{shock.measure}" takes {name} for a tax, and {start} for its power. A TAB file does '
+            "not say what else moves a tax, so any other shocks to it come on top."
+        )
+
     def _start(self, shock: Assign, variable: Variable) -> np.ndarray:
         model, name, place = self._workspace.model, variable.name, shock.target.place
         level = variable.power or variable.level

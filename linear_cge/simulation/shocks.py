@@ -49,6 +49,9 @@ class Shocks:
             )
             if variable.power and shock.measure in ("final_level", *RATE_MEASURES):
                 targets.append((number, cells, numbers))
+            elif shock.measure in RATE_MEASURES:
+                text = f"{shock.target.place}: {self._levels.assumption(shock, variable)}"
+                warnings.append(_ShockWarning(text))
             elif shock.measure == "final_level" and (taxes := self._levels.shifted_by(variable)):
                 text = (
                     f"{shock.target.place}: {variable.name} starts at 1 and multiplies the powers "

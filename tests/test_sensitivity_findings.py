@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import write_files
+from helpers import MARKET_START, write_files
 from sensitivity_helpers import (
     POLYNOMIAL_FILES,
     solve_here,
@@ -79,3 +79,20 @@ def test_a_centre_with_no_solution_leaves_the_statistics_unchecked(monkeypatch):
         study = sensitivity("sim.cmf", "x = 0 to 2")
     assert study["linear"]["mean"].item() == pytest.approx(8)
     assert study.draws["status"].tolist() == ["solved", "solved", "no solution"]
+
+
+def test_varying_cells_that_have_a_target_rate_points_to_an_argument(market):
+    with Path("market.py").open("a") as file:
+        file.write("model.tax(t[c, r], 1.25 * t[c, r])\n")
+    shocks = 'shock t("Fuel",REG) = uniform 1;\nshock t("Food",REG) = target% <p1>;'
+    Path("tax.cmf").write_text(MARKET_START + shocks)
+
+    def study(vary):
+        return sensitivity("tax.cmf", f"{vary} = values 0 50", method="grid", arguments=[5])
+
+    with pytest.warns(UserWarning, match=r'tax.cmf:6: .* plain shocks.*"target% <p1>"'):
+        assert study("t(Food,EU)").by_draw("t")["Food", "EU"].tolist() == pytest.approx([0, 50])
+    assert study("t(Fuel,EU)").info["warnings"] == []
+    rates = study("p1")
+    assert rates.info["warnings"] == []
+    assert rates.by_draw("t")["Food", "EU"].tolist() == pytest.approx([-20, 20])

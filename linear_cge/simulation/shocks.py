@@ -27,10 +27,12 @@ class Shocks:
         self._workspace = workspace
         self._levels = Levels(workspace, self._variables, exogenous)
         self.vector = np.zeros(self._variables.size)
+        # For each cell, the position of the statement that sets it, or -1.
+        self.set_by = np.full(self._variables.size, -1, dtype=np.int32)
 
     def apply(self, shocks: Sequence[Assign], *, reaches_the_end: bool) -> None:
         """`reaches_the_end` is true for methods that make a pass at the whole shock."""
-        shocked_by = np.full(self._variables.size, -1, dtype=np.int32)
+        shocked_by = self.set_by
         targets, warnings = [], self._workspace.warnings
         warnings[:] = [text for text in warnings if not isinstance(text, _ShockWarning)]
         # Shocks that add to or replace others do so wherever they stand in the file.

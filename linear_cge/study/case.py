@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ..data.database import Database
 from ..errors import CgeError, Place
 from ..files import locate, read_text
 from ..labels import Labels
 from ..simulation.command_file import read_commands
-from ..simulation.commands import Argument, Commands, Placed
+from ..simulation.commands import RATE_MEASURES, Argument, Assign, Commands, Placed
 from ..simulation.running import prepare
 from ..simulation.selection import Selector
+from ..simulation.shocks import Shocks
 from ..simulation.simulate import Reporter
 from ..simulation.statement_text import without_comments
 from ..source_text import SourceFile, StatementText
@@ -66,6 +69,16 @@ class Case:
         selector = Selector(model_sets, commands)
         extra = (selector.set(Argument(s.name, False, s.place)) for s in commands.extra_sets)
         return [*model_sets.values(), *extra]
+
+    def target_among(self, cells: np.ndarray) -> Assign | None:
+        """The first statement that shocks any of these cells by giving a rate or a final level."""
+        simulation, statements = self.simulation, self.simulation.commands.shocks
+        measures = (*RATE_MEASURES, "final_level")
+        if not (targets := [at for at, s in enumerate(statements) if s.measure in measures]):
+            return None
+        shocks = Shocks(simulation.finder, simulation.exogenous, simulation.workspace)
+        shocks.apply(statements, reaches_the_end=False)
+        return next((statements[at] for at in targets if at in shocks.set_by[cells]), None)
 
     def commands(self, arguments: Sequence[str] | None = None) -> Commands:
         """What a worker is to run: with the base's arguments, or with others."""

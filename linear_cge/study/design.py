@@ -29,7 +29,7 @@ class Design:
     """`table` has a row for each draw, under `headings`. `layout` is that of a draw's results."""
 
     def __init__(self, request: Request, report: Reporter) -> None:
-        self.request, self.notes = request, list[str]()
+        self.request, self.notes, self.warnings = request, list[str](), list[str]()
         paths = [request.run, *filter(None, [request.minus])]
         named = set().union(*map(placeholders, paths))
         varied_arguments = {}
@@ -126,6 +126,8 @@ class Design:
             if twice := sorted(set(new.names) & set(earlier.names)):
                 raise CgeError(f"{twice[0]} is already varied by {earlier.variation.text}.")
         self.varied.append(new)
+        if isinstance(new, VariedCells):
+            self.warnings += new.warnings
 
     def _choose_points(self) -> None:
         ends = accumulate((len(varied.headings) for varied in self.varied), initial=0)

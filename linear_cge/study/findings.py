@@ -53,7 +53,7 @@ class Study(Mapping[str, pd.DataFrame]):
             "interval": INTERVALS[self._method],
             "notes": list(design.notes),
         }
-        self.doubts = list(_missing_draws(weighted, len(used)))
+        self.doubts = [*design.warnings, *_missing_draws(weighted, len(used))]
         is_curved = False
         if used and self._centre:
             is_curved = self._check_centre(verdicts[self._centre - 1])

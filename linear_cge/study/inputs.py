@@ -98,6 +98,9 @@ class VariedCells:
         self._cells = [cells.part(moves) for cells in found]
         self.label, self.names = found[0].label, self._cells[0].names()
         self._zeros = int((~moves).sum())
+        self.warnings = [
+            text for pair in zip(cases, self._cells, strict=True) if (text := _lost_target(*pair))
+        ]
         bases = np.array([cells.base for cells in self._cells])
         columns = [(self.label, bases)]
         if variation.independent:
@@ -128,6 +131,21 @@ class VariedCells:
     def applied(self, case: int, commands: Commands, settings: np.ndarray) -> Commands:
         cells = self._cells[case]
         return cells.assigned(commands, rounded(moved(self.spread.relation, cells.base, settings)))
+
+
+def _lost_target(case: Case, cells: _Cells) -> str:
+    """A warning, where the values of a variation might be taken for rates or levels."""
+    if not cells.is_shock:
+        return ""
+    shock = case.target_among(case.simulation.variables[cells.name].start + cells.positions)
+    if shock is None:
+        return ""
+    form = "final_level ... = uniform" if shock.measure == "final_level" else shock.measure
+    return (
+        f"{shock.target.place}: the draws give {cells.label} plain shocks, in the place of this "
+        f'"{shock.measure}". To vary its number instead, write "{form} <p1>" there, and use '
+        '--vary "p1 = RANGE".'
+    )
 
 
 class VariedArgument:

@@ -27,6 +27,7 @@ RESULTS_FILE, RUN_FILE = "results.csv", "run.json"
 _COEFFICIENTS_FILE, _HAR_FILE = "coefficients.csv", "results.har"
 _PARQUET_FILE = "results.parquet"
 OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, _HAR_FILE)
+UPDATED_FOLDER = "updated"
 COLUMNS = ("variable", "elements", "value", "error")
 
 # A report is not among OWN_FILES, as a user's own page may have its name. Ours bear the mark.

@@ -232,3 +232,52 @@ def test_labels_stay_text_in_a_notebook(market):
     shown = explain(run_market(market, SHOCKS), "q(Food,EU)")._repr_html_()
     assert "&lt;b&gt;price" in shown
     assert "<b>" not in shown
+
+
+def test_a_copy_of_a_project_is_explained_from_its_own_data(market, tmp_path_factory):
+    run_market(market, SHOCKS, out=market / "out")
+    copy = shutil.copytree(market, tmp_path_factory.mktemp("archive") / "copy")
+    (market / "data/SALE.csv").write_text("COM,REG,value\nFood,EU,1\n")
+    assert "changed" not in explain(copy / "out", "d_sales").text()
+
+
+def test_data_that_an_older_run_took_from_an_option_are_found(market):
+    other = shutil.copytree(market / "data", market / "other")
+    (other / "SALE.csv").write_text("COM,REG,value\nFood,EU,1\n")
+    results = run_market(market, SHOCKS, data=other)
+    del results.info["invocation"], results.info["command_files"]
+    assert explain(results, "d_sales").to_frame().Contribution[0] == results["d_sales"]
+
+
+def test_terms_and_subtotals_are_accurate_where_their_errors_cancel(tmp_path):
+    model = """
+    Variable (levels,change) X; Variable (levels,change) Y; Variable (levels,change) Z;
+    Formula (initial) X = 0; Formula (initial) Y = 0; Formula (initial) Z = 0;
+    Equation (levels) E_Z Z = EXP(6*X) - EXP(6*Y);
+    """
+    write_files(tmp_path, {"t.tab": model})
+    text = "model = t; exogenous X Y; rest endogenous; shock X = 1; shock Y = 1; subtotal X = x;"
+    results = run_text(tmp_path, text)
+    assert results.subtotals("c_Z")["x"].item() == pytest.approx(np.expm1(6), rel=1e-6)
+    assert "c_Y: shocked in no subtotal" in results.info["notes"][0]
+    assert contributions(explain(results, "Z"))["c_X"] == pytest.approx(np.expm1(6), rel=1e-6)
+    assert (
+        "estimated relative error" in run_text(tmp_path, text + "steps = 2 4;").info["warnings"][0]
+    )
+
+
+def test_every_sectors_output_is_explained_by_its_sales(tariff):
+    # Also that of a sector with a fixed factor, whose demand equation determines a price.
+    assert tariff.variables["qesf"].values.size
+    table = explain(tariff, "qo").by_variable()
+    assert set(table.columns) == {"Result", "qds", "qxs", "qst"}
+    assert table["qds"].notna().all()
+
+
+@pytest.mark.parametrize("command", [["explain", "out", "q"], ["show", "out", "q"]])
+@pytest.mark.parametrize("target", ["data/SALE.csv", "out/updated/SALE.csv"])
+def test_an_export_replaces_neither_inputs_nor_updated_data(market, cli, command, target):
+    run_market(market, SHOCKS, out="out")
+    before = (market / target).read_bytes()
+    assert "would destroy" in cli(*command, "--export", target)[2]
+    assert (market / target).read_bytes() == before

@@ -24,7 +24,8 @@ _TERMS_ALWAYS_SHOWN = 4
 
 def _columns(results: Results) -> Columns:
     if results.accounts is None:
-        raise CgeError(f"model {results.info['model']} declares no welfare accounts.")
+        hint = ' For its decomposition of EV, use "welfare --ev".' * ("EV" in results)
+        raise CgeError(f"model {results.info['model']} declares no welfare accounts.{hint}")
     headings = {results.accounts.total: WELFARE, **results.accounts.terms}
     return {heading: results.variables[name].values for name, heading in headings.items()}
 

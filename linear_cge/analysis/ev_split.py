@@ -56,7 +56,7 @@ _VISIBLE_SHARE, _VISIBLE_MONEY = 1e-6, 5e-4
 # Single-precision data balance to about 1e-7 of income, which is far larger than the terms.
 _REST_SHARE = 1e-4
 _REST_NOTE = (
-    "Rest: the terms add up only if the data balance, the error is small, and profitslack, "
+    "Rest: the terms add up only if the data balance, the steps are enough, and profitslack, "
     "tradslack and incomeslack stay put."
 )
 
@@ -118,7 +118,8 @@ def require_ev_split(results: Results) -> None:
     if missing := _Split(results).missing:
         raise CgeError(
             f"this run of {results.info['model']} has no decomposition of EV: it lacks "
-            f"{', '.join(missing)}. Run gtap or gtap_a2m, and keep these among any --only."
+            f"{', '.join(missing)}. The shipped gtap and gtap_a2m have them, but a run or a "
+            'copy of the model from an earlier version may not. With --only, keep "EV,ev_*".'
         )
 
 

@@ -1,11 +1,13 @@
 """Explains results by solving their run again, with the terms of their equations traced."""
 
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import CgeError, Place, some_of
 from ..model.printing import equation_text
+from ..report.export import check_export_path
 from ..results import Results
 from ..simulation.commands import Selection
 from ..simulation.replay import Replay
@@ -14,6 +16,7 @@ from ..simulation.simulate import Reporter, Simulation, silent
 from ..solve.chains import Chains
 from ..solve.layout import Block
 from ..solve.own_equations import OwnEquations
+from ..solve.path import ShockPath
 from ..solve.sparse_tools import best_in_each, entry_rows
 from ..typed_selection import TypedSelection, parse_selection, resolve_selection
 from .explanation import MARKET, Explanation, Term
@@ -48,7 +51,9 @@ def explanation_of(
     equation: str | None,
     cutoff: float,
     report: Reporter,
+    export: Path | None = None,
 ) -> Explanation:
+    """`export` is only checked, so that a bad name is refused before the work."""
     if not (isinstance(depth, int) and 1 <= depth <= _DEEPEST):
         raise CgeError(f"the depth must be a whole number from 1 to {_DEEPEST}, not {depth!r}.")
     if not 0 <= cutoff <= 100:
@@ -56,6 +61,8 @@ def explanation_of(
     asked, named = parse_selection(result), parse_selection(equation) if equation else None
     replay = Replay(run, report)
     simulation = replay.simulation
+    if export:
+        check_export_path(export, simulation.inputs())
     try:
         variable = simulation.finder.variable(
             Selection(asked.name, Place(simulation.commands.path))
@@ -71,17 +78,7 @@ def explanation_of(
     own = OwnEquations(simulation.system)
     first_rows = _rows_in(simulation, named, cells) if named else None
     chains = Chains(path, first_rate, own, cells, first_rows)
-    wanted = np.arange(len(cells))
-    while len(wanted):
-        chains.open(wanted, depth + _SPARE_LEVELS)
-        path.tracer, path.passes = chains, 0
-        solution, _ = simulation.follow(path, path.rate(0.0, path.start()))
-        errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
-        results = replay.results(path, solution, variable.name)
-        traced = Traced(results, path.traced(solution.state), path.traced(errors))
-        tree = TermTree(simulation, chains, traced, cutoff / 100)
-        roots = [tree.root(chain, depth) for chain in range(len(cells))]
-        wanted = np.array(tree.unopened, int)
+    roots, tree = _trace(replay, path, chains, variable.name, depth, cutoff / 100)
     unit = "its own units" if variable.change else "percentage points"
     notes = _markets(roots)
     if len(cells) == 1:
@@ -94,6 +91,29 @@ def explanation_of(
     return Explanation(
         roots, depth, unit, _equations(simulation, roots), notes, warnings + _inexact(tree)
     )
+
+
+def _trace(
+    replay: Replay, path: ShockPath, chains: Chains, variable: str, depth: int, cutoff: float
+) -> tuple[list[Term], TermTree]:
+    """Follow the path, and again if it shows a need for further chains or for shorter steps."""
+    simulation, tops = replay.simulation, range(chains.size)
+    chains.open(np.array(tops), depth + _SPARE_LEVELS)
+    path.tracer = chains
+    while True:
+        path.passes = 0
+        solution, _ = simulation.follow(path, path.rate(0.0, path.start()))
+        errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
+        results = replay.results(path, solution, variable)
+        traced = Traced(results, path.traced(solution.state), path.traced(errors))
+        tree = TermTree(simulation, chains, traced, cutoff)
+        roots = [tree.root(chain, depth) for chain in tops]
+        # With the user's own steps, the terms are exactly that method's, as the results are.
+        loose = np.setdiff1d([] if simulation.plan.steps else tree.loose, chains.watched)
+        if not (tree.unopened or len(loose)):
+            return roots, tree
+        chains.watched = np.append(chains.watched, loose).astype(int)
+        chains.open(np.array(tree.unopened, int), depth + _SPARE_LEVELS)
 
 
 def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.ndarray:
@@ -162,7 +182,7 @@ def _equations(simulation: Simulation, roots: list[Term]) -> dict[str, str]:
 
 def _inexact(tree: TermTree) -> list[str]:
     warning = (
-        f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable. Either the "
-        "steps are too few, or that variable's weight comes near zero along the path."
+        f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable, since a "
+        "weight that they are divided by comes near zero along the path. Try another equation."
     )
     return [warning] * bool(tree.inexact)

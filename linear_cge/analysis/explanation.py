@@ -77,12 +77,12 @@ class Explanation:
         )
 
     def by_variable(self) -> pd.DataFrame:
-        """A row for each result, and a column for each variable that contributes to it."""
+        """A row for each result, and a column for each variable. NaN marks one with no term."""
         rows = {}
         for root in self._roots:
             split = root.first_split()
             rows[root.name] = {t.variable: t.contribution for t in split.terms or [split]}
-        frame = pd.DataFrame.from_dict(rows, orient="index").fillna(0.0)
+        frame = pd.DataFrame.from_dict(rows, orient="index")
         frame = frame[frame.abs().sum().sort_values(ascending=False, kind="stable").index]
         frame.insert(0, "Result", [root.contribution for root in self._roots], True)
         return frame
@@ -90,7 +90,10 @@ class Explanation:
     def table(self) -> Table:
         title = f"Contributions to {self._subject()}, in {self._unit}"
         if self._is_matrix():
-            return Table("explanation", title, self.by_variable())
+            frame, sources = self.by_variable(), [r.first_split().source for r in self._roots]
+            if len(set(sources)) > 1:
+                frame.insert(frame.shape[1], "From", sources, True)
+            return Table("explanation", title, frame)
         frame = self.to_frame()
         frame["Term"] = [". " * n + name for n, name in zip(frame.Level, frame.Term, strict=True)]
         return Table("explanation", title, frame.set_index("Term").drop(columns=["Result"]))

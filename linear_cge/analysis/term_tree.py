@@ -12,7 +12,7 @@ from .explanation import LOOPS_BACK, MARKET, Term
 
 # Both are relative to the terms around, and well above the linear solver's tolerance.
 _NOISE, _CANCELS = 1e-10, 1e-8
-_INEXACT = 1e-2
+_LOOSE, _INEXACT = 1e-4, 1e-2
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class TermTree:
         )
         # Chains that the tree needs, and that were not branched when the path was followed.
         self.unopened: list[int] = []
+        # Chains that shorter steps would make more accurate.
+        self.loose: list[int] = []
         self.inexact: list[str] = []
 
     def root(self, chain: int, depth: int) -> Term:
@@ -83,8 +85,10 @@ class TermTree:
         # Newton corrections and rounding leave a trace, which the terms share by their size.
         trace = term.contribution - parts.sum()
         parts = parts + trace * np.abs(parts) / np.abs(parts).sum()
-        error = self._traced.errors[branches].sum() - self._traced.errors[chain]
-        if error > _INEXACT * max(gross, above or 0, 1e-6):
+        error = self._traced.errors[branches].sum() / max(gross, above or 0, 1e-6)
+        if error > _LOOSE and self._chains.is_sound(branches):
+            self.loose += branches.tolist()
+        elif error > _INEXACT:
             self.inexact.append(f"{term.name} in {term.source}")
         whole = np.flatnonzero(np.abs(parts - term.contribution) <= _CANCELS * gross)
         if len(whole) == 1 and (self._cutoff or len(parts) == 1):

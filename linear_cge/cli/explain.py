@@ -31,7 +31,7 @@ def explain(
     from ..report.export import write_tables
 
     with progress() as report:
-        explanation = explanation_of(run, result, depth, equation, cutoff, report)
+        explanation = explanation_of(run, result, depth, equation, cutoff, report, export)
     print(explanation.text(decimals).rstrip())
     if export:
         write_tables([explanation.table()], export, decimals)

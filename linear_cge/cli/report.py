@@ -26,14 +26,14 @@ def compare(
 ) -> None:
     """Account for the difference in welfare between two runs."""
     from ..analysis.comparison import compare as comparison
-    from ..report.export import write_tables
+    from ..report.export import inputs_of, write_tables
     from ..report.tables import render
     from ..results_folder import load
 
     runs = {first: load(first), second: load(second)}
     tables = comparison(runs[first], runs[second], decimals)
     if export is not None:
-        write_tables(tables, export, decimals)
+        write_tables(tables, export, decimals, inputs_of(runs[first].info, runs[second].info))
     print("\n".join(render(table, decimals) for table in tables), end="")
     warn(f"{path}: {text}" for path, results in runs.items() for text in results.info["warnings"])
 
@@ -83,7 +83,7 @@ def show(
 ) -> None:
     """Print a slice of a run or of a Header Array file."""
     from ..report.contents import contents_of
-    from ..report.export import check_export_path, write_tables
+    from ..report.export import write_tables
     from ..report.plain_columns import as_columns
     from ..report.slices import ERROR, Arrangement, cut, listing
 
@@ -93,8 +93,7 @@ def show(
     else:
         table = cut(contents, selection, arrangement).table()
     if export is not None:
-        check_export_path(export, contents.files)
-        write_tables([table], export, decimals)
+        write_tables([table], export, decimals, contents.files)
     if not (in_full or top or selection is None):
         table = table.cut_off(_MOST_ROWS, _MOST_COLUMNS, "Add --all or --export for the rest.")
     # Another program reads a pipe line by line, so there a row stays whole.

@@ -43,7 +43,7 @@ def welfare(
     """Print the welfare accounts of a run, or GTAP's decomposition of EV."""
     from ..analysis.accounts import accounts_table, accounts_text
     from ..analysis.ev_split import ev_region_tables, ev_tables, require_ev_split
-    from ..report.export import write_tables
+    from ..report.export import inputs_of, write_tables
     from ..report.tables import render
     from ..results_folder import load
 
@@ -57,6 +57,6 @@ def welfare(
         accounts = accounts_table({"": results})
         tables = [replace(accounts, frame=accounts.frame.droplevel(0))]
     if export:
-        write_tables(tables, export, decimals)
+        write_tables(tables, export, decimals, inputs_of(results.info))
     print(text, end="")
     warn(results.info["warnings"])

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from ..results_folder import (
     load,
     run_folder,
 )
+from .export import inputs_of
 
 _OF_A_RUN = (RUN_FILE, RESULTS_FILE, "results.parquet", "coefficients.csv")
 
@@ -43,7 +45,7 @@ class Item:
 class Contents:
     """`noun` is what an item is called. `sets` are those that a selection may name.
 
-    `files` are the data files that were read, which no export may replace.
+    `files` are the data files or the inputs of the run, which no export may replace.
     """
 
     noun: str
@@ -77,25 +79,26 @@ def contents_of(source: Path | Results) -> Contents:
         source = load(source)
     if isinstance(source, Results):
         variables, coefficients = source.variables.values(), source.coefficients.values()
-        return _of_run(variables, coefficients, source.info.get("warnings", []), None)
+        return _of_run(variables, coefficients, source.info, None)
     if not source.exists():
         raise CgeError(f"there is no file or folder {short_path(source)}.")
     if (source.is_dir() or source.name in _OF_A_RUN) and (run_folder(source) / RUN_FILE).exists():
         run = StoredRun(source)
-        return _of_run(run.variables, run.coefficients, run.info.get("warnings", []), run.read)
+        return _of_run(run.variables, run.coefficients, run.info, run.read)
     return _of_data(source)
 
 
 def _of_run(
     variables: Iterable[Array],
     coefficients: Iterable[Array],
-    warnings: list[str],
+    info: dict[str, Any],
     read: Callable[[Array], Array] | None,
 ) -> Contents:
     kinds = [(a, "ordinary change" if a.change else "percent change") for a in variables]
     kinds += [(array, "starting value") for array in coefficients]
     items = [Item(array, kind, partial(read, array) if read else None) for array, kind in kinds]
-    return Contents("variable", items, [s for array, _ in kinds for s in array.sets], warnings)
+    sets = [labels for array, _ in kinds for labels in array.sets]
+    return Contents("variable", items, sets, info.get("warnings", []), inputs_of(info))
 
 
 def _of_data(source: Path) -> Contents:

@@ -3,15 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..data.workbook import write_workbook
 from ..errors import CgeError, short_path
 from ..files import staged_folder
-from ..results_folder import OWN_FILES, RUN_FILE
+from ..results_folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER
 from .grid import Cell, grid_of, heading_text
 from .markup import LATEX_PREAMBLE, as_latex, as_markdown
 from .tables import Table
@@ -41,9 +41,15 @@ def check_output_file(path: Path, inputs: Iterable[Path] = ()) -> None:
     if files := [parent for parent in path.parents if parent.is_file()]:
         raise CgeError(f"cannot write {short_path(path)}: {short_path(files[0])} is not a folder.")
     is_result = path.name.lower() in OWN_FILES and (path.parent / RUN_FILE).exists()
+    is_result |= path.parent.name == UPDATED_FOLDER and (path.parent.parent / RUN_FILE).exists()
     if is_result or (path.exists() and any(p.exists() and path.samefile(p) for p in inputs)):
         what = "a run's results" if is_result else "an input"
         raise CgeError(f"writing {short_path(path)} would destroy {what}. Choose another name.")
+
+
+def inputs_of(*infos: Mapping[str, Any]) -> list[Path]:
+    """The files that some runs read."""
+    return [Path(name) for info in infos for name in info.get("inputs", ())]
 
 
 def check_decimals(decimals: int) -> None:
@@ -51,9 +57,11 @@ def check_decimals(decimals: int) -> None:
         raise CgeError(f"decimals must be a whole number from 0 to 20, not {decimals!r}.")
 
 
-def write_tables(tables: Sequence[Table], path: Path, decimals: int) -> None:
+def write_tables(
+    tables: Sequence[Table], path: Path, decimals: int, inputs: Iterable[Path] = ()
+) -> None:
     """The suffix chooses the format. Excel and CSV keep full precision, whatever `decimals` is."""
-    check_export_path(path)
+    check_export_path(path, inputs)
     if not tables:
         raise CgeError(f"there is no table to write to {short_path(path)}.")
     suffix = path.suffix.lower()

@@ -24,7 +24,8 @@ def assess(
     if solution.errors is None:
         warnings.append(f"the error is unknown, because a run with other steps failed. {_ADVICE}")
     else:
-        relative = path.results(solution.errors) / path.error_scale(solution.state)
+        scale = path.error_scale(solution.state)
+        relative = path.relative_errors(solution.state, solution.errors, scale)
         error, name = float(relative.max()), path.variables.cell_name(int(relative.argmax()))
         accuracy.update(estimated_error=error, least_accurate=name)
         if error > _POOR and plan.steps:

@@ -1,5 +1,6 @@
 """How a run was asked for. run.json keeps this, so that the run can be made again."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -7,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CgeError, Place, short_path
-from ..files import read_text, sha256
+from ..files import read_text
 from ..model.loader import SUFFIXES
 from .command_file import read_commands
 from .commands import Commands, Placed
+
+_NOT_COMMANDS, _DATA = (*SUFFIXES, ".cls"), (".har", ".prm", ".csv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -57,29 +60,30 @@ def with_shocks(commands: Commands, text: str) -> Commands:
     return replace(commands, shocks=given.shocks, subtotals=given.subtotals)
 
 
-def origin_of(info: dict[str, Any], folder: Path | None) -> Origin:
-    """The origin that a run records. `folder` is where its results are now."""
-    asked, hashes = info.get("invocation") or {}, info.get("inputs") or {}
-    # Older results only list their inputs, with the command file first.
-    recorded = asked.get("command_file") or next(iter(hashes), "")
+def likely_origins(info: dict[str, Any], folder: Path | None) -> list[Origin]:
+    """Where a run's inputs may be now, likeliest first. `folder` is where its results are."""
+    asked, inputs = info.get("invocation") or {}, list(info.get("inputs") or ())
+    # Older results only list their inputs, with any command file first.
+    recorded = asked.get("command_file") or next(iter(inputs), "")
     text = info.get("command_files", {}).get(recorded)
-    places = [Path(recorded)]
+    data = asked.get("data")
+    places = [(Path(recorded), data and Path(data))]
     if folder is not None:
-        name = folder.resolve().name.removesuffix("_results")
-        places += [_moved(recorded, asked.get("folder"), folder), folder / ".." / f"{name}.cmf"]
-    found = [path for path in places if path.is_file() and path.suffix not in SUFFIXES]
-    unchanged = [path for path in found if sha256(path) == hashes.get(recorded)]
+        then, name = asked.get("folder"), folder.resolve().name.removesuffix("_results")
+        moved = _moved(recorded, then, folder), data and _moved(data, then, folder)
+        places = [moved, *places, (folder.resolve().with_name(f"{name}.cmf"), moved[1])]
+    found = [pair for pair in places if pair[0].is_file() and pair[0].suffix not in _NOT_COMMANDS]
     if not found and text is None:
         raise CgeError(
             "the command file of these results cannot be found. Give it in the place of the "
             "results, or run it again."
         )
-    command_file = (unchanged or found or places)[0].resolve()
-    data = Path(asked["data"]) if asked.get("data") else None
-    if data and folder and not data.is_dir():
-        moved = _moved(asked["data"], asked.get("folder"), folder)
-        data = moved if moved.is_dir() else data
-    return Origin(command_file, text, data, tuple(asked.get("arguments", ())), asked.get("shocks"))
+    found = found or places[:1]
+    # The data may have stayed behind, or have come from an option that was not recorded.
+    homes = Counter(path.parent for path in map(Path, inputs) if path.suffix.lower() in _DATA)
+    found += [(found[0][0], home) for home, _ in homes.most_common(1) if home.is_dir()]
+    arguments, shocks = tuple(asked.get("arguments", ())), asked.get("shocks")
+    return [Origin(file, text, home, arguments, shocks) for file, home in dict.fromkeys(found)]
 
 
 def _moved(recorded: str, folder_then: str | None, folder: Path) -> Path:

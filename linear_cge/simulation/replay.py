@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import shipped
 from ..errors import CgeError, some_of
 from ..files import read_text, sha256
 from ..labels import cell_name
@@ -12,7 +13,7 @@ from ..results import Results
 from ..results_folder import is_solution_file, load, run_folder
 from ..solve.path import ShockPath
 from ..solve.plan import Solution
-from .origin import Origin, origin_of
+from .origin import Origin, likely_origins
 from .simulate import Reporter, Simulation
 
 # Two automatic solves of one simulation may take different steps, each aiming at 1e-6.
@@ -23,28 +24,45 @@ class Replay:
     """`run` is results, their folder, or a command file, which has no `stored` results."""
 
     def __init__(self, run: Results | str | PathLike[str], report: Reporter) -> None:
-        self.stored, origin = _open(run)
-        try:
-            commands = origin.commands()
-            commands.subtotals = []
-            self.simulation = Simulation(commands, report, origin=origin)
-        except CgeError as error:
-            if self.stored is not None:
-                error.cause += " The run must be solved again for this, so it needs its inputs."
-            raise
+        self.stored, origins = _open(run)
+        found, failures = [], []
+        for origin in origins:
+            try:
+                commands = origin.commands()
+                commands.subtotals = []
+                simulation = Simulation(commands, report, origin=origin)
+            except CgeError as error:
+                failures.append(error)
+                continue
+            found.append((simulation, self._changed_inputs(simulation)))
+            # An upgrade changes the shipped files, wherever the others are.
+            if all(path.is_relative_to(shipped.MODELS.parent) for path in found[-1][1]):
+                break
+        if not found:
+            raise self._cannot_start(failures[0])
+        self.simulation, changed = min(found, key=lambda pair: len(pair[1]))
+        self.changed = [path.name for path in changed]
         if not self.simulation.solves:
             raise CgeError("this run only works on data, so it has no results to explain.")
-        self.changed = self._changed_inputs()
 
-    def _changed_inputs(self) -> list[str]:
+    def _cannot_start(self, error: CgeError) -> CgeError:
+        if self.stored is not None:
+            error.cause += " The run must be solved again to be explained"
+            if "invocation" in self.stored.info:
+                error.cause += ", so its inputs are needed."
+            else:
+                error.cause += ", and these results do not say how it was started. Run it again."
+        return error
+
+    def _changed_inputs(self, simulation: Simulation) -> list[Path]:
         if self.stored is None:
             return []
-        origin, hashes = self.simulation.origin, self.stored.info["inputs"]
-        files = self.simulation.inputs()
+        origin, hashes = simulation.origin, self.stored.info["inputs"]
+        files = simulation.inputs()
         # The command file does not count where its text was kept, or where it was no input.
         if origin.text is not None or not any(Path(p).suffix == ".cmf" for p in hashes):
-            files = [path for path in files if path != origin.command_file]
-        return [path.name for path in files if sha256(path) not in hashes.values()]
+            files = [path for path in files if path != origin.command_file.resolve()]
+        return [path for path in files if sha256(path) not in hashes.values()]
 
     def results(self, path: ShockPath, solution: Solution, needed: str) -> np.ndarray:
         """All results, with the stored ones in their places. `needed` is a variable."""
@@ -76,14 +94,14 @@ class Replay:
         return CgeError(f"the run cannot be repeated: {how}.{why} Run the simulation again.")
 
 
-def _open(run: Results | str | PathLike[str]) -> tuple[Results | None, Origin]:
+def _open(run: Results | str | PathLike[str]) -> tuple[Results | None, list[Origin]]:
     if isinstance(run, Results):
         stored, folder = run, None
     else:
         folder = run_folder(Path(run))
         if folder.is_file() and not is_solution_file(folder):
-            return None, Origin(folder, read_text(folder))
+            return None, [Origin(folder, read_text(folder))]
         stored = load(folder)
     if "program_version" not in stored.info:
         raise CgeError("a GEMPACK solution file holds no equations. Give its command file instead.")
-    return stored, origin_of(stored.info, folder)
+    return stored, likely_origins(stored.info, folder)

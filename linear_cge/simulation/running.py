@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from os import PathLike
 from pathlib import Path
 
@@ -11,12 +12,10 @@ from ..errors import CgeError, Place, short_path
 from ..files import finish_interrupted_write, read_text, staged_folder
 from ..parquet import require_parquet
 from ..results import Results
-from ..results_folder import OWN_FILES, RUN_FILE, outdated_files, write_results
+from ..results_folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER, outdated_files, write_results
 from .origin import Origin, with_shocks
 from .selection import spelling
 from .simulate import Outcome, Reporter, Simulation, silent
-
-UPDATED_FOLDER = "updated"
 
 
 def run(
@@ -80,10 +79,7 @@ def solve_and_save(
     parquet: bool = False,
 ) -> Results:
     """With `honour_output_paths`, named files go where the command file says, not into `out`."""
-    names = [
-        spelling(name, simulation.model.variables, "a variable", Place(simulation.commands.path))
-        for name in only
-    ]
+    names = _variables_named(only, simulation)
     if parquet:
         require_parquet()
     named = _named_outputs(simulation, out)
@@ -107,6 +103,15 @@ def solve_and_save(
                 if stages[folder] != stage:
                     shutil.move(stage / path.name, stages[folder] / path.name)
     return outcome.results
+
+
+def _variables_named(only: Sequence[str], simulation: Simulation) -> list[str]:
+    """A * stands for any letters."""
+    known, names = simulation.model.variables, []
+    for typed in only:
+        matches = [name for name in known if fnmatchcase(name.lower(), typed.lower())]
+        names += matches or [spelling(typed, known, "a variable", Place(simulation.commands.path))]
+    return names
 
 
 def _with_only(results: Results, names: list[str]) -> Results:

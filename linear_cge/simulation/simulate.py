@@ -233,10 +233,22 @@ class Simulation:
             )
         if not self.shocks.any():
             info["warnings"].append("nothing is shocked.")
+        info["notes"] += self._coverage()
         info["size"] = {"equations": self.equations.size, "variables": self.variables.size}
         info["method"] = _describe(self.plan, solution, path)
         info["subtotals"] = list(self._groups)
         return self._arrays(path, solution), final
+
+    def _coverage(self) -> list[str]:
+        """Says so where the subtotals will not add up to the total."""
+        shocked = np.flatnonzero(self.shocks)
+        times = np.sum([np.isin(shocked, cells) for cells in self._groups.values()], axis=0)
+        return [
+            f"{self.variables.summary(shocked[amiss])}: shocked in {how}, so the subtotals do not "
+            "add up to the total."
+            for amiss, how in ((times == 0, "no subtotal"), (times > 1, "more than one subtotal"))
+            if self._groups and amiss.any()
+        ]
 
     def _arrays(self, path: ShockPath, solution: Solution) -> list[Array]:
         errors = (

@@ -97,8 +97,11 @@ def _converge(
         scale = np.minimum(
             path.error_scale(state, reach), np.where(path.is_percent, own_digits, np.inf)
         )
-        relative = path.results(error) / scale
+        relative = path.relative_errors(state, error, scale)
         excess = (relative.max() if share == 1 else np.quantile(relative, share)) / tolerance
+        if path.tracer:
+            worst = path.tracer.worst_error(path.traced(state), path.traced(error), scale)
+            excess = max(excess, worst / tolerance)
         if excess <= 1:
             by_chance = runs == 2 and (span.length * bend > _NEARLY_STRAIGHT * scale).any()
             return None if by_chance else _Stretch(state, error, runs)

@@ -14,13 +14,14 @@ from .path import ShockPath
 
 # Chains added by one level of looking ahead. Those that it misses cost another solve.
 _MOST_AHEAD = 30_000
+_COLLAPSED = 0.05
 
 
 class Chains:
     """A forest, held as arrays with one place for each chain. The roots come first.
 
     `cell` is where a chain ends, and `row` the equation to go on with, or -1. `weight` is the
-    product of its weights on the starting data.
+    product of its weights on the starting data. Automatic steps keep the `watched` chains accurate.
     """
 
     def __init__(
@@ -43,6 +44,8 @@ class Chains:
         self.is_open = np.zeros(len(cells), bool)
         self._entry, self._pivot = np.zeros(len(cells), int), np.zeros(len(cells), int)
         self._batches: list[slice] = []
+        self.watched = np.zeros(0, int)
+        self._least_pivot = np.ones(len(cells))
 
     @property
     def size(self) -> int:
@@ -77,6 +80,7 @@ class Chains:
         self._root_cell = np.append(self._root_cell, self._root_cell[parents])
         self.cell, self.parent = np.append(self.cell, cells), np.append(self.parent, parents)
         self._entry, self._pivot = np.append(self._entry, entries), np.append(self._pivot, pivots)
+        self._least_pivot = np.append(self._least_pivot, np.ones(len(cells)))
         self._batches.append(batch)
         return np.arange(batch.start, batch.stop)
 
@@ -98,6 +102,17 @@ class Chains:
         present, weights = self.rows.weights(), np.ones(self.size)
         with np.errstate(all="ignore"):
             for batch in self._batches:
-                ratios = -present[self._entry[batch]] / present[self._pivot[batch]]
-                weights[batch] = weights[self.parent[batch]] * ratios
+                pivots, least = present[self._pivot[batch]], self._least_pivot[batch]
+                weights[batch] = weights[self.parent[batch]] * -present[self._entry[batch]] / pivots
+                left = pivots / self.rows.starting_weights[self._pivot[batch]]
+                least[:] = np.fmin(least, np.fmin(left, self._least_pivot[self.parent[batch]]))
             return weights * step[self.cell] * levels[self._root_cell]
+
+    def is_sound(self, chains: np.ndarray) -> bool:
+        """Whether no weight that these chains divide by has come near zero."""
+        return bool((self._least_pivot[chains] > _COLLAPSED).all())
+
+    def worst_error(self, values: np.ndarray, errors: np.ndarray, scale: np.ndarray) -> float:
+        at = self.watched
+        relative = errors[at] / np.maximum(np.abs(values[at]), scale[self._root_cell[at]])
+        return float(relative.max(initial=0))

@@ -106,7 +106,7 @@ class OwnEquations:
         # To infer a variable from one of its many effects, or from a weak one, explains little.
         pairs = equations.block_numbers(rows) * size + columns
         _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-        costs = 1 + np.log(counts[pair]) - np.log(sizes) / 4
+        costs = 1 + 3 * np.log(counts[pair]) - np.log(sizes) / 4
         owned = self.own[columns] >= 0
         steps = sparse.csr_array(
             (costs[owned], (rows[owned], self.own[columns[owned]].astype(rows.dtype))),

@@ -28,6 +28,9 @@ class Tracer(Protocol):
 
     def rates(self, step: np.ndarray, levels: np.ndarray) -> np.ndarray: ...
 
+    def worst_error(self, values: np.ndarray, errors: np.ndarray, scale: np.ndarray) -> float:
+        """The largest relative error that the steps should heed. `scale` is the results'."""
+
 
 class ShockPath:
     """t runs from 0 to 1, and each shock is spread evenly over it in the level of its variable.
@@ -178,6 +181,13 @@ class ShockPath:
                 part = self.variables[variable.name].view(scale)
                 np.maximum(part, self.variables[variable.part_of].view(scale), out=part)
         return scale
+
+    def relative_errors(
+        self, state: np.ndarray, errors: np.ndarray, scale: np.ndarray
+    ) -> np.ndarray:
+        """Each result's or, if larger, that of one of its subtotals, whose errors may cancel."""
+        parts = self.subtotals(errors) / np.maximum(scale, np.abs(self.subtotals(state)))
+        return np.maximum(self.results(errors) / scale, parts.max(axis=0, initial=0))
 
     def reach(self, state: np.ndarray) -> float:
         """The size of the largest result."""

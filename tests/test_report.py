@@ -15,7 +15,7 @@ from linear_cge.data import Header, write_har
 from linear_cge.results import Results
 from linear_cge.results_folder import OWN_FILES, outdated_files, write_results
 from linear_cge.web import embedding
-from linear_cge.web.bars import stacked_bars
+from linear_cge.web.bars import Palette, stacked_bars
 from linear_cge.web.exhibits import welfare_exhibits
 from linear_cge.web.movers import largest_movers
 from linear_cge.web.page import write_report
@@ -176,3 +176,17 @@ def test_a_new_run_records_its_shocks_and_removes_the_old_report(market, cli):
     assert cli("report", "out")[0] == 0
     run_market(market, "shock t = uniform 5;", out="out")
     assert not (market / "out/report.html").exists()
+
+
+def test_a_part_keeps_its_colour_from_chart_to_chart():
+    palette, colours = Palette(), []
+    for parts in (["(c) Terms of trade", "tax"], ["tax", "new", "Terms of trade"]):
+        chart = stacked_bars("t", pd.DataFrame(1.0, ["USA"], ["Total", *parts]))
+        colours.append(list(map(palette(chart).get, range(len(parts)))))
+    assert colours == [[0, 1], [1, 2, 0]]
+
+
+def test_only_takes_a_pattern(market, cli):
+    (market / "sim.cmf").write_text(MARKET_START + "shock t = uniform 5;")
+    assert cli("run", "sim.cmf", "--only", "D_*,p")[0] == 0
+    assert list(linear_cge.load("sim_results")) == ["p", "d_sales"]

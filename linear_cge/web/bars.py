@@ -1,6 +1,8 @@
 """Lays out stacked-bar charts. Positions are percentages of the width, so they suit any screen."""
 
 import math
+import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -45,6 +47,25 @@ class Chart:
     zero: float
     bars: list[Bar]
     notes: list[str]
+
+
+class Palette:
+    """Gives a part the colour that it had in the page's earlier charts, where that is free."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, int] = {}
+
+    def __call__(self, chart: Chart) -> dict[int, int]:
+        """The page's colour for each of the chart's own."""
+        # "(c) Terms of trade" and "Terms of trade" are one part.
+        names = {own: re.sub(r"^\(\w\) ", "", name).lower() for own, name in chart.legend}
+        colours: dict[int, int] = {}
+        for own, name in sorted(names.items(), key=lambda pair: pair[1] not in self._known):
+            uses = Counter(self._known.values())
+            free = [colour for colour in range(_MOST_PARTS) if colour not in colours.values()]
+            wanted = self._known.setdefault(name, min(free, key=uses.__getitem__))
+            colours[own] = wanted if wanted in free else free[0]
+        return colours
 
 
 def stacked_bars(title: str, frame: "pd.DataFrame") -> Chart | None:
@@ -95,11 +116,8 @@ def _drawn_rows(keys: list[tuple[str, str]], values: np.ndarray) -> tuple[list[i
 
 
 def _drawn_parts(parts: np.ndarray, names: list[str]) -> tuple[np.ndarray, list[tuple[int, str]]]:
-    """A part keeps the colour of its column where it can, so that charts agree."""
     sizes = np.abs(parts).max(axis=0)
     visible = np.flatnonzero(sizes > _VISIBLE_SHARE * sizes.max(initial=0)).tolist()
-    if len(names) <= _MOST_PARTS:
-        return parts[:, visible], [(at, names[at]) for at in visible]
     if len(visible) <= _MOST_PARTS:
         return parts[:, visible], list(enumerate(names[at] for at in visible))
     largest = sorted(np.argsort(-sizes, kind="stable")[: _MOST_PARTS - 1].tolist())

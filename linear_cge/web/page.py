@@ -29,6 +29,7 @@ from ..results_folder import (
 )
 from . import embedding
 from .about import facts
+from .bars import Palette
 from .exhibits import comparison_exhibits, welfare_exhibits
 from .movers import largest_movers
 
@@ -140,6 +141,7 @@ def _render(decimals: int, **content: Any) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {
+        "colours": Palette(),
         "facts": facts,
         "number": partial(cell_text, form=f"z.{decimals}f"),
         "percent": "{:.3f}%".format,

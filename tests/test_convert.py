@@ -9,6 +9,8 @@ from helpers import refusal, run_market, solve_gtap, write_files
 from linear_cge.data import Dimension, Header, read_har, workbook, write_har
 from linear_cge.data.conversion import convert
 from linear_cge.data.har_writer import har_bytes
+from linear_cge.data.table import read_csv, write_array_csv, write_set_csv
+from linear_cge.labels import Labels
 
 LABELS = ("NA", "01", "=A1", "-1", " lead", 'a,"b"', "x;y", "caf\xe9", "#N/A", "_x0041_", '"q"', "")
 TEXTS = [*LABELS, "NA", "", "label", "value", "tab\t.", "two\nlines", "\x01\x85", "end\xa0", "1e5"]
@@ -247,3 +249,11 @@ def test_the_command_replaces_nothing_unasked_and_never_an_input(cli, small):
         status, _, err = cli("convert", *arguments)
         assert status == 1 and words in err
     assert cli("convert", "small", "small.har", "--overwrite")[0] == 0
+
+
+def test_a_plain_table_with_awkward_labels_is_read_back(tmp_path):
+    labels = Labels("REG", ["a;b", "caf\xe9;c"])
+    write_set_csv(tmp_path / "REG.csv", labels)
+    write_array_csv(tmp_path / "POP.csv", np.array([0.1, 1 / 3]), [labels])
+    assert read_csv(tmp_path / "REG.csv").as_labels() == list(labels)
+    assert read_csv(tmp_path / "POP.csv").as_array([labels]).tolist() == [0.1, 1 / 3]

@@ -1,7 +1,7 @@
 """Aggregates a GTAP database from one folder into another."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,6 +12,7 @@ from ..data.catalogue import Filed
 from ..data.collection import write_csv_folder
 from ..data.conversion import write_har_folder
 from ..data.header import Dimension, Header
+from ..data.warn import Warn
 from ..errors import CgeError, Place, short_path
 from ..files import require_empty, staged_folder
 from ..labels import Labels
@@ -23,8 +24,6 @@ from .mapping_files import MappingFile, read_mapping, write_template
 from .other_headers import OtherHeaders
 from .parameters import averaged_parameters, new_mobility
 from .schema import PARAMETERS, RATES, tax_rate
-
-Warn = Callable[[str], None]
 
 
 def aggregate(

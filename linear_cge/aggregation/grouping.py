@@ -1,12 +1,13 @@
 """Checks a mapping against a database's sets, and sums arrays by it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..data.header import LABEL_WIDTH
+from ..data.warn import Warn
 from ..errors import CgeError, Place, some_of, suggestion
 from ..labels import Labels
 from .gtap_data import GtapData
@@ -62,9 +63,7 @@ def spread(values: np.ndarray, groupings: Sequence[Grouping | None]) -> np.ndarr
     return values
 
 
-def groupings_of(
-    mapping: MappingFile, data: GtapData, warn: Callable[[str], None]
-) -> dict[str, Grouping]:
+def groupings_of(mapping: MappingFile, data: GtapData, warn: Warn) -> dict[str, Grouping]:
     """One for each of REG, COMM, ACTS, ENDW and MARG. A set with no rows stays as it is."""
     groupings: dict[str, Grouping] = {}
     for name in MAPPED_SETS:
@@ -155,7 +154,7 @@ def _from_original_elements(data: GtapData, name: str, links: Sequence[Link]) ->
 
 
 def _activities(
-    mapping: MappingFile, data: GtapData, commodities: Grouping, warn: Callable[[str], None]
+    mapping: MappingFile, data: GtapData, commodities: Grouping, warn: Warn
 ) -> Grouping:
     """An activity with no row of its own follows the commodity of the same name."""
     old, own = data.sets["ACTS"], mapping.links.get("ACTS", [])

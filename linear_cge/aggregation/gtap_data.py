@@ -9,6 +9,7 @@ import numpy as np
 from ..data.collection import Entry, as_headers, read_entries
 from ..data.header import Dimension, Header
 from ..data.table import Table
+from ..data.warn import Warn
 from ..errors import CgeError, Place, short_path, some_of
 from ..labels import Labels, cell_name
 from . import schema
@@ -17,9 +18,7 @@ from . import schema
 class GtapData:
     """`arrays` holds the known headers in double precision, with their axes in the sets' order."""
 
-    def __init__(
-        self, source: Path, warn: Callable[[str], None], mapping: Path | None = None
-    ) -> None:
+    def __init__(self, source: Path, warn: Warn, mapping: Path | None = None) -> None:
         self.source = source
         self._entries = read_entries(source, warn, not_data=mapping)
         self.has_tables = any(e.path.suffix.lower() in (".csv", ".xlsx") for e in self._entries)

@@ -1,13 +1,13 @@
 """Reads a mapping from a table or from GTAPAgg's .agg file, and writes one to edit."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..data.collection import write_csv
 from ..data.quoting import quoted, unquoted
-from ..data.table import MOST_TITLE_ROWS, Row, Table, is_number, read_csv, read_workbook
+from ..data.table import MOST_TITLE_ROWS, Row, Table, is_number, read_csv, read_workbook, write_csv
+from ..data.warn import Warn
 from ..data.workbook import write_workbook
 from ..errors import CgeError, Place, suggestion
 from ..files import read_text
@@ -52,7 +52,7 @@ class MappingFile:
     order: dict[str, list[str]] = field(default_factory=dict)
 
 
-def read_mapping(path: Path, warn: Callable[[str], None]) -> MappingFile:
+def read_mapping(path: Path, warn: Warn) -> MappingFile:
     if path.suffix.lower() == ".agg":
         return _read_agg(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):

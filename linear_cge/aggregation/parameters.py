@@ -1,10 +1,11 @@
 """Averages parameters with value weights, and settles how each new endowment moves."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..data.warn import Warn
 from ..errors import CgeError, some_of
 from .grouping import Grouping, spread, summed
 from .gtap_data import GtapData
@@ -19,7 +20,7 @@ def averaged_parameters(
     data: GtapData,
     groupings: Mapping[str, Grouping],
     mobility: Sequence[str],
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> dict[str, np.ndarray]:
     averaged = {}
     for name in PARAMETERS.keys() & data.arrays.keys():

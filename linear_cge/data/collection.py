@@ -1,20 +1,17 @@
 """Reads every header of a file or of a data folder, and writes them in any of the three forms."""
 
-import csv
-import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import CgeError, Place, short_path, some_of
-from .catalogue import HEADERS, SETS, Cells, Filed, Listing, read_catalogue, tables_of
+from .catalogue import HEADERS, SETS, Filed, Listing, read_catalogue, tables_of
 from .har_reader import read_har
 from .header import Header
 from .inference import infer_headers, is_note
-from .table import Table, read_csv, read_workbook
+from .table import Table, read_csv, read_workbook, write_csv
+from .warn import Warn
 from .workbook import write_workbook
-
-Warn = Callable[[str], None]
 
 DATA_SUFFIXES = (".har", ".prm", ".csv", ".xlsx")
 
@@ -133,17 +130,6 @@ def as_headers(entries: Sequence[Entry], warn: Warn) -> list[Filed]:
 def write_csv_folder(folder: Path, headers: Sequence[Filed]) -> None:
     for name, rows in tables_of(headers, for_csv=True):
         write_csv(folder / f"{name}.csv", rows)
-
-
-def write_csv(path: Path, rows: Iterable[Cells]) -> None:
-    rows, text = list(rows), io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    if ";" in text.getvalue():
-        # Outside quotes, it might be taken for the delimiter.
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
-    # Excel reads UTF-8 only after a byte-order mark.
-    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
 
 
 def write_excel(path: Path, headers: Sequence[Filed]) -> None:

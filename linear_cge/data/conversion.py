@@ -1,7 +1,7 @@
 """Converts data between Header Array files, CSV folders and Excel workbooks."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from ..files import require_empty, staged_folder
 from .catalogue import Filed
 from .collection import as_headers, read_entries, write_csv_folder, write_excel
 from .har_limits import write_checked_har
+from .warn import Warn
 
 _HAR_SUFFIXES = (".har", ".prm", ".upd", ".sl4", ".slc", ".sol", ".cvl", ".dat")
 # For the tables that came from no Header Array file.
@@ -24,7 +25,7 @@ def convert(
     *,
     to: str | None = None,
     overwrite: bool = False,
-    warn: Callable[[str], None] = warnings.warn,
+    warn: Warn = warnings.warn,
 ) -> list[str]:
     """Write the headers of a file or a data folder in another form, and give their names.
 
@@ -62,7 +63,7 @@ def convert(
     return names
 
 
-def write_har_folder(folder: Path, headers: Sequence[Filed], warn: Callable[[str], None]) -> None:
+def write_har_folder(folder: Path, headers: Sequence[Filed], warn: Warn) -> None:
     files: dict[str, list[Filed]] = {}
     for filed in headers:
         files.setdefault((filed.file or _DEFAULT_FILE).lower(), []).append(filed)
@@ -93,7 +94,7 @@ def _form_of(target: Path, to: str | None) -> tuple[str, bool]:
     return to or "csv", True
 
 
-def _warn_of_nan_codes(headers: Sequence[Filed], warn: Callable[[str], None]) -> None:
+def _warn_of_nan_codes(headers: Sequence[Filed], warn: Warn) -> None:
     usual = np.float32("nan").view(np.uint32)
     for header in (filed.header for filed in headers if filed.header.values.dtype == np.float32):
         codes = header.values[np.isnan(header.values)].view(np.uint32)

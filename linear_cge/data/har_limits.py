@@ -1,6 +1,6 @@
 """Fits headers into a Header Array file, and says what that costs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +9,7 @@ from ..errors import CgeError, some_of
 from .catalogue import Filed, fit_in_singles
 from .har_writer import MOST_DIMENSIONS, har_bytes
 from .header import LABEL_WIDTH, Header
-
-Warn = Callable[[str], None]
+from .warn import Warn
 
 _NAME_WIDTH, _LONG_NAME_WIDTH = 4, 70
 _WAY_OUT = "CSV and Excel have no such limit."

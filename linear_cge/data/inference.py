@@ -1,6 +1,6 @@
 """Makes headers of users' own tables, where no model says what sets they run over."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..labels import Labels
 from ..memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Header
 from .table import MOST_TITLE_ROWS, Row, Table, is_number
+from .warn import Warn
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,7 @@ class _Column:
     labels: list[str]
 
 
-def infer_headers(
-    tables: Sequence[Table], others: Sequence[Header], warn: Callable[[str], None]
-) -> list[Header]:
+def infer_headers(tables: Sequence[Table], others: Sequence[Header], warn: Warn) -> list[Header]:
     """One header for each table. The sets among these and the `others` label the arrays' axes."""
     lists = {at: _strings(table, warn) for at, table in enumerate(tables) if is_list(table)}
     sets = _sets_among([*others, *lists.values()])
@@ -63,7 +62,7 @@ def is_note(table: Table) -> bool:
     return False
 
 
-def _strings(table: Table, warn: Callable[[str], None]) -> Header:
+def _strings(table: Table, warn: Warn) -> Header:
     texts = [label for _, (label,) in table.label_rows()]
     if any(len(cells) > 1 for _, cells in table.rows[-len(texts) - 1 :]):
         warn(table.warning("a set has one column, so the others are left out."))
@@ -88,7 +87,7 @@ def _distinct(labels: Sequence[str]) -> list[str]:
     return list(first.values())
 
 
-def _columns(table: Table, sets: dict[str, Labels], warn: Callable[[str], None]) -> list[_Column]:
+def _columns(table: Table, sets: dict[str, Labels], warn: Warn) -> list[_Column]:
     top = table.rows[:MOST_TITLE_ROWS]
     for at, (_, heading) in enumerate(top):
         names = [name.lower() for name in heading]
@@ -138,7 +137,7 @@ def _axis(
     number: int,
     sets: dict[str, Labels],
     in_use: dict[str, list[str]],
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> Labels:
     if named := sets.get(column.heading.lower()):
         return named

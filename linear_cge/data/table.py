@@ -243,19 +243,25 @@ def _cell_text(value: object) -> str:
 
 
 def write_set_csv(path: Path, labels: Iterable[str]) -> None:
-    _write_rows(path, [["label"], *([label] for label in labels)])
+    write_csv(path, [["label"], *([label] for label in labels)])
 
 
 def write_array_csv(path: Path, values: np.ndarray, sets: Sequence[Labels]) -> None:
     """Write the non-zero cells at full precision."""
     cells = np.argwhere(values).tolist() if sets else [[]]
-    rows = [
-        [*(s.elements[i] for s, i in zip(sets, at, strict=True)), repr(float(values[tuple(at)]))]
+    rows: list[list[str | float]] = [
+        [*(s.elements[i] for s, i in zip(sets, at, strict=True)), float(values[tuple(at)])]
         for at in cells
     ]
-    _write_rows(path, [[*(labels.name for labels in sets), "value"], *rows])
+    write_csv(path, [[*(labels.name for labels in sets), "value"], *rows])
 
 
-def _write_rows(path: Path, rows: Iterable[Sequence[str]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
+def write_csv(path: Path, rows: Iterable[Sequence[str | float]]) -> None:
+    rows, text = list(rows), io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    if ";" in text.getvalue():
+        # Outside quotes, it might be taken for the delimiter.
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+    # Excel reads UTF-8 only after a byte-order mark.
+    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))

@@ -124,13 +124,33 @@ def test_edits_reach_the_har_file(small, tmp_path):
     assert "needs a row in _sets too" in refusal(convert, small, tmp_path / "new.har")
     for name, row in (("_sets.csv", "REG,REG,label,East\n"), ("REG.csv", "East\n")):
         (small / name).write_text((small / name).read_text() + row)
-    assert converted(small, tmp_path / "new.har") == []
+    (warning,) = converted(small, tmp_path / "new.har")
+    assert 'POP.csv: no value is given for 1 of the 3 cells, such as POP("North")' in warning
     new = read_har(tmp_path / "new.har")
     assert new["POP"].values.tolist() == [0, 2.5, 1] and new["POP"].long_name == "People"
     assert new["GDP"].values.tolist() == [0, 0, 7]
     assert new["REG"].as_labels() == ["North", "South", "East"]
-    write_files(small, {"POP.csv": "REG,value\nNorth,1.23456789012"})
+    write_files(small, {"POP.csv": "REG,value\nNorth,1.23456789012\nSouth,0\nEast,0"})
     assert "POP lose(s) digits" in converted(small, tmp_path / "rounded.har")[0]
+
+
+def test_a_column_added_to_a_listed_table_is_left_out_with_a_warning(small, tmp_path):
+    tables = {"POP.csv": "REG,value,new,blank\nNorth,1,7\nSouth,2\n"}
+    write_files(small, tables | {"REG.csv": "label,note\nNorth,cold\nSouth\n"})
+    of_set, of_array = converted(small, tmp_path / "new.har")
+    assert "REG.csv: a set has one column" in of_set and 'POP.csv: column "new"' in of_array
+    assert read_har(tmp_path / "new.har")["POP"].values.tolist() == [1, 2]
+
+
+def test_a_sheet_that_gains_a_column_and_loses_a_row_is_named(small, tmp_path):
+    convert(small, tmp_path / "book.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    book["POP"].delete_rows(2)
+    book["POP"]["C1"], book["POP"]["C2"] = "new", 7
+    book.save(tmp_path / "book.xlsx")
+    column, row = converted(tmp_path / "book.xlsx", tmp_path / "new.har")
+    assert 'sheet "POP": column "new"' in column
+    assert 'sheet "POP": no value is given for 1 of the 2 cells' in row and "as zero" in row
 
 
 @pytest.mark.parametrize(

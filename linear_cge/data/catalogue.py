@@ -13,11 +13,12 @@ from functools import partial
 import numpy as np
 
 from ..errors import CgeError, suggestion
-from ..labels import MOST_CELLS, Labels
+from ..labels import MOST_CELLS, Labels, cell_name
 from ..memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Header
 from .quoting import quoted, unquoted
 from .table import MOST_TITLE_ROWS, Row, Table
+from .warn import Warn
 
 HEADERS, SETS = "_headers", "_sets"
 
@@ -156,21 +157,23 @@ class Listing:
     long_name: str
     file: str
 
-    def read(self, table: Table, *, for_csv: bool) -> Header:
+    def read(self, table: Table, warn: Warn, *, for_csv: bool) -> Header:
         kind, _, detail = self.type.partition(" ")
         if kind == "1C":
-            texts = [unquoted(label) for _, (label,) in table.label_rows()]
+            texts = [unquoted(label) for label in table.texts(warn)]
             width = max([int(detail or LABEL_WIDTH), 1, *map(len, texts)])
             return Header(self.name, np.array(texts, f"U{width}"), self.long_name, kind=kind)
         shape = [size for _, size in self.axes]
         require_memory(24 * math.prod(shape), f'header "{self.name}"')
         columns = _columns(self.axes, for_csv)
+        table = _unquoted_labels(table, columns)
         try:
-            values = _unquoted_labels(table, columns).as_array(columns, words=_NOT_FINITE)
+            values = table.as_array(columns, words=_NOT_FINITE)
         except CgeError as error:
             if " is not in " in error.cause:
                 error.cause += f" A new element needs a row in {SETS} too."
             raise
+        _warn_of_losses(table, columns, warn)
         return Header(
             self.name,
             _in_own_type(values.reshape(shape), kind, table),
@@ -180,6 +183,24 @@ class Listing:
             "" if kind == "DOUBLE" else kind,
             bool(detail) if kind in ("RE", "RL") else None,
         )
+
+
+def _warn_of_losses(table: Table, columns: Sequence[Labels], warn: Warn) -> None:
+    """Of columns that an edit has added, and of rows that it has taken away."""
+    layout, rows = table.layout(columns)
+    heading = table.rows[-len(rows) - 1][1]
+    for at in sorted(set(range(layout.width)) - {*layout.label_columns, *layout.values}):
+        if any(any(cells[at : at + 1]) for _, cells in rows):
+            name = f'"{heading[at]}"' if heading[at] else at + 1
+            warn(table.warning(f'column {name} is neither an axis nor "value", so it is left out.'))
+    size = math.prod(map(len, columns))
+    if size <= _MOST_CELLS_IN_FULL and len(rows) * len(layout.values) < size:
+        given = {at for _, cells in rows for at, _ in layout.cells_in(cells)}
+        first = cell_name(table.name, columns, min(set(range(size)) - given))
+        cause = (
+            f"no value is given for {size - len(given):,} of the {size:,} cells, such as {first}"
+        )
+        warn(table.warning(f"{cause}. They are taken as zero."))
 
 
 def _unquoted_labels(table: Table, columns: Sequence[Labels]) -> Table:

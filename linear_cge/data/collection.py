@@ -18,11 +18,15 @@ DATA_SUFFIXES = (".har", ".prm", ".csv", ".xlsx")
 
 @dataclass(frozen=True)
 class Entry:
-    """A header, or a table that no catalogue describes. `file` is as for `Filed`."""
+    """A header, or a table that no catalogue describes. `file` is as for `Filed`.
+
+    `warnings` say what was lost or filled in as it was read.
+    """
 
     content: Header | Table
     path: Path
     file: str = ""
+    warnings: Sequence[str] = ()
 
 
 def data_files(folder: Path) -> list[Path]:
@@ -56,8 +60,14 @@ class CsvFolder:
 
     def entry(self, path: Path) -> Entry:
         if listing := self.listings.get(path):
-            return Entry(listing.read(read_csv(path), for_csv=True), path, listing.file)
+            return _listed(listing, read_csv(path))
         return Entry(read_csv(path), path)
+
+
+def _listed(listing: Listing, table: Table) -> Entry:
+    warnings: list[str] = []
+    header = listing.read(table, warnings.append, for_csv=table.file.suffix.lower() == ".csv")
+    return Entry(header, table.file, listing.file, warnings)
 
 
 def _missing(catalogue: Table, listing: Listing) -> CgeError:
@@ -77,7 +87,7 @@ def file_entries(path: Path) -> list[Entry]:
         for listing in read_catalogue(headers, tables.pop(SETS, None)):
             if (table := tables.pop(listing.table.lower(), None)) is None:
                 raise _missing(headers, listing)
-            entries.append(Entry(listing.read(table, for_csv=False), path, listing.file))
+            entries.append(_listed(listing, table))
     return entries + [Entry(table, path) for table in tables.values()]
 
 
@@ -103,6 +113,8 @@ def read_entries(source: Path, warn: Warn, not_data: Path | None = None) -> list
                 f"only {', '.join(DATA_SUFFIXES)} files are data, so these in {short_path(source)} "
                 f"are left out: {some_of(others)}."
             )
+    for text in (text for entry in entries for text in entry.warnings):
+        warn(text)
     entries = [entry for entry in entries if _holds_data(entry.content, warn)]
     if not entries:
         raise CgeError("there are no headers or tables here.", Place(source))

@@ -63,9 +63,7 @@ def is_note(table: Table) -> bool:
 
 
 def _strings(table: Table, warn: Warn) -> Header:
-    texts = [label for _, (label,) in table.label_rows()]
-    if any(len(cells) > 1 for _, cells in table.rows[-len(texts) - 1 :]):
-        warn(table.warning("a set has one column, so the others are left out."))
+    texts = table.texts(warn)
     return Header(
         table.name, np.array(texts, f"U{max([LABEL_WIDTH, *map(len, texts)])}"), kind="1C"
     )

@@ -20,6 +20,7 @@ from ..errors import CgeError, Place
 from ..files import read_bytes, read_text
 from ..labels import Labels, cell_name, shape_of
 from .table_layout import TableLayout, layout_of
+from .warn import Warn
 
 Row = tuple[int, list[str]]
 
@@ -62,6 +63,13 @@ class Table:
                 raise self.error(f'"{label}" is also on line {seen[label.lower()]}.', row)
         return [label for _, (label,) in rows]
 
+    def texts(self, warn: Warn) -> list[str]:
+        """A column of text, which unlike a set may have repeats."""
+        texts = [label for _, (label,) in self.label_rows()]
+        if any(len(cells) > 1 for _, cells in self.rows[-len(texts) - 1 :]):
+            warn(self.warning("a set has one column, so the others are left out."))
+        return texts
+
     def label_rows(self) -> list[Row]:
         """The rows below a set's heading, each of one cell. Headed columns of notes are dropped."""
         firsts = [cells[0].lower() for _, cells in self.rows[:MOST_TITLE_ROWS]]
@@ -87,7 +95,7 @@ class Table:
     ) -> np.ndarray:
         """`words` are the texts, other than numbers, that may stand for a value."""
         words = words or {}
-        layout, rows = self._layout(sets)
+        layout, rows = self.layout(sets)
         values = np.full(math.prod(shape_of(sets)), missing)
         if self.delimiter == "," and (cells := _flawless_cells(layout, rows)):
             values[cells[0]] = cells[1]
@@ -115,7 +123,7 @@ class Table:
         self._refuse_grouped_digits(texts)
         return values.reshape(shape_of(sets))
 
-    def _layout(self, sets: Sequence[Labels]) -> tuple[TableLayout, list[Row]]:
+    def layout(self, sets: Sequence[Labels]) -> tuple[TableLayout, list[Row]]:
         """The layout that the heading gives, and the rows below it. A title may stand above."""
         for at, row in enumerate(self.rows[:MOST_TITLE_ROWS]):
             try:

@@ -106,7 +106,8 @@ def varied_data(folder):
 
 def coarse_data(data):
     folder, warnings = aggregated(data, data.parent / "coarse", MAPPING)
-    assert warnings == []
+    (warning,) = warnings
+    assert "capital is now called Machines" in warning and "GTAP's own TAB file" in warning
     return folder
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from aggregate_helpers import (
     ENDOWMENTS,
+    FILES,
     MAPPING,
     REGIONS,
     SECTORS,
@@ -97,7 +98,7 @@ def test_members_with_no_weight_take_the_worlds_and_then_equal_weights(data, tmp
 
 def test_data_that_do_not_balance_are_named(data, tmp_path):
     source = with_values(data, tmp_path / "off", SAVE=arrays(data)["SAVE"] * [1, 2, 1, 1])
-    (warning,) = aggregated(source, tmp_path / "out", MAPPING)[1]
+    (warning,) = aggregated(source, tmp_path / "out", rows(region=REGIONS))[1]
     assert 'do not balance, and did not before: spending plus saving("region2")' in warning
 
 
@@ -197,6 +198,18 @@ def test_tables_aggregate_as_har_files_do(data, coarse, tmp_path):
         np.testing.assert_allclose(found, arrays(coarse)[name], rtol=1e-5)
 
 
+def test_stray_tables_leave_har_flows_as_har_files(data, coarse, tmp_path):
+    source = with_values(data, tmp_path / "mixed")
+    convert(source / "default.prm", source / "default.xlsx")
+    write_files(source, {"my_cuts.csv": "REG,value\nregion1,1\nregion3,2\n"})
+    folder, _ = aggregated(source, tmp_path / "out", MAPPING)
+    assert_same(folder, coarse)
+    tables = {"my_cuts.csv", "_headers.csv", "_sets.csv"}
+    assert {path.name for path in folder.iterdir()} == {*FILES, *tables}
+    assert "West,3.0" in (folder / "my_cuts.csv").read_text()
+    assert_healthy(folder)
+
+
 def test_unknown_headers_are_never_changed_in_silence(data, tmp_path):
     old = headers(data)
     goods, flow = old["VDPP"].dimensions[0], old["VDPP"]
@@ -212,7 +225,7 @@ def test_unknown_headers_are_never_changed_in_silence(data, tmp_path):
     ]
     source = with_values(data, tmp_path / "more")
     write_har(source / "more.har", extra)
-    folder, warnings = aggregated(source, tmp_path / "out", MAPPING)
+    folder, warnings = aggregated(source, tmp_path / "out", rows(region=REGIONS, sector=SECTORS))
     new, output = read_har(folder / "more.har"), old["MAKB"].values.sum((1, 2))
     assert list(new) == ["CO2", "FLAT", "SIGM", "FARM", "rTPI"]
     flows = arrays(folder)

@@ -61,7 +61,7 @@ def test_an_agg_file_or_a_workbook_says_the_same_as_a_table(data, coarse, tmp_pa
     write_workbook(
         tmp_path / "m.xlsx", [(n, [("Old", "New"), *p.items()]) for n, p in sheets.items()]
     )
-    aggregate(data, tmp_path / "m.xlsx", tmp_path / "excel")
+    aggregate(data, tmp_path / "m.xlsx", tmp_path / "excel", warn=lambda _: None)
     assert_same(tmp_path / "excel", coarse)
 
 

@@ -81,10 +81,7 @@ def aggregate(
             headers.append(Filed(capital, filed.file))
     _check_balance(source, headers, sets, notes.append)
     with staged_folder(Path(out)) as stage:
-        if source.has_tables:
-            write_csv_folder(stage, headers)
-        else:
-            write_har_folder(stage, headers, notes.append)
+        _write(stage, headers, source, notes.append)
     for note in notes + others.notes():
         warn(note)
     return {name: labels.elements for name, labels in sets.items()}
@@ -102,6 +99,16 @@ def write_mapping_template(data: str | PathLike[str], mapping: str | PathLike[st
     sets = GtapData(Path(data), lambda _: None).sets
     with staged_folder(path.parent) as stage:
         write_template(stage / path.name, sets)
+
+
+def _write(folder: Path, headers: Sequence[Filed], source: GtapData, warn: Warn) -> None:
+    if not source.has_har_flows:
+        write_csv_folder(folder, headers)
+        return
+    write_har_folder(folder, [filed for filed in headers if filed.file], warn)
+    # A user's own tables stay tables, as they may not fit the limits of a Header Array file.
+    if tables := [filed for filed in headers if not filed.file]:
+        write_csv_folder(folder, tables)
 
 
 def _with_values(old: Header, values: np.ndarray, sets: Sequence[Labels]) -> Header:
@@ -135,6 +142,11 @@ def _capital(
             raise link.error(f"{link.new} holds capital, which must be mobile or sluggish.")
         if link.old.lower() not in map(str.lower, old):
             warn(f"{link.old} now counts as capital, so it raises the return on the capital stock.")
+    if "capital" in endowments.old and (name := endowments.target("capital")).lower() != "capital":
+        warn(
+            f"capital is now called {name}. The models gtap and gtap_a2m follow that, but GTAP's "
+            'own TAB file has the name "capital" in its code, and will not run on these data.'
+        )
     if named is not None or [label.lower() for label in new] in ([], ["capital"]):
         return None
     return Header("ENDC", np.array(new, "U12"), "Set ENDWC capital", kind="1C")

@@ -21,7 +21,10 @@ class GtapData:
     def __init__(self, source: Path, warn: Warn, mapping: Path | None = None) -> None:
         self.source = source
         self._entries = read_entries(source, warn, not_data=mapping)
-        self.has_tables = any(e.path.suffix.lower() in (".csv", ".xlsx") for e in self._entries)
+        self.has_har_flows = all(
+            any(entry.path.suffix.lower() not in (".csv", ".xlsx") for entry in self._named(name))
+            for name in schema.REQUIRED_FLOWS
+        )
         needed = (*schema.MAPPED_SETS, "MARG", *schema.REQUIRED_FLOWS)
         if missing := [name for name in needed if not self._named(name)]:
             version = ' Header "VDFM" shows that it is in the version 6 format.'

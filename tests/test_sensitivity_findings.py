@@ -96,3 +96,41 @@ def test_varying_cells_that_have_a_target_rate_points_to_an_argument(market):
     rates = study("p1")
     assert rates.info["warnings"] == []
     assert rates.by_draw("t")["Food", "EU"].tolist() == pytest.approx([-20, 20])
+
+
+def test_a_repeated_only_adds_up(cli):
+    only = ["--only", "cubic,x", "--only", "linear"]
+    assert cli("sensitivity", "sim.cmf", "--vary", "B = +-0.1", *only)[0] == 0
+    rows = pd.read_csv("sim_sensitivity/statistics.csv")
+    assert rows["variable"].tolist() == ["x", "cubic", "linear"]
+
+
+def test_a_study_of_inadmissible_values_says_so():
+    with pytest.warns(UserWarning, match="as the model refuses the values of every draw"):
+        sensitivity("sim.cmf", "A(one) = -3 to -1")
+
+
+def test_a_tab_model_shows_its_ev_by_default():
+    tab = "Variable x; Variable y; Variable EV; Equation E_y y = x; Equation E_EV EV = 2*x;"
+    text = "model = tiny; exogenous x; rest endogenous; method = johansen;"
+    write_files(Path(), {"tiny.tab": tab, "tiny.cmf": text})
+    assert list(sensitivity("tiny.cmf", "x = 1 to 2").draws)[-2:] == ["error", "EV"]
+    assert list(sensitivity("tiny.cmf", "x = 1 to 2", only="x,y").draws)[-2:] == ["error", "y"]
+
+
+@pytest.mark.parametrize("method", ["grid", "stroud"])
+def test_a_nearly_constant_result_is_plotted_as_constant(method):
+    study = sensitivity("sim.cmf", "B = 0.001 to 0.01", method=method, show="cubic")
+    axes = study.figure().axes[0]
+    axis = axes.yaxis if method == "grid" else axes.xaxis
+    assert axis.get_view_interval() == pytest.approx([11.4, 12.6])
+    assert not axis.get_major_formatter().get_useOffset()
+
+
+@pytest.mark.parametrize(
+    ("shocks", "limits"), [("-1.1 -1", (-9.9, 0)), ("1 1.1", (0, 9.9)), ("-1 2", (-18, 18))]
+)
+def test_the_colours_of_a_map_start_from_zero(shocks, limits):
+    vary = [f"x = values {shocks}", "A(one) = values 2 3"]
+    figure = sensitivity("sim.cmf", vary, method="grid", show="linear").figure()
+    assert figure.axes[0].images[0].get_clim() == pytest.approx(limits)

@@ -34,7 +34,9 @@ def sensitivity(
     minus: Annotated[
         Path | None, Option(metavar="OTHER.cmf", help="Subtract this run's results in each draw.")
     ] = None,
-    only: Annotated[str, Option(metavar="qo,pds", help="Keep only these variables.")] = "",
+    only: Annotated[
+        list[str] | None, Option(metavar="qo,pds", help="Keep only these. May be repeated.")
+    ] = None,
     show: Annotated[
         list[str] | None, Option(metavar="CELLS", help="Print and plot these. May be repeated.")
     ] = None,
@@ -74,7 +76,7 @@ def sensitivity(
         draws=draws,
         seed=seed,
         minus=minus,
-        only=[only] if only else None,
+        only=list(filter(None, only or ())),
         show=show,
         data=data,
         arguments=numbered_arguments(context.args),

@@ -23,6 +23,8 @@ from .variation import faults_in
 
 _MOST_SHOWN, _SHOWN_BY_DEFAULT = 500, 12
 _ARGUMENTS_TRIED = 50
+# What welfare is likely to be called, in a model that does not say.
+_WELFARE = ("welfare", "ev")
 
 
 class Design:
@@ -171,9 +173,11 @@ class Design:
         simulation, layout = self.cases[0].simulation, self.layout
         if not self.request.show:
             accounts = simulation.model.accounts
-            if accounts and accounts.total in layout.blocks:
-                block = layout[accounts.total]
-                return np.arange(block.start, block.stop)[:_MOST_SHOWN]
+            names = [accounts.total] if accounts else []
+            names += [name for usual in _WELFARE for name in layout.blocks if name.lower() == usual]
+            for block in (layout[name] for name in names if name in layout.blocks):
+                if block.stop > block.start:
+                    return np.arange(block.start, block.stop)[:_MOST_SHOWN]
             blocks = [simulation.variables[name] for name in layout.blocks]
             exogenous = np.concatenate([b.view(simulation.exogenous).ravel() for b in blocks])
             return np.flatnonzero(~exogenous | exogenous.all())[:_SHOWN_BY_DEFAULT]

@@ -53,7 +53,7 @@ class Study(Mapping[str, pd.DataFrame]):
             "interval": INTERVALS[self._method],
             "notes": list(design.notes),
         }
-        self.doubts = [*design.warnings, *_missing_draws(weighted, len(used))]
+        self.doubts = [*design.warnings, *_missing_draws(verdicts, self._centre, len(used))]
         is_curved = False
         if used and self._centre:
             is_curved = self._check_centre(verdicts[self._centre - 1])
@@ -196,10 +196,17 @@ class Study(Mapping[str, pd.DataFrame]):
             yield "no result differs between the draws. Does the model use what is varied?"
 
 
-def _missing_draws(weighted: Sequence[Verdict], used: int) -> Iterator[str]:
+def _missing_draws(verdicts: Sequence[Verdict], centre: int | None, used: int) -> Iterator[str]:
+    weighted = [verdict for verdict in verdicts if verdict.number != centre]
     lacking, total = sum(not verdict.status.counts for verdict in weighted), len(weighted)
-    if lacking == total:
-        yield "there are no statistics, as no draw gave a stable solution."
+    statuses = {verdict.status for verdict in verdicts}
+    if not any(status.counts for status in statuses):
+        cause = "no draw gave a stable solution"
+        if statuses == {Status.INADMISSIBLE}:
+            cause = "the model refuses the values of every draw. Change the ranges"
+        elif statuses == {Status.FAILED}:
+            cause = "every draw failed"
+        yield f"there are no statistics, as {cause}."
     elif not used:
         yield (
             f"there are no statistics: Stroud's quadrature needs all its {total:,} points, and "

@@ -3,13 +3,12 @@
 import math
 import textwrap
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.colors import CenteredNorm
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from .draw import Status
@@ -26,6 +25,8 @@ _MARKS = {
 }
 _MOST_PANELS, _MOST_ROWS, _MOST_DOTS, _MOST_TICKS = 12, 45, 256, 9
 _MOST_NUMBERED = 7
+# A result that moves by less than this share of itself is drawn as constant.
+_FLAT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,9 @@ def study_figure(picture: Picture, method: str, statistics: pd.DataFrame) -> Fig
         title = f"{picture.title} The first {most} of {shown} results."
         picture = replace(picture, title=title, results=picture.results.iloc[:, :most])
     # A user's own settings might send labels through TeX.
-    with rc_context({"text.usetex": False, "text.parse_math": True}):
+    with rc_context(
+        {"text.usetex": False, "text.parse_math": True, "axes.formatter.useoffset": False}
+    ):
         figure = _panels(picture) if has_panels else _intervals(picture, method, statistics[:most])
         figure.suptitle(_literal(picture.title), fontsize=11)
         entries = {
@@ -80,6 +83,14 @@ def _mark(axes: Axes, statuses: np.ndarray, x: np.ndarray, y: np.ndarray, size: 
             marks.set(zorder=3, clip_on=False)
 
 
+def _limits(low: float, high: float) -> tuple[float, float]:
+    """An axis's own limits, unless they would blow rounding errors up into a slope."""
+    middle = (low + high) / 2
+    if high - low > _FLAT * abs(middle):
+        return low, high
+    return middle - 0.05 * abs(middle), middle + 0.05 * abs(middle)
+
+
 def _panels(picture: Picture) -> Figure:
     count = picture.results.shape[1]
     columns = count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4
@@ -99,10 +110,20 @@ def _curve(axes: Axes, picture: Picture, values: np.ndarray) -> None:
     """Draws that do not count are marked on the axis, so that they are not read as values."""
     x, counted = picture.inputs.iloc[:, 0].to_numpy(), picture.counted
     axes.plot(x, np.where(counted, values, np.nan), color=_BLUE, linewidth=1)
-    foot, top = axes.set_ylim(axes.get_ylim())
+    foot, top = axes.set_ylim(_limits(*axes.get_ylim()))
     axes.vlines(x[~counted], foot, top, "0.88", linewidth=4)
     _mark(axes, picture.statuses, x, np.where(counted, values, foot), 30)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _colours(values: np.ndarray) -> tuple[str, Normalize]:
+    """Zero is white, losses are red and gains blue, and the larger the darker."""
+    reach = abs(values).max(initial=0) or 1
+    if (values >= 0).all():
+        return "Blues", Normalize(0, reach)
+    if (values <= 0).all():
+        return "Reds_r", Normalize(-reach, 0)
+    return "RdBu", Normalize(-reach, reach)
 
 
 def _map(axes: Axes, picture: Picture, values: np.ndarray) -> None:
@@ -114,11 +135,9 @@ def _map(axes: Axes, picture: Picture, values: np.ndarray) -> None:
     cells[up, across] = np.where(picture.counted, values, np.nan)
     axes.set_facecolor("0.88")
     known = cells[np.isfinite(cells)]
-    # Losses are red and gains blue, and the larger the darker.
-    style: dict[str, Any] = {"cmap": "Blues" if (known >= 0).all() else "Reds_r"}
-    if (known < 0).any() and (known > 0).any():
-        style = {"cmap": "RdBu", "norm": CenteredNorm()}
-    image = axes.imshow(cells, origin="lower", aspect="auto", interpolation="nearest", **style)
+    image = axes.imshow(
+        cells, *_colours(known), origin="lower", aspect="auto", interpolation="nearest"
+    )
     if len(known):
         axes.figure.colorbar(image, ax=axes, pad=0.02).ax.tick_params(labelsize=8)
     marked = picture.statuses != Status.SOLVED
@@ -150,7 +169,7 @@ def _intervals(picture: Picture, method: str, statistics: pd.DataFrame) -> Figur
         axes.hlines(rows, mean - deviation, mean + deviation, _BLUE, linewidth=5, label="mean ± sd")
         axes.scatter(mean, rows, 22, "white", edgecolors="black", zorder=3, label="mean")
         axes.set_title(f"Results, from {picture.used:,} draws", fontsize=10)
-    if np.prod(axes.get_xlim()) < 0:
+    if np.prod(axes.set_xlim(_limits(*axes.get_xlim()))) < 0:
         axes.axvline(0, color="black", linewidth=0.6)
     axes.set_yticks(rows, list(map(_literal, statistics.index)), fontsize=9)
     axes.set_ylim(len(rows) - 0.4, -0.6)

@@ -20,7 +20,7 @@ from aggregate_helpers import (
     varied_data,
     with_values,
 )
-from helpers import solve_gtap, write_files
+from helpers import refusal, solve_gtap, write_files
 
 from linear_cge.data import Dimension, Header, read_har, write_har
 from linear_cge.data.conversion import convert
@@ -235,6 +235,31 @@ def test_unknown_headers_are_never_changed_in_silence(data, tmp_path):
     assert new["SIGM"].values == pytest.approx([np.average([3, 5], weights=output[:2]), 0, 0])
     for words, warning in zip(("Mixed", "CO2", "RTPD", "BARE", "FARM"), warnings, strict=True):
         assert words in warning
+
+
+def test_files_that_are_missing_or_astray_are_named(data, tmp_path):
+    source, text = with_values(data, tmp_path / "data"), rows(region=REGIONS)
+    (source / "default.prm").unlink()
+    (warning,) = aggregated(source, tmp_path / "bare", text)[1]
+    assert "has no parameters" in warning
+    write_files(source, {"old_map.csv": text})
+    words = refusal(aggregated, source, tmp_path / "out", text)
+    assert "old_map.csv" in words and "is read as data" in words
+    (source / "basedata.har").rename(source / "base.upd")
+    words = refusal(aggregated, source, tmp_path / "out", text)
+    assert "it lacks VDFB" in words and "are left out: base.upd." in words
+    for name in ("sets.har", "old_map.csv"):
+        (source / name).unlink()
+    assert "are left out: base.upd." in refusal(convert, source, tmp_path / "out")
+
+
+def test_sizes_in_long_names_and_in_the_summary_follow_the_mapping(cli, data, tmp_path):
+    source = with_values(data, tmp_path / "data")
+    write_har(source / "notes.har", [Header("NOTE", np.array(["x"]), "From DREG(4) to REG(4)")])
+    write_files(tmp_path, {"map.csv": rows(region=dict.fromkeys(REGIONS, "World"))})
+    _, out, _ = cli("aggregate", source, "map.csv", "--out", "new")
+    assert out == "Wrote 5 commodities, 1 region and 5 endowments to new\n"
+    assert read_har(tmp_path / "new/notes.har")["NOTE"].long_name == "From DREG(4) to REG(1)"
 
 
 def test_the_command(cli, data, tmp_path):

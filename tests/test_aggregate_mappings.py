@@ -14,6 +14,7 @@ from aggregate_helpers import (
     coarse_data,
     rows,
     varied_data,
+    with_values,
 )
 from helpers import refusal
 
@@ -80,6 +81,14 @@ def test_activities_may_have_their_own_mapping(data, tmp_path):
     assert_healthy(folder)
 
 
+def test_an_endowment_made_sluggish_is_asked_for_its_etrae(data, tmp_path):
+    text = rows(endowment={name: name for name in ENDOWMENTS}).strip() + ",sluggish"
+    source = with_values(data, tmp_path / "data", ETRE=arrays(data)["ETRE"].clip(max=-0.001))
+    (warning,) = aggregated(source, tmp_path / "kept", text)[1]
+    assert "kept.csv:6: NatRes becomes sluggish, but keeps an ETRAE of -0.001" in warning
+    assert aggregated(source, tmp_path / "given", text + ",-0.5")[1] == []
+
+
 def test_endowments_of_mixed_mobility_need_a_choice(data, tmp_path):
     text = rows(endowment=ENDOWMENTS | {"Land": "Nature", "NatRes": "Nature"})
     words = refusal(aggregated, data, tmp_path / "out", text)
@@ -119,6 +128,7 @@ def test_a_faulty_mapping_is_refused_at_its_line(data, tmp_path, old, new, words
         ("& East", "& Eas", 'agg:28: "Eas" is not in the section above. Did you mean "East"?'),
         ("& East", "& West", 'agg:21: no old element is mapped to "East"'),
         ("place & East", "place East", 'then "&", then its new one'),
+        ("Land & sluggish &", "Land &", 'as in "Land & sluggish & -1.0"'),
         ("Ships &\n= = =", "Ships &", "outside the sections"),
     ],
 )

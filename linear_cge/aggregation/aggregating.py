@@ -1,5 +1,6 @@
 """Aggregates a GTAP database from one folder into another."""
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -74,6 +75,7 @@ def aggregate(
             new = others.folded(Filed(aggregated, filed.file), sums, flows)
         else:
             new = aggregated
+        new = replace(new, long_name=_with_new_sizes(new.long_name, groupings))
         if old.values.dtype == np.float32:
             new = replace(new, values=new.values.astype(np.float32))
         headers.append(Filed(new, filed.file))
@@ -117,6 +119,14 @@ def _with_values(old: Header, values: np.ndarray, sets: Sequence[Labels]) -> Hea
         names = [labels.name for labels in sets]
     dimensions = tuple(Dimension(n, labels.elements) for n, labels in zip(names, sets, strict=True))
     return replace(old, values=values, dimensions=dimensions, kind=old.kind and "RE")
+
+
+def _with_new_sizes(long_name: str, groupings: Mapping[str, Grouping]) -> str:
+    """GTAPAgg gives sizes in long names, as in "Mapping MREG from DREG(160) to REG(10)"."""
+    for name, grouping in groupings.items():
+        old, new = len(grouping.old), len(grouping.new)
+        long_name = re.sub(rf"\b{name}\({old}\)", f"{name}({new})", long_name)
+    return long_name
 
 
 def _is_rate_of_flows(header: Header, source: GtapData) -> bool:

@@ -64,7 +64,7 @@ def spread(values: np.ndarray, groupings: Sequence[Grouping | None]) -> np.ndarr
 
 
 def groupings_of(mapping: MappingFile, data: GtapData, warn: Warn) -> dict[str, Grouping]:
-    """One for each of REG, COMM, ACTS, ENDW and MARG. A set with no rows stays as it is."""
+    """One for each of REG, COMM, ACTS, ENDW and MARG. A set that the mapping omits stays whole."""
     groupings: dict[str, Grouping] = {}
     for name in MAPPED_SETS:
         links, order = mapping.links.get(name, []), mapping.order.get(name, [])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..data.collection import Entry, as_headers, read_entries
+from ..data.collection import Entry, as_headers, files_left_out, read_entries
 from ..data.header import Dimension, Header
 from ..data.table import Table
 from ..data.warn import Warn
@@ -28,9 +28,11 @@ class GtapData:
         needed = (*schema.MAPPED_SETS, "MARG", *schema.REQUIRED_FLOWS)
         if missing := [name for name in needed if not self._named(name)]:
             version = ' Header "VDFM" shows that it is in the version 6 format.'
+            note = files_left_out(source, mapping)
             raise CgeError(
                 f"this is not a whole GTAP version 7 database: it lacks {some_of(missing)}."
-                + version * bool(self._named("VDFM")),
+                + version * bool(self._named("VDFM"))
+                + f" Note that {note}" * bool(note),
                 Place(source),
             )
         self.sets = {name: self._set(name) for name in schema.SETS_BY_LETTER.values()}
@@ -46,7 +48,7 @@ class GtapData:
         if self._named("EFLG"):
             self.axes["EFLG"] = [self.sets["ENDW"], Labels("ENDWT", schema.MOBILITIES)]
         self.arrays = {name: self._array(name) for name in self.axes}
-        self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warn)
+        self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warn, source)
 
     def strings(self, name: str) -> list[str] | None:
         found = (f.header for f in self.headers if f.header.name.upper() == name)

@@ -148,6 +148,10 @@ def _agg_elements(lines: list[Place], are_factors: bool) -> dict[str, Link]:
             raise element.error('a new element is one word, and "&" comes before its description.')
         if earlier := declared.get(name.lower()):
             raise element.error(f'"{name}" is also on line {earlier.place.line}.')
+        if are_factors and is_number(rest[0]):
+            raise element.error(
+                f'the mobility comes before the ETRAE, as in "{name} & sluggish & {rest[0]}".'
+            )
         declared[name.lower()] = _with_mobility(element, *rest[:2]) if are_factors else element
     return declared
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..data.warn import Warn
-from ..errors import CgeError, some_of
+from ..errors import CgeError, short_path, some_of
 from .grouping import Grouping, spread, summed
 from .gtap_data import GtapData
 from .mapping_files import Link
@@ -22,6 +22,12 @@ def averaged_parameters(
     mobility: Sequence[str],
     warn: Warn,
 ) -> dict[str, np.ndarray]:
+    # DPSM is kept with the flows, so it is no sign of a parameter file.
+    if not (PARAMETERS.keys() - {"DPSM"}) & data.arrays.keys():
+        warn(
+            f"{short_path(data.source)} has no parameters, such as ESBD, so the result has none. "
+            "To aggregate them, put their file, usually default.prm, in the data folder."
+        )
     averaged = {}
     for name in PARAMETERS.keys() & data.arrays.keys():
         parameter, values = PARAMETERS[name], data.arrays[name]
@@ -45,7 +51,7 @@ def averaged_parameters(
             sectors = [groupings["COMM"].new.elements[at] for at in np.flatnonzero(mixed)]
             warn(f"{name} is given for only some members of {some_of(sectors)}, so it is 0 there.")
     if "ETRE" in averaged:
-        _set_etrae(averaged["ETRE"], groupings["ENDW"], mobility)
+        _set_etrae(averaged["ETRE"], groupings["ENDW"], data.mobility(), mobility, warn)
     if "EFLG" in data.arrays:
         averaged["EFLG"] = np.array(
             [[float(own == kind) for kind in MOBILITIES] for own in mobility]
@@ -120,7 +126,9 @@ def new_mobility(data: GtapData, grouping: Grouping) -> list[str]:
     return mobility
 
 
-def _set_etrae(etrae: np.ndarray, grouping: Grouping, mobility: Sequence[str]) -> None:
+def _set_etrae(
+    etrae: np.ndarray, grouping: Grouping, old: Sequence[str], mobility: Sequence[str], warn: Warn
+) -> None:
     for group, name in enumerate(grouping.new):
         stated, link = _stated(grouping, group, "etrae")
         if stated is not None:
@@ -128,4 +136,11 @@ def _set_etrae(etrae: np.ndarray, grouping: Grouping, mobility: Sequence[str]) -
         if link and mobility[group] == "sluggish" and (etrae[group] >= 0).any():
             raise link.error(
                 f'{name} is sluggish, so it needs an ETRAE below zero, in a column headed "etrae".'
+            )
+        kinds = {old[grouping.old.position(member)] for member in grouping.members(group)}
+        is_newly_sluggish = mobility[group] == "sluggish" and "sluggish" not in kinds
+        if link and is_newly_sluggish and stated is None:
+            warn(
+                f"{link.place}: {name} becomes sluggish, but keeps an ETRAE of "
+                f'{etrae[group].mean():.3g} from before. Give its own in a column headed "etrae".'
             )

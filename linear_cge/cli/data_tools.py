@@ -71,9 +71,13 @@ def aggregate(
     sets = aggregating.aggregate(
         data, mapping, out, fold_intra_trade=fold_intra_trade, warn=warnings.append
     )
-    goods, regions, endowments = (len(sets[name]) for name in ("COMM", "REG", "ENDW"))
-    print(
-        f"Wrote {goods} commodities, {regions} regions and {endowments} endowments "
-        f"to {short_path(out)}"
+    goods, regions, endowments = (
+        f"{len(sets[name])} {one if len(sets[name]) == 1 else many}"
+        for name, one, many in (
+            ("COMM", "commodity", "commodities"),
+            ("REG", "region", "regions"),
+            ("ENDW", "endowment", "endowments"),
+        )
     )
+    print(f"Wrote {goods}, {regions} and {endowments} to {short_path(out)}")
     warn(warnings)

@@ -106,19 +106,34 @@ def read_entries(source: Path, warn: Warn, not_data: Path | None = None) -> list
             if not (not_data and path.samefile(not_data))
             for entry in ([tables.entry(path)] if path in tables.paths else file_entries(path))
         ]
-        others = [p.name for p in sorted(source.iterdir()) if p.is_file() and p not in files]
-        others = [name for name in others if not (not_data and name == not_data.name)]
-        if others := [name for name in others if not name.startswith(("~$", "."))]:
-            warn(
-                f"only {', '.join(DATA_SUFFIXES)} files are data, so these in {short_path(source)} "
-                f"are left out: {some_of(others)}."
-            )
+        if note := files_left_out(source, not_data):
+            warn(note)
     for text in (text for entry in entries for text in entry.warnings):
         warn(text)
     entries = [entry for entry in entries if _holds_data(entry.content, warn)]
     if not entries:
-        raise CgeError("there are no headers or tables here.", Place(source))
+        note = files_left_out(source, not_data)
+        cause = "there are no headers or tables here." + f" Note that {note}" * bool(note)
+        raise CgeError(cause, Place(source))
     return entries
+
+
+def files_left_out(source: Path, not_data: Path | None = None) -> str:
+    """A sentence on the files of a folder that are not read as data, if it has any."""
+    if not source.is_dir():
+        return ""
+    names = [
+        path.name
+        for path in sorted(source.iterdir())
+        if path.is_file()
+        and path.suffix.lower() not in DATA_SUFFIXES
+        and not path.name.startswith(("~$", "."))
+        and not (not_data and path.name == not_data.name)
+    ]
+    return bool(names) * (
+        f"only {', '.join(DATA_SUFFIXES)} files are data, so these in {short_path(source)} "
+        f"are left out: {some_of(names)}."
+    )
 
 
 def _holds_data(content: Header | Table, warn: Warn) -> bool:
@@ -129,10 +144,19 @@ def _holds_data(content: Header | Table, warn: Warn) -> bool:
     return False
 
 
-def as_headers(entries: Sequence[Entry], warn: Warn) -> list[Filed]:
+def as_headers(entries: Sequence[Entry], warn: Warn, source: Path | None = None) -> list[Filed]:
+    """`source` is the file or folder that the entries were all read from."""
     tables = [entry.content for entry in entries if isinstance(entry.content, Table)]
     known = [entry.content for entry in entries if isinstance(entry.content, Header)]
-    inferred = iter(infer_headers(tables, known, warn))
+    try:
+        inferred = iter(infer_headers(tables, known, warn))
+    except CgeError as error:
+        if source and source.is_dir():
+            error.cause += (
+                f" Every table in {short_path(source)} is read as data. If this one is something "
+                "else, such as a mapping, move it out."
+            )
+        raise
     return [
         Filed(entry.content if isinstance(entry.content, Header) else next(inferred), entry.file)
         for entry in entries

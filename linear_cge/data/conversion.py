@@ -45,7 +45,7 @@ def convert(
         raise CgeError(f"{short_path(target)} is a folder, so no file can be written there.")
     elif target.exists() and not overwrite:
         raise CgeError(f"{short_path(target)} exists. Choose another name, or add --overwrite.")
-    headers = as_headers(entries, notes.append)
+    headers = as_headers(entries, notes.append, source)
     names = [filed.header.name for filed in headers]
     if form != "har":
         _warn_of_nan_codes(headers, notes.append)

@@ -274,6 +274,15 @@ def test_every_sectors_output_is_explained_by_its_sales(tariff):
     assert table["qds"].notna().all()
 
 
+def test_each_mobile_endowments_price_is_explained_by_its_market(tariff):
+    frame = explain(tariff, "pe(ENDWM,REG)").to_frame()
+    assert set(frame[frame.Level == 0].Equation) == {"its market"}
+
+
+def test_every_basic_price_is_explained_by_costs(tariff):
+    assert set(explain(tariff, "pds").by_variable().columns) == {"Result", "pint", "pva"}
+
+
 @pytest.mark.parametrize("command", [["explain", "out", "q"], ["show", "out", "q"]])
 @pytest.mark.parametrize("target", ["data/SALE.csv", "out/updated/SALE.csv"])
 def test_an_export_replaces_neither_inputs_nor_updated_data(market, cli, command, target):

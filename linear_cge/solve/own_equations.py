@@ -106,8 +106,11 @@ class OwnEquations:
         # To infer a variable from one of its many effects, or from a weak one, explains little.
         pairs = equations.block_numbers(rows) * size + columns
         _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-        costs = 1 + 3 * np.log(counts[pair]) - np.log(sizes) / 4
+        # That matters less where it has no equation of its own, as its market can then serve.
         owned = self.own[columns] >= 0
+        costs = np.where(owned, 3 * np.log(counts[pair]), counts[pair] > 1) - np.log(sizes) / 4
+        # An equation that only ties one variable to another is hardly a step.
+        costs += np.where(np.bincount(self._rows)[rows] == 2, 0.1, 1)
         steps = sparse.csr_array(
             (costs[owned], (rows[owned], self.own[columns[owned]].astype(rows.dtype))),
             shape=(size, size),

@@ -106,16 +106,21 @@ def ratios(scratch: Path, data: Path, steps: str) -> None:
     seconds, results = timed(prepared.run, "shock tm = uniform 5;")
     print(f"  a further shock: {seconds:.1f} s, {results.info['timings']}")
 
-    industries, per_pass = read_har(data / "sets.har")["COMM"].as_labels()[1:4], []
+    industries, runs = read_har(data / "sets.har")["COMM"].as_labels()[1:4], {}
     for count in (0, 1, 3):
         swaps = "".join(f'closure = a2m_melitz("{name}");' for name in industries[:count])
         more = "".join(f'parameter SIGMA("{name}") = 8;' for name in industries)
         more += f"parameter PARETO = 7.5; shock tm = uniform 0.1; {swaps}"
-        info = linear_cge.run(command_file(scratch, data, "gtap_a2m", steps, more)).info
-        per_pass.append(info["timings"]["solving"] / (info["method"]["passes"] - 1))
+        runs[count] = linear_cge.Prepared(command_file(scratch, data, "gtap_a2m", steps, more))
+    # The machine's speed drifts by more than these differ, so take turns and keep the best.
+    best = dict.fromkeys(runs, np.inf)
+    for count in [*runs] * 5:
+        info = runs[count].run().info
+        best[count] = min(best[count], info["timings"]["solving"] / (info["method"]["passes"] - 1))
+    for count, seconds in best.items():
         print(
-            f"  {count} Melitz industries: {1e3 * per_pass[-1]:.0f} ms a pass, "
-            f"{per_pass[-1] / per_pass[0]:.2f} times"
+            f"  {count} Melitz industries: {1e3 * seconds:.0f} ms a pass, "
+            f"{seconds / best[0]:.2f} times"
         )
 
 

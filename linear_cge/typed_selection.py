@@ -6,11 +6,12 @@ Windows shells strip quotes, so an element may stand bare wherever it cannot be 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 
 from .errors import CgeError, suggestion
-from .labels import Labels
+from .labels import Labels, shape_of
 
 _WHOLE_SET = ("*", ":")
 _CALL = re.compile(r"""([^()"',]+?)\s*(?:\((.*)\))?""", re.DOTALL)
@@ -83,6 +84,18 @@ def resolve_selection(
         _choice(argument, labels, known | {labels.name.lower(): labels})
         for argument, labels in zip(selection.arguments, sets, strict=True)
     )
+
+
+def chosen_cells(choices: Sequence[Choice], sets: Sequence[Labels]) -> np.ndarray:
+    """Their positions in the flattened array."""
+    grid = np.ix_(*(choice.positions for choice in choices))
+    return np.ravel(np.arange(prod(shape_of(sets))).reshape(shape_of(sets))[grid])
+
+
+def spelled(name: str, choices: Sequence[Choice]) -> str:
+    """A selection as a command file would spell it."""
+    words = [f'"{c.labels.elements[0]}"' if c.is_element else c.labels.name for c in choices]
+    return f"{name}({','.join(words)})" if words else name
 
 
 def _whole(labels: Labels) -> Choice:

@@ -18,7 +18,7 @@ from ..solve.layout import Block
 from ..solve.own_equations import OwnEquations
 from ..solve.path import ShockPath
 from ..solve.sparse_tools import best_in_each, entry_rows
-from ..typed_selection import TypedSelection, parse_selection, resolve_selection
+from ..typed_selection import TypedSelection, chosen_cells, parse_selection, resolve_selection
 from .explanation import MARKET, Explanation, Term
 from .term_tree import TermTree, Traced
 
@@ -118,8 +118,7 @@ def _trace(
 
 def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.ndarray:
     choices = resolve_selection(asked, block.sets, simulation.workspace.sets.values())
-    cells = np.arange(block.start, block.stop).reshape(block.shape)
-    cells = np.ravel(cells[np.ix_(*(choice.positions for choice in choices))])
+    cells = block.start + chosen_cells(choices, block.sets)
     if not len(cells):
         raise CgeError(f"{block.name} has no cells here, since one of its sets is empty.")
     return cells

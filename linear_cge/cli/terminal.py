@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..run_wording import accuracy_texts, method_text
+
 _SECONDS_BETWEEN_LOG_LINES = 10
 
 
@@ -51,22 +53,10 @@ def warn(warnings: Iterable[str], kind: str = "warning") -> None:
 def run_summary(info: dict[str, Any]) -> str:
     if info["method"] is None:
         return f"Ran {info['model']} as a data program."
-    method, accuracy = info["method"], info["accuracy"]
-    steps = method["steps"]
-    steps = "automatic steps" if steps == "automatic" else "steps " + " ".join(map(str, steps))
-    spans = f", {method['subintervals']} subintervals" if method["subintervals"] > 1 else ""
-    lines = [
-        f"Solved {info['model']}, {info['size']['equations']:,} equations: "
-        f"{method['name'].title()}, {steps}{spans}, {method['passes']} passes."
-    ]
-    for what, size, where in (
-        ("Estimated relative error", accuracy["estimated_error"], accuracy["least_accurate"]),
-        (
-            "Largest residual of the levels equations",
-            accuracy["largest_residual"],
-            accuracy["worst_equation"],
-        ),
-    ):
-        if size is not None:
-            lines.append(f"{what}: {size:.1e}" + (f", in {where}" if size else ""))
+    size, (error, residual) = info["size"]["equations"], accuracy_texts(info["accuracy"])
+    lines = [f"Solved {info['model']}, {size:,} equations: {method_text(info['method'])}."]
+    if error:
+        lines.append(f"Estimated relative error: {error}")
+    if residual:
+        lines.append(f"Largest residual of the levels equations: {residual}")
     return "\n".join(lines)

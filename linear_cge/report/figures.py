@@ -10,7 +10,8 @@ from ..results import Results
 _COLOURS = ("#4477aa", "#cc6633")
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
+    """Matplotlib would set whatever stands between two $ signs as mathematics."""
     return text.replace("$", r"\$")
 
 
@@ -23,8 +24,8 @@ def welfare_figure(runs: Mapping[str, Results], title: str) -> Figure:
         offset = (number + 0.5) * width - 0.4
         axes.bar(at + offset, results["welfare"], width, label=name, color=_COLOURS[number])
     axes.axhline(0, color="black", linewidth=0.8)
-    axes.set_xticks(at, list(map(_literal, regions)), rotation=40, ha="right")
-    axes.set(title=_literal(title), ylabel="Real private consumption, % change", axisbelow=True)
+    axes.set_xticks(at, list(map(literal, regions)), rotation=40, ha="right")
+    axes.set(title=literal(title), ylabel="Real private consumption, % change", axisbelow=True)
     axes.grid(axis="y", color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
@@ -39,7 +40,7 @@ def import_market_figure(
     Prices are relative to the CIF price, so the shaded area is the change in a tax-carrying flow.
     """
     figure = Figure(figsize=(9, 4.5), dpi=130, layout="constrained")
-    figure.suptitle(_literal(f"{importer}'s imports of {industry}{note}"))
+    figure.suptitle(literal(f"{importer}'s imports of {industry}{note}"))
     panels = figure.subplots(1, len(runs), sharey=True, squeeze=False)[0]
     for axes, colour, (name, results) in zip(panels, _COLOURS, runs.items(), strict=False):
         cell = (

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..errors import CgeError
 from ..results import Array, Results
-from ..typed_selection import parse_selection, resolve_selection
+from ..typed_selection import parse_selection, resolve_selection, spelled
 from .contents import Contents, contents_of
 from .tables import Table
 
@@ -114,8 +114,7 @@ def cut(contents: Contents, text: str, arrangement: Arrangement) -> Slice:
     subtotals = {f"{g} (subtotal)" if g in columns else g: v for g, v in whole.subtotals.items()}
     columns |= {group: part(values) for group, values in subtotals.items()}
 
-    arguments = [f'"{c.labels.elements[0]}"' if c.is_element else c.labels.name for c in choices]
-    name = whole.name + f"({','.join(arguments)})" * bool(arguments)
+    name = spelled(whole.name, choices)
     index = array.index() if free else pd.Index([name])
     frame = pd.DataFrame({heading: values.ravel() for heading, values in columns.items()}, index)
     frame, notes = _arranged(frame, arrangement, item.kind)

@@ -9,7 +9,8 @@ from ..solve.path import ShockPath
 from ..solve.plan import Plan, Solution
 from ..solve.residuals import Residual
 
-_POOR = 1e-3
+# An error or a residual above this is a warning.
+POOR = 1e-3
 _ADVICE = 'Use more steps, or leave out "method" and "steps" and let the solver choose.'
 
 
@@ -28,14 +29,14 @@ def assess(
         relative = path.relative_errors(solution.state, solution.errors, scale)
         error, name = float(relative.max()), path.variables.cell_name(int(relative.argmax()))
         accuracy.update(estimated_error=error, least_accurate=name)
-        if error > _POOR and plan.steps:
+        if error > POOR and plan.steps:
             warnings.append(
                 f"these steps leave an estimated relative error of {error:.1e} in {name}. {_ADVICE}"
             )
     if residual is not None:
         finite = residual.size if np.isfinite(residual.size) else None
         accuracy.update(largest_residual=finite, worst_equation=residual.equation)
-        if residual.size > _POOR:
+        if residual.size > POOR:
             gap = "is undefined" if finite is None or finite > 1e300 else f"misses by {finite:.1e}"
             cause = f"after the shock, the levels equation {residual.equation} {gap}."
             has_vanished = (path.is_percent & (path.results(solution.state) < -99.9999)).any()

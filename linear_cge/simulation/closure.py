@@ -22,8 +22,8 @@ class VariableCells:
     ) -> None:
         self.layout = variables
         self._selector = selector
-        self._by_name = dict(declared)
-        self._by_name |= {
+        self.by_name = dict(declared)
+        self.by_name |= {
             v.level: v for v in declared.values() if v.is_levels and isinstance(v.level, str)
         }
 
@@ -31,7 +31,7 @@ class VariableCells:
         what, place = "a variable", selection.place
         if place.called_from and (models := models_of_closure(place.file)):
             what += f" of this model, and {place.file.stem} is a closure of {' and '.join(models)}"
-        return self._by_name[spelling(selection.name, self._by_name, what, place)]
+        return self.by_name[spelling(selection.name, self.by_name, what, place)]
 
     def cells(self, selection: Selection, *, omitted_too: bool = False) -> Cells:
         variable = self.variable(selection)

@@ -7,13 +7,14 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from ..data.collection import DATA_SUFFIXES
 from ..errors import CgeError, Place, short_path
 from ..files import read_text
 from ..model.loader import SUFFIXES
 from .command_file import read_commands
 from .commands import Commands, Placed
 
-_NOT_COMMANDS, _DATA = (*SUFFIXES, ".cls"), (".har", ".prm", ".csv", ".xlsx")
+_NOT_COMMANDS = (*SUFFIXES, ".cls")
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def likely_origins(info: dict[str, Any], folder: Path | None) -> list[Origin]:
         )
     found = found or places[:1]
     # The data may have stayed behind, or have come from an option that was not recorded.
-    homes = Counter(path.parent for path in map(Path, inputs) if path.suffix.lower() in _DATA)
+    homes = Counter(p.parent for p in map(Path, inputs) if p.suffix.lower() in DATA_SUFFIXES)
     found += [(found[0][0], home) for home, _ in homes.most_common(1) if home.is_dir()]
     arguments, shocks = tuple(asked.get("arguments", ())), asked.get("shocks")
     return [Origin(file, text, home, arguments, shocks) for file, home in dict.fromkeys(found)]

@@ -16,14 +16,13 @@ from ..errors import CgeError
 from ..labels import Labels
 from ..model.statements import LinearModel
 from ..results import Results
+from ..simulation.accuracy import POOR
 from ..simulation.commands import Commands
 from ..simulation.simulate import Simulation
 from ..simulation.sources import read_model
 from ..solve.failures import PassFailed, PathEnds
 from ..solve.stability import UNSTABLE
 
-# The error or residual at which a single run warns.
-_POOR = 1e-3
 _MODELS_KEPT = 4
 _SECONDS_OF_A_LARGE_RUN = 0.3
 
@@ -176,8 +175,8 @@ def _status_of(results: Results) -> Status:
         results.info["method"]["steps"] != "automatic",
     )
     error, residual = accuracy["estimated_error"], accuracy["largest_residual"]
-    misses = accuracy["worst_equation"] is not None and (residual is None or residual > _POOR)
-    if misses or error is None or (has_own_steps and not error <= _POOR):
+    misses = accuracy["worst_equation"] is not None and (residual is None or residual > POOR)
+    if misses or error is None or (has_own_steps and not error <= POOR):
         return Status.INACCURATE
     return Status.SOLVED
 

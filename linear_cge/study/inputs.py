@@ -12,7 +12,7 @@ from ..model.statements import Read
 from ..simulation.commands import Assign, Commands, Numbers, Selection
 from ..simulation.parameters import values_as_read
 from ..simulation.selection import spelling
-from ..typed_selection import TypedSelection, resolve_selection
+from ..typed_selection import TypedSelection, chosen_cells, resolve_selection, spelled
 from .case import Case
 from .variation import Relation, Variation
 
@@ -41,11 +41,7 @@ def select(
 ) -> tuple[str, np.ndarray]:
     """A selection as a command file would spell it, and its positions in the flattened array."""
     choices = resolve_selection(selection, sets, known)
-    shape = shape_of(sets)
-    positions = np.arange(np.prod(shape, dtype=int)).reshape(shape)
-    positions = positions[np.ix_(*(choice.positions for choice in choices))].ravel()
-    words = [f'"{c.labels.elements[0]}"' if c.is_element else c.labels.name for c in choices]
-    return f"{name}({','.join(words)})" if selection.arguments else name, positions
+    return spelled(name, choices) if selection.arguments else name, chosen_cells(choices, sets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,14 +190,8 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
     model, typed = case.simulation.model, variation.selection.name
     reads = [s for s in model.statements if isinstance(s, Read) and not s.computed]
     data = {read.name: read.name for read in reads if variation.kind != "shock"}
-    variables = {}
-    if variation.kind != "parameter":
-        variables = {name: name for name in model.variables}
-        variables |= {
-            v.level: v.name
-            for v in model.variables.values()
-            if v.is_levels and isinstance(v.level, str)
-        }
+    by_name = {} if variation.kind == "parameter" else case.simulation.finder.by_name
+    variables = {name: variable.name for name, variable in by_name.items()}
     is_data, is_variable = (typed.lower() in map(str.lower, names) for names in (data, variables))
     if is_data and is_variable:
         raise CgeError(f'{typed} is data and a variable. Put "parameter" or "shock" before it.')

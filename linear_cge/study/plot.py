@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from ..report.figures import literal
 from .draw import Status
 
 _BLUE = "#4477aa"
@@ -55,7 +56,7 @@ def study_figure(picture: Picture, method: str, statistics: pd.DataFrame) -> Fig
         {"text.usetex": False, "text.parse_math": True, "axes.formatter.useoffset": False}
     ):
         figure = _panels(picture) if has_panels else _intervals(picture, method, statistics[:most])
-        figure.suptitle(_literal(picture.title), fontsize=11)
+        figure.suptitle(literal(picture.title), fontsize=11)
         entries = {
             label: handle
             for axes in figure.axes
@@ -68,12 +69,8 @@ def study_figure(picture: Picture, method: str, statistics: pd.DataFrame) -> Fig
     return figure
 
 
-def _literal(text: str) -> str:
-    return text.replace("$", r"\$")
-
-
 def _axis_label(text: str) -> str:
-    return _literal(textwrap.fill(text, 40))
+    return literal(textwrap.fill(text, 40))
 
 
 def _mark(axes: Axes, statuses: np.ndarray, x: np.ndarray, y: np.ndarray, size: float) -> None:
@@ -100,7 +97,7 @@ def _panels(picture: Picture) -> Figure:
     for at, (name, values) in enumerate(picture.results.items(), 1):
         axes = figure.add_subplot(rows, columns, at)
         (_curve if picture.inputs.shape[1] == 1 else _map)(axes, picture, values.to_numpy())
-        axes.set_title(_literal(name), fontsize=10)
+        axes.set_title(literal(name), fontsize=10)
         axes.set_xlabel(_axis_label(picture.inputs.columns[0]), fontsize=9)
         axes.tick_params(labelsize=8)
     return figure
@@ -171,7 +168,7 @@ def _intervals(picture: Picture, method: str, statistics: pd.DataFrame) -> Figur
         axes.set_title(f"Results, from {picture.used:,} draws", fontsize=10)
     if np.prod(axes.set_xlim(_limits(*axes.get_xlim()))) < 0:
         axes.axvline(0, color="black", linewidth=0.6)
-    axes.set_yticks(rows, list(map(_literal, statistics.index)), fontsize=9)
+    axes.set_yticks(rows, list(map(literal, statistics.index)), fontsize=9)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     _draws_by_status(beside, picture)
     for panel in (axes, beside):

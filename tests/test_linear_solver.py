@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from linear_cge.solve.factorization import Factorization
 from linear_cge.solve.failures import Singular
-from linear_cge.solve.linear import LinearSolver
+from linear_cge.solve.linear.factorization import Factorization
+from linear_cge.solve.linear.solver import LinearSolver
 
 
 def shuffled_system(seed, size):

@@ -6,7 +6,7 @@ from helpers import MARKET_START, refusal, write_files
 import linear_cge
 from linear_cge import shipped
 from linear_cge.experiment.made_up_data import write_made_up_data
-from linear_cge.solve import linear
+from linear_cge.solve.linear import solver as linear
 
 SHOCKS = "shock a = uniform 300; subtotal a = demand;"
 

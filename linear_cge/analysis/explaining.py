@@ -16,8 +16,8 @@ from ..simulation.simulate import Reporter, Simulation, silent
 from ..solve.chains import Chains
 from ..solve.layout import Block
 from ..solve.own_equations import OwnEquations
-from ..solve.path import ShockPath
 from ..solve.sparse_tools import best_in_each, entry_rows
+from ..solve.stepping.path import ShockPath
 from ..typed_selection import TypedSelection, chosen_cells, parse_selection, resolve_selection
 from .explanation import MARKET, Explanation, Term
 from .term_tree import TermTree, Traced

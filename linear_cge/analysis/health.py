@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..simulation.simulate import Simulation
-from ..solve.path import ShockPath
+from ..solve.stepping.path import ShockPath
 
 # Single-precision data miss exact identities by about 1e-7 of a response.
 _TOLERANCE = 1e-4

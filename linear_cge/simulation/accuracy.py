@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import CgeError
-from ..solve.path import ShockPath
-from ..solve.plan import Plan, Solution
 from ..solve.residuals import Residual
+from ..solve.stepping.path import ShockPath
+from ..solve.stepping.plan import Plan, Solution
 
 # An error or a residual above this is a warning.
 POOR = 1e-3

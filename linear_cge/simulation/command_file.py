@@ -10,7 +10,7 @@ from typing import Any
 from .. import shipped
 from ..errors import CgeError, Place, suggestion
 from ..files import find_typed_path, locate, read_text
-from ..solve.methods import METHODS
+from ..solve.stepping.methods import METHODS
 from ..source_text import SourceFile, StatementText
 from .commands import RATE_MEASURES, Argument, Commands, Placed, SetStatus, Subtotal
 from .keywords import EXTRA_STATEMENTS, IGNORED, REFUSED, match_keyword

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..errors import CgeError
-from ..solve.plan import Plan
+from ..solve.stepping.plan import Plan
 from .commands import Commands
 
 _DEFAULT_STEPS = (2, 4, 6)

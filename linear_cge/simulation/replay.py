@@ -11,8 +11,8 @@ from ..files import read_text, sha256
 from ..labels import cell_name
 from ..results import Results
 from ..results_folder import is_solution_file, load, run_folder
-from ..solve.path import ShockPath
-from ..solve.plan import Solution
+from ..solve.stepping.path import ShockPath
+from ..solve.stepping.plan import Solution
 from .origin import Origin, likely_origins
 from .simulate import Reporter, Simulation
 

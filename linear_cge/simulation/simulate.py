@@ -17,14 +17,14 @@ from ..files import sha256
 from ..memory import require_memory
 from ..model.statements import LinearModel
 from ..results import Array, Results
+from ..solve.diagnosis.stability import EntryStability
 from ..solve.failures import PassFailed, PathEnds, Singular
 from ..solve.layout import Layout
-from ..solve.multistep import solve
-from ..solve.newton import polish
-from ..solve.path import ShockPath
-from ..solve.plan import Plan, Solution
 from ..solve.residuals import LevelsResiduals, Residual
-from ..solve.stability import EntryStability
+from ..solve.stepping.multistep import solve
+from ..solve.stepping.newton import polish
+from ..solve.stepping.path import ShockPath
+from ..solve.stepping.plan import Plan, Solution
 from ..solve.system import LinearSystem
 from .accuracy import assess
 from .closure import Closure, VariableCells
@@ -147,7 +147,7 @@ class Simulation:
 
     def _diagnose(self, free_direction: np.ndarray | None) -> str:
         # Its graph routines are slow to import, and a sound run never needs them.
-        from ..solve.closure_diagnosis import ClosureDiagnosis
+        from ..solve.diagnosis.closures import ClosureDiagnosis
 
         try:
             return ClosureDiagnosis(self.system).explain(free_direction)

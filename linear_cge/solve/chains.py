@@ -10,7 +10,7 @@ import numpy as np
 
 from .markets import Rows
 from .own_equations import OwnEquations
-from .path import ShockPath
+from .stepping.path import ShockPath
 
 # Chains added by one level of looking ahead. Those that it misses cost another solve.
 _MOST_AHEAD = 30_000

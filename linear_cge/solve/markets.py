@@ -18,8 +18,8 @@ from scipy.sparse.csgraph import (
 
 from ..labels import Labels
 from .layout import Layout
-from .path import ShockPath
 from .sparse_tools import entries_of
+from .stepping.path import ShockPath
 
 _MOST_EQUATIONS = 1000
 _WORST_CONDITION = 1e10

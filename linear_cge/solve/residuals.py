@@ -12,7 +12,7 @@ from ..evaluate.workspace import Workspace
 from ..labels import cell_name
 from ..model.statements import Equation
 from ..model.terms import Term, linear_terms
-from .path import ShockPath
+from .stepping.path import ShockPath
 
 # Single-precision data balance only to about 2e-5.
 _LARGEST_AT_BASE = 1e-4

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..evaluate.workspace import Workspace
 from .layout import Layout
-from .linear import LinearSolver
+from .linear.solver import LinearSolver
 from .weight_matrix import WeightMatrix
 
 

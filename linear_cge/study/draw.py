@@ -20,8 +20,8 @@ from ..simulation.accuracy import POOR
 from ..simulation.commands import Commands
 from ..simulation.simulate import Simulation
 from ..simulation.sources import read_model
+from ..solve.diagnosis.stability import UNSTABLE
 from ..solve.failures import PassFailed, PathEnds
-from ..solve.stability import UNSTABLE
 
 _MODELS_KEPT = 4
 _SECONDS_OF_A_LARGE_RUN = 0.3

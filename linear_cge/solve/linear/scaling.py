@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .sparse_tools import entry_rows, largest_by
+from ..sparse_tools import entry_rows, largest_by
 
 _LONGEST_CHAIN_OF_CHANGE_VARIABLES = 4
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .sparse_tools import best_in_each, entries_of, entry_rows
+from ..sparse_tools import best_in_each, entries_of, entry_rows
 
 # Substituting a variable that stands in more equations than this would fill the condensed system.
 _HUB_DEGREE = 16

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import CgeError
-from .diagnosis import path_ends
-from .failures import PassFailed
+from ...errors import CgeError
+from ..failures import PassFailed
+from .ends import path_ends
 from .methods import METHODS, Span
 from .path import ShockPath
 from .plan import Plan, Progress, Solution

@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
 
-from .failures import PassFailed, Singular
-from .linear import LinearSolver
-from .path import ShockPath
-from .scaling import scale
-from .sparse_tools import entry_rows, largest_by
-from .system import LinearSystem
+from ..failures import PassFailed, Singular
+from ..linear.scaling import scale
+from ..linear.solver import LinearSolver
+from ..sparse_tools import entry_rows, largest_by
+from ..stepping.path import ShockPath
+from ..system import LinearSystem
 
 _NEGLIGIBLE = 1e-5
 

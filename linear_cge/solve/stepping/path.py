@@ -6,14 +6,14 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from ..errors import CgeError
-from ..evaluate.assignment import assigned
-from ..evaluate.expressions import STEP
-from ..evaluate.graph import Node, Tape
-from ..evaluate.workspace import UPDATED, Workspace
-from .failures import PassFailed
-from .layout import Layout
-from .system import LinearSystem
+from ...errors import CgeError
+from ...evaluate.assignment import assigned
+from ...evaluate.expressions import STEP
+from ...evaluate.graph import Node, Tape
+from ...evaluate.workspace import UPDATED, Workspace
+from ..failures import PassFailed
+from ..layout import Layout
+from ..system import LinearSystem
 
 # Rounding in the flows behind a money-valued result keeps it from being exact below about this
 # fraction of its unit, however small the result is.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .failures import PassFailed, PathEnds, Singular
+from ..failures import PassFailed, PathEnds, Singular
 from .methods import Span
 from .path import ShockPath
 

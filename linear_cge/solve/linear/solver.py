@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import ThreadpoolController
 
+from ..failures import PassFailed, Singular
 from .factorization import Factorization
-from .failures import PassFailed, Singular
 from .iteration import WarmStart, gmres, spread_sample
 from .scaling import scale
 from .substitution import Substitution

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from .sparse_tools import entries_of, entry_rows
+from ..sparse_tools import entries_of, entry_rows
 from .tearing import Ordering
 
 

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from ..failures import PassFailed, PathEnds
 from .automatic import follow_automatically
-from .diagnosis import step_failed
-from .failures import PassFailed, PathEnds
+from .ends import step_failed
 from .methods import METHODS, Span
 from .path import ShockPath
 from .plan import Plan, Progress, Solution

@@ -6,10 +6,10 @@ other markets clearing. The solver gives the inverse of that matrix, whose signs
 
 import numpy as np
 
-from ..errors import some_of
-from ..evaluate.workspace import Workspace
-from .layout import Layout
-from .path import ShockPath
+from ...errors import some_of
+from ...evaluate.workspace import Workspace
+from ..layout import Layout
+from ..stepping.path import ShockPath
 
 # How the warning starts, by which a study knows it.
 UNSTABLE = "the starting equilibrium is unstable"

@@ -1,0 +1,1 @@
+"""Tests a closure, and the stability of free entry."""

@@ -1,0 +1,1 @@
+"""Solves one sparse linear system after another. Start with solver.py."""

@@ -1,4 +1,4 @@
-! Models: gtap gtap_a2m
+! Models: gtap gtap_a2m gtap_quota
 ! Dixon and Rimmer's setting: investment, government spending and trade balances are fixed, so
 ! that private consumption measures welfare. Apply it after gtap_standard.
 swap ug = dpgov;

@@ -1,4 +1,4 @@
-! Models: gtap gtap_a2m
+! Models: gtap gtap_a2m gtap_quota
 ! The standard GTAP closure: fixed endowments, taxes and technology, and markets that clear.
 exogenous
     pfactwld                                              ! the numeraire

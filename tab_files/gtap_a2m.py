@@ -124,6 +124,29 @@ VLINK = model.coefficient(
 )
 SMV = model.coefficient("SMV", c, s, link, equals=initial(share(link, VLINK[c, s, link])))
 
+# Real data have links and industries with no sales, or with only a trace in the place of a zero.
+# An industry that an earlier run closed keeps a trace too, and LOSS tells it from those.
+LOSS = model.data(
+    "LOSS",
+    c,
+    s,
+    file="GTAPDATA",
+    default=0,
+    at_least=0,
+    below=1,
+    label="share of its entry cost that a firm would lose, in a closed industry",
+)
+has_firms = (initial(VCB[c, s]) > 1e-9 * initial(INCOME[s])) | (LOSS[c, s] > 0)
+
+# With a margin for each unit, a link has no equilibrium once the FOB price is under 1/SIGMA of the
+# landed price. An empty link's margin is made up, so where it is large it is kept ad valorem.
+is_empty = ~has_firms | (initial(VXSB[c, s, d]) <= 1e-8 * initial(VCB[c, s]))
+is_notional = ~is_armington & is_empty & (FOBSHR[c, s, d] < 0.8) & is_exogenous(qmargin[m, c, s, d])
+model.replace(
+    {qmargin[m, c, s, d]: qmargin[m, c, s, d] * where(is_notional, pfob[c, s, d] / pt[m], 1)},
+    within=["E_ptrans", "E_qtmfsd"],
+)
+
 # Prices
 model.equation(
     "E_pmarket", Eq(pmarket[c, s, link], pds[c, s] * txMel[c, s, link]), label="(1) market prices"
@@ -172,35 +195,71 @@ ENTRYSHR = model.coefficient(
 LINKSHR = model.coefficient(
     "LINKSHR", c, equals=1 / SIG[c] - ENTRYSHR[c], label="share of links' set-up"
 )
+ENTRYCOST = model.coefficient(
+    "ENTRYCOST",
+    c,
+    s,
+    equals=ENTRYSHR[c] / where(is_armington, 1, 1 - LOSS[c, s]),
+    label="firms' set-up over sales, at the start",
+)
+COSTS = model.coefficient(
+    "COSTS",
+    c,
+    s,
+    equals=1 + (ENTRYCOST[c, s] - ENTRYSHR[c]),
+    label="costs over sales at the start: 1 unless the industry is closed",
+)
 model.equation(
     "E_fqbundle",
     Eq(
         qbundle[c, s] / fqbundle[c, s],
-        VARSHR[c] * total(link, SMV[at] * qs[at] / ptivity[at])
-        + LINKSHR[c] * total(link, SMV[at] * numl[at] * ff[at])
-        + ENTRYSHR[c] * num[c, s] * hf[c, s],
+        (
+            VARSHR[c] * total(link, SMV[at] * qs[at] / ptivity[at])
+            + LINKSHR[c] * total(link, SMV[at] * numl[at] * ff[at])
+            + ENTRYCOST[c, s] * num[c, s] * hf[c, s]
+        )
+        / COSTS[c, s],
     ),
     label="(7) bundles for production, for links and for firms",
 )
 
-# Pure profit is zero in both kinds of industry, unless txMel is shocked. Then it is an output tax.
+# Pure profit is zero unless the number of firms is held, or txMel is shocked. It is an output tax.
+link_profit = initial(VLINK[at]) * qs[at] * (pmarket[at] - COSTS[c, s] * pds[c, s])
 d_revtxMel = model.define(
     "d_revtxMel",
     *at,
-    equals=initial(VLINK[at]) * qs[at] * (pmarket[at] - pds[c, s]),
+    equals=link_profit,
     change=True,
     label="a link's sales at market prices less at factory prices",
 )
+PROFIT0 = model.coefficient("PROFIT0", c, s, equals=initial(total(link, link_profit)))
 model.equation(
     "E_d_revMeltot",
     # Where nothing is sold, profit cannot set the number of firms, which then stays as it is.
     Eq(
-        d_revMeltot[c, s], where(initial(VCB[c, s]) > 0, total(link, d_revtxMel[at]), num[c, s] - 1)
+        d_revMeltot[c, s],
+        where(has_firms, total(link, d_revtxMel[at]) - PROFIT0[c, s], num[c, s] - 1),
     ),
     label="(13) pure profit",
 )
-model.free_entry(num[c, s], d_revMeltot[c, s], size=VCB[c, s])
-model.replace({TAXROUT[r]: TAXROUT[r] + total(c, d_revMeltot[c, r])})
+pure_profit = PROFIT0[c, r] + d_revMeltot[c, r]
+
+# The updated data count pure profit in the output tax, so that they balance. The model itself
+# values output at factory prices.
+FACTORY = model.coefficient(
+    "FACTORY",
+    c,
+    a,
+    r,
+    equals=initial(MAKEB[c, a, r]) * COSTS[c, r] * pca[c, a, r] * qca[c, a, r],
+    label="output after tax, at factory prices",
+)
+at_factory_prices = {MAKEB[c, a, r]: FACTORY[c, a, r]}
+model.replace(at_factory_prices, within=["TAXROUT", "E_pb", "E_cnt_tax"])
+model.replace({TAXROUT[r]: TAXROUT[r] + total(c, pure_profit)})
+factory_sales = initial(VCB[c, s]) * COSTS[c, s] * pds[c, s] * qc[c, s]
+profit_margin = where(initial(VCB[c, s]) > 0, total(link, link_profit) / factory_sales)
+model.update(MAKEB[c, a, s], FACTORY[c, a, s] * (1 + profit_margin))
 
 
 # GTAP-HET's two departures (section 4), each off unless its parameter is 1 for a Melitz industry.
@@ -233,12 +292,19 @@ model.replace(
 
 # Fixed costs in primary factors. Production and set-up then use different bundles, so (4), (7) and
 # (10) count each at its own price, relative to that of the average bundle.
-fixshare = model.variable("fixshare", c, s, label="share of fixed costs in costs, with FIXEDVA")
+fixshare = model.variable(
+    "fixshare",
+    c,
+    s,
+    start=where(has_fixed_value_added, SIG[c] * (1 - VARSHR[c] / COSTS[c, s]), 1),
+    label="share of fixed costs in costs, with FIXEDVA",
+)
 pproduce, psetup = pay_in_value_added(
     fixed_share=where(has_fixed_value_added, fixshare[c, r] / SIG[c]),
     productivity=ao[a, r] * AOMEL[a, r],
 )
-production_share = VARSHR[c] * pproduce[c, s] * production_bundles * fqbundle[c, s] / qbundle[c, s]
+production_costs = VARSHR[c] / COSTS[c, s] * pproduce[c, s] * production_bundles
+production_share = production_costs * fqbundle[c, s] / qbundle[c, s]
 model.equation(
     "E_fixshare",
     Eq(fixshare[c, s], where(has_fixed_value_added, SIG[c] * (1 - production_share), 1)),
@@ -254,6 +320,11 @@ model.replace(
     },
     within=["E_fqbundle", "E_ptivityMin"],
 )
+
+# Firms enter and leave as pure profit stands to what they all pay to set up.
+cost_of_entry = hf[c, s] * psetup[c, s] * pbundle[c, s] * fqbundle[c, s]
+entry_costs = where(has_firms, initial(VCB[c, s]) * ENTRYCOST[c, s] * num[c, s] * cost_of_entry)
+model.free_entry(num[c, s], d_revMeltot[c, s], size=entry_costs, loss=LOSS[c, s])
 
 # (12) takes the typical and the marginal firm's prices to move together, and one price breaks that.
 # The cut-off still rests on what the marginal firm could sell at a markup on its own cost.
@@ -290,7 +361,7 @@ model.replace(
     within=["E_cnt_tax"],
 )
 bundles_cost = pbundle[c, r] * qbundle[c, r]
-real_profit = 100 * delta(d_revMeltot[c, r]) - d_revMeltot[c, r] * percent(bundles_cost)
+real_profit = 100 * delta(d_revMeltot[c, r]) - pure_profit * percent(bundles_cost)
 model.add_term("E_cnt_tax", in_points(total(c, real_profit)))
 
 # What the back-of-the-envelope comparison and Figure 2 need
@@ -318,7 +389,7 @@ def extend_ev_decomposition() -> None:
     """Variety and productivity are technical change, and a markup is a tax on output."""
     # As in the accounts, the output tax is carried by bundles.
     model.replace(
-        {qca[c, a, r]: qca[c, a, r] / AOMEL[a, r]},
+        {qca[c, a, r]: qca[c, a, r] / AOMEL[a, r], **at_factory_prices},
         within=["E_ev_alloc_comtax_prodtax", "E_ev_alloc_acttax_prodtax"],
     )
     # Margins carry counts, so a unit of quality needs less of them as variety grows.
@@ -331,12 +402,12 @@ def extend_ev_decomposition() -> None:
     def shift_among_links(base: Any) -> Any:
         return total(link, d_revtxMel[c, r, link] * percent(qs[c, r, link] / base))
 
-    pure_profit = d_revMeltot[c, r] * percent(qbundle[c, r] / pop[r])
+    more_profit = pure_profit * percent(qbundle[c, r] / pop[r])
     markup = ev_term(
         "ev_alloc_markup",
         c,
         r,
-        grows_by=as_ev(where(is_armington, shift_among_links(pop[r]), pure_profit)),
+        grows_by=as_ev(where(is_armington, shift_among_links(pop[r]), more_profit)),
         label="sales that carry pure profit, counted in prodtax",
     )
     model.add_term("E_ev_alloc_comtax_prodtax", delta(markup[c, r]))
@@ -356,7 +427,7 @@ def extend_ev_decomposition() -> None:
         c,
         r,
         grows_by=as_ev(
-            total(a, MAKEB[c, a, r] * percent(AOMEL[a, r]))
+            total(a, FACTORY[c, a, r] * percent(AOMEL[a, r]))
             + where(~is_armington, shift_among_links(qbundle[c, r]))
         ),
         label="firms' productivity, net of fixed costs",

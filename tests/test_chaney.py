@@ -241,12 +241,14 @@ def test_data_that_do_not_fit_the_model_or_the_closure_are_refused(model, closur
     assert [word for word in words if word not in message] == [], message
 
 
-@pytest.mark.parametrize(
-    ("closure", "text", "variable"),
-    [
-        ("outside", 'parameter ALFA = 0.85; shock firms("small") = 200;', 'qoutside("small")'),
-        ("outside_entry", 'parameter ALFA = 0.1; shock tau("big","mid") = -35;', '"mid"'),
-    ],
-)
-def test_a_shock_that_would_close_an_industry_is_refused(closure, text, variable):
-    assert variable in refusal(solve, "chaney", closure, text)
+def test_a_shock_that_would_end_the_outside_good_is_refused():
+    text = 'parameter ALFA = 0.85; shock firms("small") = 200;'
+    assert 'qoutside("small")' in refusal(solve, "chaney", "outside", text)
+
+
+@both_models
+def test_under_free_entry_a_region_may_lose_all_its_firms(model):
+    results = solve(model, "outside_entry", 'parameter ALFA = 0.1; shock tau("big","mid") = -45;')
+    assert results.info["entry"]["closed"] == ['firms("mid")']
+    assert results["fentry"]["mid"] < 0 and abs(results["fentry"].drop("mid")).max() < 1e-7
+    assert_sound(results)

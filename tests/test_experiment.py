@@ -5,8 +5,10 @@ from helpers import solve_gtap
 
 import linear_cge
 from linear_cge.data import read_har
+from linear_cge.experiment import matching
 from linear_cge.experiment.a2m import BUILT_IN_DATA
-from linear_cge.experiment.made_up_data import write_database
+from linear_cge.experiment.made_up_data import random_blueprint, write_database
+from linear_cge.experiment.matching import matching_sigma
 from linear_cge.experiment.paper_data import paper_blueprint
 
 SETTING = ["--industry", "SECTOR2", "--importer", "region1", "--sigma", 4, "--pareto", 3.6]
@@ -100,3 +102,34 @@ def test_a_bad_setting_is_refused_and_nothing_is_written(cli, tmp_path, options,
     status, _, err = cli("a2m", *options)
     assert status == 1 and words in err
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("shortfall", "sigma", "is_exact"),
+    [
+        (lambda sigma: 7 - sigma, 7, True),
+        (lambda sigma: 0.5 - sigma, 0.5, True),
+        (lambda sigma: 1 + 1 / sigma, 500, False),
+        (lambda sigma: 1 + np.log(sigma / 10) ** 2, 10, False),
+        (lambda sigma: np.log(sigma / 12) ** 2 - 0.01, 12 * np.exp(-0.1), True),
+    ],
+)
+def test_the_matching_sigma_is_exact_or_the_nearest(shortfall, sigma, is_exact):
+    match = matching_sigma(shortfall, 3.0)
+    assert match.is_exact == is_exact and match.sigma == pytest.approx(sigma, rel=0.03)
+
+
+def test_tables_are_printed_at_the_nearest_sigma_and_with_firms_held(cli, tmp_path, monkeypatch):
+    plan = random_blueprint(4, 3)
+    plan.purchase_weights[1, 1] = 10 * plan.purchase_weights[:, 1].sum(0)  # it buys its own output
+    plan.import_share[1], plan.source_weights[1] = 0.4, 1
+    (tmp_path / "data").mkdir()
+    write_database(tmp_path / "data", plan)
+    monkeypatch.setattr(matching, "_LARGEST_SIGMA", 2.2)
+    setting = ["--data", "data", *SETTING[:4], "--sigma", 2, "--tariff", 1]
+    assert 'The option "--entry where-stable" makes the start stable' in cli("a2m", *setting)[2]
+    status, out, err = cli("a2m", *setting, "--entry", "where-stable")
+    assert (status, err) == (0, "") and "Table 3." in out
+    assert 'Firms held, for a stable start: num("sector2","region2").' in out
+    assert "no sigma from 2 to 2.2 gives the same change. The nearest is sigma 2.20" in out
+    assert "entry = where_stable;" in (tmp_path / "a2m_results/melitz.cmf").read_text()

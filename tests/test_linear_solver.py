@@ -32,7 +32,7 @@ def test_one_factorisation_serves_while_values_drift(seed, size):
         x = random.normal(size=size)
         np.testing.assert_allclose(solver.solve(matrix @ x), x, atol=1e-7)
         matrix.data *= random.uniform(0.999, 1.001, matrix.nnz)
-    assert solver.factorizations == 1
+    assert solver.effort.factorizations == 1
 
 
 def test_it_factorises_again_when_the_old_factors_no_longer_help():
@@ -42,7 +42,7 @@ def test_it_factorises_again_when_the_old_factors_no_longer_help():
     solver.solve(matrix @ x)
     matrix.data[:], x = random.normal(size=matrix.nnz), random.normal(size=100)
     np.testing.assert_allclose(solver.solve(matrix @ x), x, atol=1e-8)
-    assert solver.factorizations == 2
+    assert solver.effort.factorizations == 2
 
 
 def test_sparse_rounds_shrink_the_dense_core():

@@ -154,28 +154,35 @@ def test_a_tablo_model_with_its_own_rough_steps_counts_but_is_marked():
     assert "inaccurate draws" in study.info["warnings"][0]
 
 
+def test_draws_whose_path_ends_have_no_solution():
+    Path("entry.py").write_text(Path("entry.py").read_text().replace("model.free_entry", "#"))
+    study = sensitivity("entry.cmf", "K = values -2 -0.3 0", method="grid")
+    assert study.draws["status"].tolist() == ["solved", "no solution", "no solution"]
+    assert "no solution beyond 56.2" in study.draws["cause"][2]
+    assert "singular" in study.draws["cause"][3]
+
+
 def test_draws_without_a_stable_solution_are_told_apart_and_counted(cli):
     grid = ["--method", "grid", "--vary", "K = values -6 -3 -2 -0.3 0 2"]
     status, out, err = cli("sensitivity", "entry.cmf", *grid, "--export", "tables.md")
-    assert status == 0 and "leave out 4 of the 6 draws" in err
-    assert "6 draws: 2 solved, 1 unstable, 2 no solution, 1 inadmissible." in out
+    assert status == 0 and "leave out 2 of the 6 draws" in err
+    assert "6 draws: 4 solved, 1 unstable, 1 inadmissible." in out
     draws = pd.read_csv("entry_sensitivity/draws.csv", index_col="K").fillna({"cause": ""})
     for value, kind, words in [
         (-6, "inadmissible", "K"),
-        (-0.3, "no solution", "no solution beyond 56.2"),
-        (0, "no solution", "singular"),
         (2, "unstable", "equilibrium is unstable"),
     ]:
         assert draws["status"][value] == kind and words in draws["cause"][value]
-    assert draws["n"][2] == pytest.approx(100 * (1 - 0.96**0.5)) and np.isnan(draws["n"][0])
-    stable = [50 * (k + np.sqrt(k**2 - 0.16)) for k in (-3, -2)]
+    assert draws["n"][2] == pytest.approx(100 * (1 - 0.96**0.5)) and np.isnan(draws["n"][-6])
+    # Past the fold, the industry closes.
+    stable = [*(50 * (k + np.sqrt(k**2 - 0.16)) for k in (-3, -2)), -100, -100]
     rows = pd.read_csv("entry_sensitivity/statistics.csv", index_col="variable")
     assert list(rows) == ["elements", "mean", "sd", "low", "high", "draws"]
     assert rows.loc["n"].tolist()[1:] == pytest.approx(
-        [np.mean(stable), np.std(stable), min(stable), max(stable), 2]
+        [np.mean(stable), np.std(stable), min(stable), max(stable), 4]
     )
     record = json.loads(Path("entry_sensitivity/study.json").read_text())
-    assert (record["format_version"], record["counts"]["no solution"]) == (1, 2)
+    assert (record["format_version"], record["counts"]["unstable"]) == (1, 1)
     assert "inadmissible" in Path("tables.md").read_text(encoding="utf-8")
 
 
@@ -226,7 +233,7 @@ def test_steps_that_are_too_long_do_not_show_that_there_is_no_solution():
     with pytest.warns(UserWarning, match="failed"):
         study = sensitivity("steep.cmf", "x = values 0.01 100", method="grid")
     assert study.draws["status"].tolist() == ["solved", "failed"]
-    assert "steps may be too long" in study.draws["cause"][2]
+    assert "Shorter steps got past there" in study.draws["cause"][2]
 
 
 @pytest.mark.parametrize(
@@ -297,5 +304,5 @@ def test_the_welfare_gap_example_has_unstable_and_inadmissible_corners(cli):
     thin_tail, low_sigma = (design.draw(number[at]).tasks[0].commands for at in [(4, 1), (1.2, 2)])
     assert "at least SIGMA - 1" in refusal(Simulation, thin_tail, model=model)
     simulation = Simulation(low_sigma, model=model)
-    simulation.first_pass()
+    simulation.first_leg()
     assert "unstable" in simulation.warnings()[0]

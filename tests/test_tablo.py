@@ -302,7 +302,7 @@ def test_assertions_stop_a_run_and_ranges_warn(program):
         ("Variable a; Formula Z = a;", 25, "linear variable"),
         ("Variable a; Equation E a * a = 0;", 22, "not linear"),
         ("Variable a; Update Z = 2 * a;", 24, "Update (change)"),
-        ("Complementarity (variable = a) C a;", 1, "Complementarity statements are not supported"),
+        ("Complementarity (variable = a) C a;", 1, "needs a variable and a bound"),
         ("Loop (begin) (all,c,COM);", 1, "Loop statements are not supported"),
         ("Formula Z = " + "(" * 70 + "1" + ")" * 70 + ";", 73, "at most 60 deep"),
         (

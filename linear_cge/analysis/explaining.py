@@ -1,5 +1,6 @@
 """Explains results by solving their run again, with the terms of their equations traced."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -13,13 +14,15 @@ from ..simulation.commands import Selection
 from ..simulation.replay import Replay
 from ..simulation.selection import spelling
 from ..simulation.simulate import Reporter, Simulation, silent
+from ..solve.bounds.legs import Leg
 from ..solve.chains import Chains
 from ..solve.layout import Block
 from ..solve.own_equations import OwnEquations
 from ..solve.sparse_tools import best_in_each, entry_rows
-from ..solve.stepping.path import ShockPath
+from ..solve.stepping.plan import Solution
+from ..solve.system import LinearSystem
 from ..typed_selection import TypedSelection, chosen_cells, parse_selection, resolve_selection
-from .explanation import MARKET, Explanation, Term
+from .explanation import GUIDED, MARKET, Explanation, Term
 from .term_tree import TermTree, Traced
 
 _DEEPEST = 20
@@ -74,15 +77,17 @@ def explanation_of(
         raise CgeError(
             f"{result} has {len(cells):,} cells. Name at most {_MOST_TREES}, or keep to depth 1."
         )
-    path, first_rate = simulation.first_pass()
-    own = OwnEquations(simulation.system)
-    first_rows = _rows_in(simulation, named, cells) if named else None
-    chains = Chains(path, first_rate, own, cells, first_rows)
-    roots, tree = _trace(replay, path, chains, variable.name, depth, cutoff / 100)
+    leg, solved = replay.leg()
+    system = leg.path.system
+    own = OwnEquations(system)
+    first_rows = _rows_in(simulation, system, named, cells) if named else None
+    chains = Chains(leg.path, leg.first_rate, own, cells, first_rows)
+    roots, tree = _trace(replay, leg, solved, chains, variable.name, depth, cutoff / 100)
     unit = "its own units" if variable.change else "percentage points"
     notes = _markets(roots)
     if len(cells) == 1:
-        notes += _alternatives(simulation, own, cells[0], chains.row[0])
+        notes += _alternatives(leg, own, cells[0], chains.row[0])
+    notes += _guided(leg)
     if replay.changed:
         notes.append(f"Since the run, {some_of(replay.changed)} changed, but the results did not.")
     warnings = (
@@ -94,22 +99,32 @@ def explanation_of(
 
 
 def _trace(
-    replay: Replay, path: ShockPath, chains: Chains, variable: str, depth: int, cutoff: float
+    replay: Replay,
+    leg: Leg,
+    solved: Solution | None,
+    chains: Chains,
+    variable: str,
+    depth: int,
+    cutoff: float,
 ) -> tuple[list[Term], TermTree]:
-    """Follow the path, and again if it shows a need for further chains or for shorter steps."""
-    simulation, tops = replay.simulation, range(chains.size)
+    """Follow the path, and again if it shows a need for further chains or for shorter steps.
+
+    `solved` is the run's solution, where it had to be found in order to know the path.
+    """
+    simulation, path, tops = replay.simulation, leg.path, range(chains.size)
     chains.open(np.array(tops), depth + _SPARE_LEVELS)
     path.tracer = chains
     while True:
-        path.passes = 0
-        solution, _ = simulation.follow(path, path.rate(0.0, path.start()))
+        solution = simulation.follow(
+            replace(leg, first_rate=path.rate(0.0, path.start()))
+        ).reported()
         errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
-        results = replay.results(path, solution, variable)
+        results = replay.results(path, solved or solution, variable)
         traced = Traced(results, path.traced(solution.state), path.traced(errors))
-        tree = TermTree(simulation, chains, traced, cutoff)
+        tree = TermTree(leg, chains, traced, cutoff)
         roots = [tree.root(chain, depth) for chain in tops]
         # With the user's own steps, the terms are exactly that method's, as the results are.
-        loose = np.setdiff1d([] if simulation.plan.steps else tree.loose, chains.watched)
+        loose = np.setdiff1d([] if leg.plan.steps else tree.loose, chains.watched)
         if not (tree.unopened or len(loose)):
             return roots, tree
         chains.watched = np.append(chains.watched, loose).astype(int)
@@ -124,16 +139,18 @@ def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.nd
     return cells
 
 
-def _rows_in(simulation: Simulation, named: TypedSelection, cells: np.ndarray) -> np.ndarray:
+def _rows_in(
+    simulation: Simulation, system: LinearSystem, named: TypedSelection, cells: np.ndarray
+) -> np.ndarray:
     """The row of an equation in which each cell weighs most, with -1 for an exogenous cell."""
-    system, rows = simulation.system, np.full(simulation.variables.size, -1)
+    rows = np.full(simulation.variables.size, -1)
     name = spelling(named.name, system.equations.blocks, "an equation", None)
     allowed = _cells(simulation, system.equations[name], named)
     part = system.weights.matrix[allowed]
     part.eliminate_zeros()
     best = best_in_each(part.indices, -np.abs(part.data))
     rows[system.endogenous[part.indices[best]]] = allowed[entry_rows(part)[best]]
-    if len(absent := cells[(rows[cells] < 0) & ~simulation.exogenous[cells]]):
+    if len(absent := cells[(rows[cells] < 0) & ~system.exogenous[cells]]):
         column = np.searchsorted(system.endogenous, absent[0])
         matrix = system.weights.matrix
         holding = entry_rows(matrix)[(matrix.indices == column) & (matrix.data != 0)]
@@ -145,11 +162,23 @@ def _rows_in(simulation: Simulation, named: TypedSelection, cells: np.ndarray) -
     return rows[cells]
 
 
-def _alternatives(simulation: Simulation, own: OwnEquations, cell: int, row: int) -> list[str]:
-    name, equations = simulation.variables.cell_name(cell), simulation.equations
-    if simulation.exogenous[cell]:
+def _guided(leg: Leg) -> list[str]:
+    if not len(leg.guided):
+        return []
+    return [
+        f"The path of this run leads {leg.path.variables.summary(leg.guided)} straight to where "
+        f'they end, so the terms that are marked "{GUIDED}" are not split further.'
+    ]
+
+
+def _alternatives(leg: Leg, own: OwnEquations, cell: int, row: int) -> list[str]:
+    system = leg.path.system
+    name, equations = system.variables.cell_name(cell), system.equations
+    if cell in leg.guided:
+        return []
+    if system.exogenous[cell]:
         return [f"{name} is exogenous, so no equation determines it."]
-    column = int(np.searchsorted(simulation.system.endogenous, cell))
+    column = int(np.searchsorted(system.endogenous, cell))
     others, notes = equations.names_at(own.candidates(column)), []
     if 0 <= row < equations.size:
         others = [other for other in others if other != equations.block_at(row).name]

@@ -10,7 +10,7 @@ import pandas as pd
 from ..report.grid import cell_text
 from ..report.tables import Table, render
 
-MARKET, LOOPS_BACK = "its market", "loops back"
+MARKET, LOOPS_BACK, GUIDED = "its market", "loops back", "led to its end"
 
 _MOST_ROWS_PRINTED = 60
 _NUMBERS = ["Contribution", "Own result", "Starting weight"]

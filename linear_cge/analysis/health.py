@@ -29,14 +29,15 @@ def examine(simulation: Simulation) -> list[Finding]:
     if not simulation.solves:
         return findings
     candidates = _possible_numeraires(simulation)
-    path, first_rate = simulation.first_pass(candidates)
+    leg = simulation.first_leg(candidates)
+    path, first_rate = leg.path, leg.first_rate
     findings.append(
         Finding("Closure", True, f"it determines all {len(path.endogenous):,} endogenous variables")
     )
     findings += [
         Finding("Stability", False, text) for text in simulation.warnings()[len(data_warnings) :]
     ]
-    if (worst := simulation.residuals.largest(path, path.start())) is not None:
+    if (worst := simulation.problem.residuals.largest(path, path.start())) is not None:
         detail = f"the largest residual is {worst.size:.1e}" + f", in {worst.equation}" * bool(
             worst.size
         )

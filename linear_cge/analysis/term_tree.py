@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import some_of
-from ..simulation.simulate import Simulation
+from ..solve.bounds.legs import Leg
 from ..solve.chains import Chains
-from .explanation import LOOPS_BACK, MARKET, Term
+from .explanation import GUIDED, LOOPS_BACK, MARKET, Term
 
 # Both are relative to the terms around, and well above the linear solver's tolerance.
 _NOISE, _CANCELS = 1e-10, 1e-8
@@ -27,10 +27,9 @@ class Traced:
 class TermTree:
     """Terms under `cutoff` times the largest beside or above them are pooled."""
 
-    def __init__(
-        self, simulation: Simulation, chains: Chains, traced: Traced, cutoff: float
-    ) -> None:
-        self._simulation, self._chains, self._traced = simulation, chains, traced
+    def __init__(self, leg: Leg, chains: Chains, traced: Traced, cutoff: float) -> None:
+        self._path, self._guided, self._chains, self._traced = leg.path, leg.guided, chains, traced
+        self._declared = leg.path.workspace.model.variables
         self._cutoff = cutoff
         self._by_parent = np.argsort(chains.parent, kind="stable")
         self._first_branch = np.searchsorted(
@@ -48,26 +47,28 @@ class TermTree:
 
     def _term(self, chain: int, contribution: float, depth: int, above: float | None) -> Term:
         """`above` is the largest term above this one, or None until the result first splits."""
-        simulation, chains = self._simulation, self._chains
+        path, chains = self._path, self._chains
         cell, row = int(chains.cell[chain]), int(chains.row[chain])
-        variable = simulation.model.variables[simulation.variables.block_at(cell).name]
+        variable = self._declared[path.variables.block_at(cell).name]
         term = Term(
-            simulation.variables.cell_name(cell),
+            path.variables.cell_name(cell),
             float(contribution),
             variable.name,
             variable.label,
             float(self._traced.results[cell]),
             float(chains.weight[chain]),
         )
-        if simulation.exogenous[cell]:
-            term.source = "shock" if simulation.shocks[cell] else "exogenous"
+        if cell in self._guided:
+            term.source = GUIDED
+        elif path.system.exogenous[cell]:
+            term.source = "shock" if path.shocks[cell] else "exogenous"
         elif depth and row < 0:
             term.source = LOOPS_BACK
         elif depth and not chains.is_open[chain]:
             self.unopened.append(chain)
         elif depth:
-            term.equations = simulation.equations.names_at(chains.rows.equations_of(row))
-            term.source = term.equations[0] if row < simulation.equations.size else MARKET
+            term.equations = path.equations.names_at(chains.rows.equations_of(row))
+            term.source = term.equations[0] if row < path.equations.size else MARKET
             self._split(term, chain, depth, above)
         return term
 
@@ -102,13 +103,13 @@ class TermTree:
 
     def _variables(self, branches: np.ndarray) -> list[str]:
         cells = self._chains.cell[branches]
-        return list(dict.fromkeys(self._simulation.variables.block_at(c).name for c in cells))
+        return list(dict.fromkeys(self._path.variables.block_at(c).name for c in cells))
 
     def _by_variable(
         self, branches: np.ndarray, parts: np.ndarray, depth: int, above: float | None
     ) -> list[Term]:
         members = defaultdict(list)
-        blocks = self._simulation.variables.block_numbers(self._chains.cell[branches]).tolist()
+        blocks = self._path.variables.block_numbers(self._chains.cell[branches]).tolist()
         for at in np.argsort(-np.abs(parts), kind="stable"):
             members[blocks[at]].append(at)
         groups = sorted(members.values(), key=lambda group: -abs(parts[group].sum()))
@@ -139,7 +140,7 @@ class TermTree:
         if len(parts) == 1:
             return cells[0]
         (name,) = self._variables(branches[:1])
-        label = self._simulation.model.variables[name].label
+        label = self._declared[name].label
         for cell in cells:
             cell.label = cell.label.removeprefix(label).lstrip()
         if 0 < shown < len(parts):

@@ -120,6 +120,11 @@ def check(
         raise CgeError(f"these tests fail: {', '.join(dict.fromkeys(failed))}.")
 
 
+class Entry(StrEnum):
+    free = "free"
+    where_stable = "where-stable"
+
+
 @app.command()
 def a2m(
     data: Annotated[
@@ -130,6 +135,9 @@ def a2m(
     tariff: Annotated[float, Option(help="Percent rise in the power of the tariff.")] = 10,
     sigma: Annotated[float, Option(help="Melitz substitution among varieties.")] = 2.5,
     pareto: Annotated[float, Option(help="Shape of firms' productivity.")] = 2,
+    entry: Annotated[
+        Entry, Option(help="where-stable holds the firms of industries that start unstable.")
+    ] = Entry.free,
     out: Annotated[Path, Option(metavar="DIR")] = Path("a2m_results"),
     decimals: Decimals = 3,
 ) -> None:
@@ -146,6 +154,7 @@ def a2m(
         tariff,
         sigma,
         pareto,
+        hold_unstable=entry is Entry.where_stable,
     )
     with progress() as report:
         findings = run_experiment(setting, out, report, decimals)
@@ -196,12 +205,15 @@ def linearize(
             raise CgeError("a TAB file needs every equation, so leave out --equation.")
         print(as_tablo(linear), end="")
         return
-    by_name = {block.name.lower(): block for block in linear.equations}
+    by_name = {block.name.lower(): [block] for block in linear.equations}
+    for bounded in linear.complementarities:
+        by_name[bounded.name.lower()] = [by_name[p.name.lower()][0] for p in bounded.parts if p]
     for name in equation or ():
         if name.lower() not in by_name:
             hint = suggestion(name, (block.name for block in linear.equations))
             raise CgeError(f"{linear.name} has no equation {name}.{hint}")
-    chosen = [by_name[name.lower()] for name in equation] if equation else linear.equations
+    chosen = [block for name in equation or () for block in by_name[name.lower()]]
+    chosen = chosen or linear.equations
     print((as_latex if format is Format.latex else as_text)(linear, chosen), end="")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..run_wording import accuracy_texts, method_text
+from ..run_wording import accuracy_texts, bounds_texts, method_text
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 
@@ -59,4 +59,5 @@ def run_summary(info: dict[str, Any]) -> str:
         lines.append(f"Estimated relative error: {error}")
     if residual:
         lines.append(f"Largest residual of the levels equations: {residual}")
+    lines += [f"{heading}: {text}." for heading, text in bounds_texts(info).items()]
     return "\n".join(lines)

@@ -22,6 +22,8 @@ from .written import Written, array_header, strings_header
 
 # Added to a coefficient's name, this names the input that holds its updated value.
 UPDATED = " data"
+# Added to a percent variable's name, this names the input that holds its level over its first.
+RATIO = " ratio"
 
 
 class Overrides(Protocol):
@@ -39,8 +41,11 @@ class Input:
     overridden: bool = False
 
 
-def _level_of_percent(start: np.ndarray, result: np.ndarray) -> np.ndarray:
-    return start * (1 + result / 100)
+def inputs_from(results: Callable[[str], np.ndarray]) -> Callable[[str], np.ndarray]:
+    """The moving inputs, given each variable's results."""
+    return lambda name: (
+        1 + results(name.removesuffix(RATIO)) / 100 if name.endswith(RATIO) else results(name)
+    )
 
 
 class Workspace:
@@ -87,7 +92,7 @@ class Workspace:
 
     def check_shocks(self, shocks: Callable[[str], np.ndarray]) -> None:
         for check in self._shock_checks:
-            self._judge(check, Tape(check.nodes).run(shocks), "")
+            self._judge(check, Tape(check.nodes).run(inputs_from(shocks)), "")
 
     def conclude(self, inputs: Callable[[str], np.ndarray]) -> "Workspace":
         """A copy at the final state, checked, and with the statements left for then run."""
@@ -104,6 +109,7 @@ class Workspace:
         )
         values = dict(zip(needed, Tape([arrays[name] for name in needed]).run(inputs), strict=True))
         final.moved = {name: values[name] for name in moved}
+        final.revise({name: values[name] for name in moved if name in self._tracked})
         if self.model.after_solving:
             final.sets, final.inputs, final._updated = dict(self.sets), list(self.inputs), set()
             final.compiler = Compiler(final.sets, self._declared)
@@ -112,6 +118,19 @@ class Workspace:
                 final.compiler.assign(name, constant(array))
             final._run(self.model.after_solving)
         return final
+
+    def revise(self, data: Mapping[str, np.ndarray]) -> None:
+        """Give data new values for the updated files. Those that had a default join their file."""
+        reads = {s.name: s for s in self.model.statements if isinstance(s, st.Read)}
+        for name, values in data.items():
+            was_read = any(given.statement is reads[name] for given in self.inputs)
+            if not was_read and np.allclose(values, self.base(name), rtol=1e-12, atol=0):
+                continue
+            self.moved[name] = values
+            if not was_read:
+                moved = (i for i in self.inputs if i.statement.name in self.moved and i.origin)
+                homes = (i.origin for i in moved if i.statement.file == reads[name].file)
+                self.inputs = [*self.inputs, Input(reads[name], values, next(homes, None))]
 
     def sets_of(self, array: str) -> list[Labels]:
         return [self.sets[name] for name in self._declared[array].sets]
@@ -283,9 +302,12 @@ class Workspace:
         algebra, axes = self._algebra, start.indices
         level = algebra.frozen(self.compiler.compile(start.expr))
         self._require_finite(start.name, algebra.base(level, axes), "the starting level of ")
-        result = Tensor(moving_input(start.name, np.broadcast_to(0.0, algebra.shape(axes))), axes)
-        grow = np.add if self.model.variables[start.name].change else _level_of_percent
-        node = algebra.spread(algebra.apply(grow, level, result), axes)
+        is_change = self.model.variables[start.name].change
+        name, at_rest = (start.name, 0.0) if is_change else (start.name + RATIO, 1.0)
+        result = Tensor(moving_input(name, np.broadcast_to(at_rest, algebra.shape(axes))), axes)
+        node = algebra.spread(
+            algebra.apply(np.add if is_change else np.multiply, level, result), axes
+        )
         node.base = algebra.base(level, axes)
         self.compiler.assign(start.name, node)
 

@@ -4,10 +4,8 @@ import math
 import os
 import shutil
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
-
-from scipy.optimize import brentq
+from typing import Any
 
 from .. import shipped
 from ..analysis.comparison import compare
@@ -19,16 +17,18 @@ from ..model.loader import load_model
 from ..report.export import as_csv
 from ..report.figures import import_market_figure, welfare_figure
 from ..report.tables import Table, render
+from ..run_wording import bounds_texts
 from ..simulation.command_file import read_commands
 from ..simulation.commands import Placed
 from ..simulation.origin import Origin
 from ..simulation.running import save
 from ..simulation.simulate import Outcome, Reporter, Simulation
+from .matching import Match, matching_sigma
 
 BUILT_IN_DATA = shipped.EXAMPLES / "ten_regions"
 SUMMARY_FILE = "tables.txt"
 
-_SMALLEST_SIGMA, _LARGEST_SIGMA = 0.05, 500.0
+_STATEMENT, _OPTION = 'The statement "entry = where_stable;"', 'The option "--entry where-stable"'
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Setting:
     tariff: float
     sigma: float
     pareto: float
+    hold_unstable: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,38 +72,28 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
             ).solve()
         except CgeError as error:
             # The command file exists only in memory, so it is no place to point to.
-            place = None if error.place and error.place.file == commands.path else error.place
-            raise CgeError(
-                f"in the {name.title()} run at sigma {sigma:g}, {error.cause}", place
-            ) from None
+            error.place = None if error.place and error.place.file == commands.path else error.place
+            cause = error.cause.replace(_STATEMENT, _OPTION)
+            error.cause = f"in the {name.title()} run at sigma {sigma:g}, {cause}"
+            raise
 
     def imports(outcome: Outcome) -> float:
         return float(outcome.results["qms"][setting.industry, setting.importer])
 
     melitz = solve("melitz", setting.sigma)
 
-    @cache
     def shortfall(sigma: float) -> float:
         """Positive where Armington imports move less than Melitz imports."""
         trial = solve("armington", sigma, "accuracy figures = 3;")
         ratio = (100 + imports(trial)) / (100 + imports(melitz))
         return math.copysign(1, setting.tariff) * math.log(ratio)
 
-    low = high = setting.sigma
-    while shortfall(high) > 0 and high < _LARGEST_SIGMA:
-        low, high = high, 2.5 * high
-    while shortfall(low) < 0 and low > _SMALLEST_SIGMA:
-        low, high = low / 2.5, low
-    if shortfall(low) * shortfall(high) > 0:
-        raise CgeError(
-            f"no Armington sigma from {_SMALLEST_SIGMA:g} to {_LARGEST_SIGMA:g} gives the Melitz "
-            f"run's change in imports, {imports(melitz):+.2f}%."
-        )
-    sigma = round(brentq(shortfall, low, high, xtol=1e-4), 4)
+    match = matching_sigma(shortfall, setting.sigma)
+    sigma = match.sigma
     armington = solve("armington", sigma)
 
     tables = compare(armington.results, melitz.results, decimals)
-    heading = _heading(setting, sigma, imports(melitz), imports(armington))
+    heading = _heading(setting, match, melitz.results.info, imports(melitz), imports(armington))
     summary = "\n".join([heading, *(render(table, decimals) for table in tables)])
     report("writing results", None)
     with staged_folder(out) as stage:
@@ -128,7 +119,9 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
             stage / "figure2.png"
         )
     warnings = melitz.results.info["warnings"] + armington.results.info["warnings"]
-    return Findings(summary, list(dict.fromkeys(warnings)))
+    return Findings(
+        summary, [text.replace(_STATEMENT, _OPTION) for text in dict.fromkeys(warnings)]
+    )
 
 
 def _checked(setting: Setting, data: Path) -> Setting:
@@ -166,6 +159,7 @@ def _command_file(setting: Setting, name: str, sigma: float, out: Path) -> str:
     melitz = [
         f"closure = a2m_melitz({industry});",
         f"parameter PARETO({industry}) = {setting.pareto:.12g};",
+        *["entry = where_stable;"] * setting.hold_unstable,
     ]
     lines = [
         f"! {_policy(setting)} {name.title()} run.",
@@ -195,17 +189,36 @@ def _policy(setting: Setting) -> str:
 
 
 def _heading(
-    setting: Setting, sigma: float, melitz_imports: float, armington_imports: float
+    setting: Setting,
+    match: Match,
+    melitz_info: dict[str, Any],
+    melitz_imports: float,
+    armington_imports: float,
 ) -> str:
     lines = [
         _policy(setting),
         f"Melitz: sigma {setting.sigma:g}, Pareto shape {setting.pareto:g}. "
         f"Quality-adjusted imports change by {melitz_imports:+.2f}%.",
-        f"Armington: sigma {sigma:.2f} gives the same change, {armington_imports:+.2f}%.",
+        *(f"  {heading}: {text}." for heading, text in bounds_texts(melitz_info).items()),
+        _about_match(match, armington_imports),
     ]
+    if setting.hold_unstable and not melitz_info.get("entry", {}).get("held"):
+        lines.insert(2, "  The start is stable, so no industry has its firms held.")
     if setting.data is None:
         lines.insert(0, "These data are made up, so the results are illustrative only.")
     return "\n".join(lines) + "\n"
+
+
+def _about_match(match: Match, imports: float) -> str:
+    if match.is_exact:
+        return f"Armington: sigma {match.sigma:.2f} gives the same change, {imports:+.2f}%."
+    low, high = match.searched
+    unsolved = f", and the run at {match.unsolved:.4g} failed" if match.unsolved else ""
+    return (
+        f"Armington: no sigma from {low:.4g} to {high:.4g} gives the same change{unsolved}. "
+        f"The nearest is sigma {match.sigma:.2f}, with {imports:+.2f}%.\n"
+        "  So the differences in these tables come partly from different changes in imports."
+    )
 
 
 def _save_tables(tables: list[Table], folder: Path) -> None:

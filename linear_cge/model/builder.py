@@ -14,10 +14,9 @@ from .declarations import Declarations
 from .editing import Replacement
 from .functions import Eq, as_condition, as_expression, as_index, initial
 from .handles import Array, Set
-from .linearize import Linearizer
-from .ordering import in_dependency_order
+from .lowering import lowered
 from .scope import free_indices, values_in
-from .symbols import Delta, Expr, Index, Percent, Value
+from .symbols import Bounded, Delta, Expr, Index, Percent, Value
 
 
 class Model:
@@ -32,7 +31,7 @@ class Model:
         self._statements: list[st.Statement] = []
         self._equations: dict[str, st.Equation] = {}
         self._accounts: st.Accounts | None = None
-        self._free_entry: st.FreeEntry | None = None
+        self._free_entry: dict[Expr, st.FreeEntry] = {}
         self._kept: list[str] = []
 
     # Sets
@@ -218,6 +217,33 @@ class Model:
             **_named(name, label), indices=indices, left=left, right=right
         )
 
+    def complementarity(
+        self,
+        name: str,
+        variable: Expr,
+        expression: Expr,
+        *,
+        lower: Expr | None = None,
+        upper: Expr | None = None,
+        label: str = "",
+    ) -> None:
+        """The expression is zero while the variable is between its bounds. It may be above zero
+        where the variable is at the lower bound, and below zero where it is at the upper.
+
+        This counts as one equation for each value of the free indices.
+        """
+        limits = [
+            none if bound is None else as_expression(bound)
+            for bound, none in ((lower, -sympy.oo), (upper, sympy.oo))
+        ]
+        if limits == [-sympy.oo, sympy.oo]:
+            raise CgeError(f"complementarity {name} needs a lower or an upper bound.")
+        bounded = Bounded(as_expression(variable), as_expression(expression), *limits)
+        self.equation(name, Eq(bounded, 0), label=label)
+        if limits[0] != -sympy.oo and limits[1] != sympy.oo:
+            in_order = sympy.Le(*limits, evaluate=False)
+            self.check(in_order, f"the lower bound of {name} must not be above its upper bound")
+
     def define(
         self, name: str, *indices: Index, equals: Expr, label: str = "", change: bool = False
     ) -> Expr:
@@ -258,15 +284,31 @@ class Model:
                 raise CgeError(f"{array.name} must run over one set, the same as {welfare.name}.")
         self._accounts = st.Accounts(welfare.name, {v.name: head for head, v in terms.items()})
 
-    def free_entry(self, firms: Expr, profit: Expr, size: Expr = 1) -> None:
-        """Have runs warn of an unstable start, wherever profit is exogenous and firms are not."""
-        arrays = [getattr(variable, "array", "") for variable in (firms, profit)]
-        if not set(arrays) <= self._names.variables.keys() or firms.subscripts != profit.subscripts:
+    def free_entry(
+        self, firms: Expr, profit: Expr, size: Expr = 1, *, loss: Expr | None = None
+    ) -> None:
+        """Say that firms enter for profit, wherever the closure fixes `profit` and frees `firms`.
+
+        Industries may then close and reopen. Profit over `size` is profit per firm over the cost
+        of entry. `loss` is data in which a run records the share of that cost that a firm in a
+        closed industry would lose, so that a further run can go on from there.
+        """
+        given = [firms, profit, *([] if loss is None else [loss])]
+        arrays = [getattr(array, "array", "") for array in given]
+        variables = self._names.variables
+        if not set(arrays[:2]) <= variables.keys() or firms.subscripts != profit.subscripts:
             raise CgeError("free_entry() takes two variables with the same indices.")
+        if variables[arrays[0]].change:
+            raise CgeError(f"{arrays[0]} counts firms, so it must be a percent variable.")
         indices = tuple(map(as_index, firms.subscripts))
-        self._free_entry = st.FreeEntry(
-            arrays[0], arrays[1], indices, self._levels_expression(size, indices)
-        )
+        self._names.check(firms + profit, indices)
+        if loss is not None and (
+            not any(isinstance(s, st.Read) and s.name == arrays[2] for s in self._statements)
+            or self._names.array(arrays[2]).sets != tuple(index.over for index in indices)
+        ):
+            raise CgeError("loss takes data that the model reads, over the same sets as the firms.")
+        size = self._levels_expression(size, indices)
+        self._free_entry[firms] = st.FreeEntry(arrays[0], arrays[1], indices, size, *arrays[2:])
 
     # Changing what a base model said
 
@@ -302,6 +344,8 @@ class Model:
     def add_term(self, equation: str, term: Expr) -> None:
         """Add a term to the right side of an equation, in that equation's own indices."""
         old = self._equation_named(equation)
+        if isinstance(old.left, Bounded):
+            raise CgeError(f"{equation} is a complementarity, which has no right side to add to.")
         self._names.check(as_expression(term), old.indices)
         self._equations[equation] = dataclasses.replace(old, right=old.right + term)
 
@@ -356,29 +400,17 @@ class Model:
 
 def linearize(model: Model) -> st.LinearModel:
     """Lower a model to the form that the engine runs."""
-    statements = in_dependency_order(model._statements)
-    definitions = [s for s in statements if isinstance(s, st.Formula | st.Track)]
-    linearizer = Linearizer(model._names.variables, definitions)
-    for definition in definitions:
-        try:
-            linearizer.varies(Value(definition.name))
-        except CgeError as error:
-            raise error.at(definition.place) from None
-    return st.LinearModel(
+    written = st.LinearModel(
         name=model.name,
         coefficients=dict(model._names.coefficients),
         variables=dict(model._names.variables),
-        statements=statements,
-        equations=[linearizer.equation(equation) for equation in model._equations.values()],
-        files={
-            s.file.lower(): st.LogicalFile(name=s.file)
-            for s in statements
-            if isinstance(s, st.Read | st.ReadSet) and s.file
-        },
+        statements=model._statements,
+        equations=list(model._equations.values()),
         accounts=model._accounts,
-        free_entry=model._free_entry,
+        free_entry=list(model._free_entry.values()),
         kept=list(model._kept),
     )
+    return lowered(written)
 
 
 def _named(name: str, label: str = "") -> dict[str, Any]:

@@ -55,7 +55,7 @@ class Linearizer:
         if not self.varies(expr):
             return S.Zero
         if isinstance(expr, Value):
-            if not self._product(expr):
+            if not self.is_product(expr):
                 return self.change(expr, weight / expr)
             if expr.array in self._variables:
                 return weight * Unknown(self._variables[expr.array].name, expr.subscripts)
@@ -87,7 +87,7 @@ class Linearizer:
             return S.Zero
         if isinstance(expr, Where):
             return Where(expr.args[0], *(self.change(arg, weight) for arg in expr.args[1:]))
-        if self._product(expr):
+        if self.is_product(expr):
             return self.growth(expr, weight * expr)
         if isinstance(expr, Value):
             if expr.array in self._variables:
@@ -130,7 +130,7 @@ class Linearizer:
             definition.expr, dict(zip(definition.indices, value.subscripts, strict=True))
         )
 
-    def _product(self, expr: Expr) -> bool:
+    def is_product(self, expr: Expr) -> bool:
         """Whether `growth` needs no division by something that may be zero."""
         if not self.varies(expr) or isinstance(expr, Ces | Product | sympy.exp):
             return True
@@ -138,13 +138,13 @@ class Linearizer:
             if expr.array in self._variables:
                 return not self._variables[expr.array].change
             if expr.array not in self._is_product:
-                self._is_product[expr.array] = self._product(self._definitions[expr.array].expr)
+                self._is_product[expr.array] = self.is_product(self._definitions[expr.array].expr)
             return self._is_product[expr.array]
         if isinstance(expr, sympy.Pow):
-            return bool(expr.exp.is_negative) or self._product(expr.base)
+            return bool(expr.exp.is_negative) or self.is_product(expr.base)
         if isinstance(expr, Where):
-            return all(map(self._product, expr.args[1:]))
-        return isinstance(expr, sympy.Mul) and all(map(self._product, expr.args))
+            return all(map(self.is_product, expr.args[1:]))
+        return isinstance(expr, sympy.Mul) and all(map(self.is_product, expr.args))
 
     def _never_zero(self, expr: Expr) -> bool:
         if isinstance(expr, Value):
@@ -158,11 +158,11 @@ class Linearizer:
     def _suits_growth(self, left: Expr, right: Expr, average_sums: bool) -> bool:
         if left == 0 or right == 0:
             return False
-        both_products = self._product(left) and self._product(right)
+        both_products = self.is_product(left) and self.is_product(right)
         return both_products or (average_sums and any(map(self._never_zero, (left, right))))
 
     def _product_rule(self, expr: Expr, weight: Expr) -> Expr:
-        regular, others = sympy.sift(expr.args, self._product, binary=True)
+        regular, others = sympy.sift(expr.args, self.is_product, binary=True)
         terms = [self.growth(sympy.Mul(*regular), weight * expr)]
         for factor in others:
             rest = [arg for arg in expr.args if arg is not factor]

@@ -14,6 +14,7 @@ from .statements import (
     ConditionalSet,
     Formula,
     Read,
+    ReadSet,
     SetStatement,
     Start,
     Statement,
@@ -32,6 +33,7 @@ def in_dependency_order(statements: Sequence[Statement]) -> list[Statement]:
     """Sets come first, so that a closure can be resolved before any formula asks about it."""
     producers = {s.name: s for s in statements if isinstance(s, Read | Formula | Start)}
     ordered: dict[int, Statement] = {}
+    waiting: list[Check] = []
 
     def visit(statement: Statement, chain: tuple[Statement, ...]) -> None:
         if id(statement) in ordered:
@@ -43,11 +45,19 @@ def in_dependency_order(statements: Sequence[Statement]) -> list[Statement]:
         used: list[Value] = [] if expr is None else list(values_in(expr))
         for value in used:
             visit(producers[value.array], (*chain, statement))
+        # A formula that is needed before its turn must still come after the checks that guard it.
+        for check in waiting if chain and isinstance(statement, Formula) else ():
+            if id(check) not in ordered and all(
+                id(producers[value.array]) in ordered for value in values_in(check.expr)
+            ):
+                ordered[id(check)] = check
         ordered[id(statement)] = statement
 
-    for statement in statements:
+    # Sets that are read come before any data, so that a parameter can be set over any of them.
+    for statement in sorted(statements, key=lambda s: not isinstance(s, ReadSet)):
         if isinstance(statement, SetStatement | Subset):
             visit(statement, ())
+    waiting += [s for s in statements if isinstance(s, Check)]
     # Checks on data run before the formulas that bad data would break.
     for statement in sorted(statements, key=lambda s: not _checks_data(s, producers)):
         visit(statement, ())

@@ -5,7 +5,7 @@ A variable's name stands for its percent change, and `name_L` for its level.
 
 import re
 import textwrap
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import sympy
 from sympy.printing.latex import LatexPrinter
@@ -193,10 +193,26 @@ def _sides(equation: Equation) -> tuple[Expr, Expr]:
     return equation.left.xreplace({long: short}), equation.right.xreplace({long: short})
 
 
+def levels_text(expr: Expr) -> str:
+    return _Text(()).show(expr)
+
+
 def as_text(model: LinearModel, equations: Iterable[Equation]) -> str:
     key = "! A variable's name is its change, in percent unless declared otherwise;"
     key += "\n! name_L is its current level."
-    return "\n\n".join([key, *(equation_text(model, equation) for equation in equations)]) + "\n"
+    equations = list(equations)
+    texts = [equation_text(model, equation) for equation in equations]
+    return "\n\n".join([key, *texts, *(f"! {line}" for line in _bounds(model, equations))]) + "\n"
+
+
+def _bounds(model: LinearModel, equations: Sequence[Equation]) -> Iterator[str]:
+    """A sentence for each complementarity whose parts are among the equations."""
+    names = {equation.name for equation in equations}
+    for bounded in model.complementarities:
+        if parts := [part for part in bounded.parts if part and part.name in names]:
+            listed = ", ".join(part.name for part in parts)
+            conditions = ", or ".join(part.binding for part in bounded.parts if part)
+            yield f"{bounded.name} is a complementarity, with the parts {listed}: {conditions}."
 
 
 def equation_text(model: LinearModel, equation: Equation, *, brief: bool = False) -> str:
@@ -224,7 +240,7 @@ def equation_text(model: LinearModel, equation: Equation, *, brief: bool = False
 
 def as_latex(model: LinearModel, equations: Iterable[Equation]) -> str:
     """A whole document, which needs only amsmath and geometry."""
-    printer = _Latex(model.variables)
+    printer, equations = _Latex(model.variables), list(equations)
     lines = [
         r"\documentclass{article}",
         r"\usepackage{amsmath}\usepackage[landscape,margin=15mm]{geometry}\allowdisplaybreaks",
@@ -246,6 +262,7 @@ def as_latex(model: LinearModel, equations: Iterable[Equation]) -> str:
             for weight, name in printer.weights.items()
         ]
         lines += [r"\begin{align*}", " \\\\\n".join(rows), r"\end{align*}"]
+    lines += [rf"\par {latex_text(line)}" for line in _bounds(model, equations)]
     return "\n".join([*lines, r"\end{document}", ""])
 
 

@@ -215,12 +215,39 @@ class Accounts:
 
 @dataclass(frozen=True)
 class FreeEntry:
-    """The variables for the number of firms and for profit. Profit over `size` is per firm."""
+    """The variables for the number of firms and for profit. Profit over `size` is per firm.
+
+    `loss` names the data that say which industries are closed, and how far they are from reopening.
+    """
 
     firms: str
     profit: str
     indices: tuple[Index, ...]
     size: Expr
+    loss: str = ""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The variable that holds a part of a complementarity, and the `size` of its terms.
+
+    `text` is its formula, and `binding` says what holds where it is zero.
+    """
+
+    name: str
+    size: Expr
+    text: str
+    binding: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Complementarity(Named):
+    """`parts` are the distance above the lower bound, the expression, and the distance below the
+    upper bound. Each has an equation of the same name, and a missing bound has None.
+    """
+
+    indices: tuple[Index, ...]
+    parts: tuple[Part | None, ...]
 
 
 @dataclass
@@ -239,6 +266,7 @@ class LinearModel:
     from_tablo: bool = False
     notes: list[str] = field(default_factory=list)
     accounts: Accounts | None = None
-    free_entry: FreeEntry | None = None
+    free_entry: list[FreeEntry] = field(default_factory=list)
+    complementarities: list[Complementarity] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)

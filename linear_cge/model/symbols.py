@@ -163,6 +163,10 @@ class Ces(_Operator):
         return list(zip(self.args[2::2], self.args[3::2], strict=True))
 
 
+class Bounded(_Operator):
+    """Bounded(variable, expression, lower, upper): zero where they are complementary."""
+
+
 class Position(_Operator):
     """Position(subscript, set name): the place of an element in a set, from 1."""
 

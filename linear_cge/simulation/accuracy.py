@@ -22,7 +22,12 @@ def assess(
         ["estimated_error", "least_accurate", "largest_residual", "worst_equation"]
     )
     warnings = []
-    if solution.errors is None:
+    if not plan.bounds.runs_accurately:
+        warnings.append(
+            "with do_acc_run = no these are the approximate run's Euler results, whose "
+            "error is unknown."
+        )
+    elif solution.errors is None:
         warnings.append(f"the error is unknown, because a run with other steps failed. {_ADVICE}")
     else:
         scale = path.error_scale(solution.state)

@@ -1,14 +1,14 @@
 """Decides which variables are exogenous."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import CgeError, Place, some_of
-from ..model.statements import Variable
-from ..solve.layout import Layout
+from ..model.statements import Complementarity, LinearModel, Variable
+from ..solve.layout import Block, Layout
 from .command_file import models_of_closure
 from .commands import Commands, Selection, SetStatus, Swap
 from .selection import Cells, Selector, spelling
@@ -17,10 +17,9 @@ from .selection import Cells, Selector, spelling
 class VariableCells:
     """Finds selections among all the variables. A levels variable may go by its level's name."""
 
-    def __init__(
-        self, declared: Mapping[str, Variable], variables: Layout, selector: Selector
-    ) -> None:
-        self.layout = variables
+    def __init__(self, model: LinearModel, variables: Layout, selector: Selector) -> None:
+        self.layout, declared = variables, model.variables
+        self._parts = {part.name for c in model.complementarities for part in c.parts if part}
         self._selector = selector
         self.by_name = dict(declared)
         self.by_name |= {
@@ -39,6 +38,12 @@ class VariableCells:
             raise CgeError(
                 f"{variable.name} is omitted at {variable.omitted_at}, so it stays exogenous and "
                 "unshocked. Take it off that list to use it.",
+                selection.place,
+            )
+        if variable.name in self._parts:
+            raise CgeError(
+                f"{variable.name} is a part of a complementarity, so only the solver can fix or "
+                "move it.",
                 selection.place,
             )
         block = self.layout[variable.name]
@@ -77,25 +82,32 @@ class Closure:
                 place,
             )
 
-    def wrong_count(self, equations: Layout) -> str:
+    def wrong_count(self, equations: Layout, bounded: Sequence[Complementarity]) -> str:
         """Empty where there are as many endogenous variables as equations."""
-        if not (excess := int((~self.exogenous).sum()) - equations.size):
+        # The user counts a complementarity as one equation, and does not see its parts.
+        parts = {part.name: c.name for c in bounded for part in c.parts if part}
+        variables = [block for block in self._variables if block.name not in parts]
+        equations = Layout({parts.get(block.name, block.name): block.sets for block in equations})
+        if not (excess := sum(map(self._endogenous_in, variables)) - equations.size):
             return ""
         return (
             f"the model has {equations.size:,} equations, but this closure leaves "
             f"{equations.size + excess:,} variables endogenous. Make {abs(excess):,} more "
             f"{'exogenous' if excess > 0 else 'endogenous'}."
-            f"{self._unpaired(equations) or self._by_dimension(equations)}"
+            f"{self._unpaired(variables, equations) or self._by_dimension(variables, equations)}"
         )
 
-    def _by_dimension(self, equations: Layout) -> str:
+    def _endogenous_in(self, block: Block) -> int:
+        return int((~block.view(self.exogenous)).sum())
+
+    def _by_dimension(self, variables: list[Block], equations: Layout) -> str:
         """The counts for each combination of sets in which they differ."""
         counts: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-        for side, layout in enumerate((self._variables, equations)):
+        for side, layout in enumerate((variables, list(equations))):
             for block in layout:
                 over = " x ".join(sorted(labels.name for labels in block.sets)) or "no set"
                 counts[over][side] += (
-                    block.stop - block.start if side else int((~block.view(self.exogenous)).sum())
+                    block.stop - block.start if side else self._endogenous_in(block)
                 )
         gaps = [
             f"{over} ({n:,} endogenous, {m:,} equations)"
@@ -104,9 +116,9 @@ class Closure:
         ]
         return f"\n  The counts differ over: {some_of(gaps, 12)}."
 
-    def _unpaired(self, equations: Layout) -> str:
+    def _unpaired(self, variables: list[Block], equations: Layout) -> str:
         """Blocks whose count differs from that of their equations, where those are named E_x."""
-        names = {block.name.lower(): block for block in self._variables}
+        names = {block.name.lower(): block for block in variables}
         counts = dict.fromkeys(names, 0)
         for block in equations:
             stem = block.name.lower().removeprefix("e_")
@@ -116,7 +128,7 @@ class Closure:
         gaps = [
             f"{block.name} ({free:,} endogenous, {counts[name]:,} equations)"
             for name, block in names.items()
-            if (free := int((~block.view(self.exogenous)).sum())) != counts[name]
+            if (free := self._endogenous_in(block)) != counts[name]
         ]
         if not 0 < len(gaps) <= 12:
             return ""

@@ -21,6 +21,7 @@ Handler = Callable[[StatementText], None]
 
 _NAME = re.compile(r"[A-Za-z_][\w@]*")
 _PLACEHOLDER = re.compile(r"<p([1-9])>", re.IGNORECASE)
+_KINDS_OF_ENTRY = ("where_stable", "free")
 _DEEPEST_NESTING = 20
 _MOST_CLOSURES = 5_000
 
@@ -70,6 +71,8 @@ class _Reader:
             "automatic accuracy": partial(self._setting, "automatic", _yes_or_no),
             "accuracy figures": partial(self._setting, "figures", _count),
             "accuracy percent": partial(self._setting, "percent", _count),
+            "entry": partial(self._setting, "hold_unstable", partial(_is_first, _KINDS_OF_ENTRY)),
+            "complementarity": self._complementarity,
             "assertions": partial(self._severity, "assertions"),
             "range test initial values": partial(self._severity, "range"),
             "range test updated values": partial(self._severity, "range"),
@@ -156,6 +159,24 @@ class _Reader:
         self.commands.severities[group] = max(
             chosen, self.commands.severities.get(group, "no"), key=order.index
         )
+
+    def _complementarity(self, body: StatementText) -> None:
+        readers: dict[str, Callable[[StatementText], Any]] = {
+            "steps_approx_run": _count,
+            "redo_steps": _yes_or_no,
+            "redo_step_min_fraction": _fraction,
+            "do_approx_run": _yes_or_no,
+            "do_acc_run": _yes_or_no,
+            "state/bound_error": partial(_is_first, ("fatal", "warn")),
+        }
+        typed = re.split(r"[\s=]", body.text)[0]
+        options = [option for option in readers if option.startswith(typed.lower())]
+        if len(options) != 1:
+            cause = f'one of these must follow "complementarity": {", ".join(readers)}.'
+            raise CgeError(cause, body.place(0, len(typed)))
+        new = Placed(readers[options[0]](body.after(len(typed))), body.place())
+        _refuse_conflict(self.commands.complementarity.get(options[0]), new)
+        self.commands.complementarity[options[0]] = new
 
     def _shock(self, measure: Any, again: Any, body: StatementText) -> None:
         shock = parse(body, "assign", self.commands.notes)
@@ -271,8 +292,19 @@ def _choice(choices: Sequence[str], body: StatementText) -> str:
     return matches[0]
 
 
+def _is_first(choices: Sequence[str], body: StatementText) -> bool:
+    return _choice(choices, body) == choices[0]
+
+
 def _yes_or_no(body: StatementText) -> bool:
-    return _choice(["yes", "no"], body) == "yes"
+    return _is_first(("yes", "no"), body)
+
+
+def _fraction(body: StatementText) -> float:
+    typed = _one_line(body)
+    if not (re.fullmatch(r"[0-9]*\.?[0-9]+([eE]-?[0-9]+)?", typed) and 0 < float(typed) <= 1):
+        raise CgeError("a number above 0 and at most 1 is expected here.", body.after(1).place())
+    return float(typed)
 
 
 def _count(body: StatementText) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Generic, Literal, TypeAlias, TypeVar
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from ..errors import Place
 from ..source_text import StatementText
@@ -128,6 +128,9 @@ class Commands:
     automatic: Placed[bool] | None = None
     figures: Placed[int] | None = None
     percent: Placed[int] | None = None
+    # True for "entry = where_stable;".
+    hold_unstable: Placed[bool] | None = None
+    complementarity: dict[str, Placed[Any]] = field(default_factory=dict)
     severities: dict[str, str] = field(default_factory=dict)
     files: dict[str, Placed[Path]] = field(default_factory=dict)
     updated_files: dict[str, Placed[Path]] = field(default_factory=dict)

@@ -59,7 +59,6 @@ REFUSED = {
     "use lu file": 'Name the TAB file with "auxiliary files".',
     "modify closure": "Write the closure out in this file.",
     "take closure": "Write the closure out in this file.",
-    "complementarity": "Complementarities are not supported.",
     "newton": "Leave it out, and let the solver choose its steps.",
     "zero divided": "Use a Zerodivide statement in the TAB file.",
 }

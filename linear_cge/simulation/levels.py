@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import CgeError, some_of
 from ..evaluate.graph import Tape
-from ..evaluate.workspace import Workspace
+from ..evaluate.workspace import Workspace, inputs_from
 from ..model.statements import Variable
 from ..solve.layout import Layout
 from .commands import RATE_MEASURES, Assign
@@ -63,7 +63,7 @@ class Levels:
             block = self._variables[name]
             return np.where(block.view(self._exogenous), block.view(shocks), np.nan)
 
-        (powers,) = Tape([self._workspace.compiler.array(tax.power)]).run(results)
+        (powers,) = Tape([self._workspace.compiler.array(tax.power)]).run(inputs_from(results))
         return powers.ravel()[cells - self._variables[tax.name].start]
 
     def shifts(

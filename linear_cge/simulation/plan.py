@@ -3,14 +3,21 @@
 from dataclasses import replace
 
 from ..errors import CgeError
+from ..model.statements import LinearModel
 from ..solve.stepping.plan import Plan
+from .bounds_options import bounds_plan
 from .commands import Commands
 
 _DEFAULT_STEPS = (2, 4, 6)
 _MOST_FIGURES = 9
 
 
-def solution_plan(commands: Commands) -> Plan:
+def solution_plan(commands: Commands, model: LinearModel) -> Plan:
+    plan = _steps_plan(commands)
+    return replace(plan, bounds=bounds_plan(commands, model, plan.steps))
+
+
+def _steps_plan(commands: Commands) -> Plan:
     method, steps, automatic = commands.method, commands.steps, commands.automatic
     plan = Plan(subintervals=commands.subintervals.value if commands.subintervals else 1)
     if figures := commands.figures:

@@ -1,5 +1,6 @@
 """Sets an earlier run up again, and makes sure that it still gives the same results."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from ..files import read_text, sha256
 from ..labels import cell_name
 from ..results import Results
 from ..results_folder import is_solution_file, load, run_folder
+from ..solve.bounds.legs import Leg
 from ..solve.stepping.path import ShockPath
 from ..solve.stepping.plan import Solution
 from .origin import Origin, likely_origins
@@ -63,6 +65,25 @@ class Replay:
         if origin.text is not None or not any(Path(p).suffix == ".cmf" for p in hashes):
             files = [path for path in files if path != origin.command_file.resolve()]
         return [path for path in files if sha256(path) not in hashes.values()]
+
+    def leg(self) -> tuple[Leg, Solution | None]:
+        """The run's path just after a first pass, and its solution if that had to be found."""
+        simulation = self.simulation
+        first, solver = simulation.first_leg(), simulation.solver
+        if not simulation.plan.bounds.runs_accurately:
+            raise CgeError("a run with do_acc_run = no has no one closure to explain it in.")
+        is_known_smooth = (
+            self.stored is not None and not self.changed and "entry" not in self.stored.info
+        )
+        if not len(solver.bounds) and (is_known_smooth or not len(solver.entry)):
+            return first, None
+        arrival, _ = simulation.arrive(first)
+        path, plan = arrival.leg.path, replace(arrival.leg.plan, watched=None)
+        solution = arrival.reported()
+        # The terms' first weights and sizes are read off the starting data.
+        path.hold_in_logs(np.zeros_like(path.in_logs))
+        path.solver.expire()
+        return replace(arrival.leg, first_rate=path.rate(0.0, path.start()), plan=plan), solution
 
     def results(self, path: ShockPath, solution: Solution, needed: str) -> np.ndarray:
         """All results, with the stored ones in their places. `needed` is a variable."""

@@ -1,11 +1,12 @@
 """Puts a model, its data, a closure and shocks together, and solves them."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +18,14 @@ from ..files import sha256
 from ..memory import require_memory
 from ..model.statements import LinearModel
 from ..results import Array, Results
-from ..solve.diagnosis.stability import EntryStability
-from ..solve.failures import PassFailed, PathEnds, Singular
+from ..solve.bounds.course import Reporter
+from ..solve.bounds.events import Events
+from ..solve.bounds.legs import Arrival, Leg, follow
+from ..solve.failures import PathEnds
 from ..solve.layout import Layout
-from ..solve.residuals import LevelsResiduals, Residual
-from ..solve.stepping.multistep import solve
-from ..solve.stepping.newton import polish
-from ..solve.stepping.path import ShockPath
+from ..solve.problem import Problem
+from ..solve.stepping.path import Group, ShockPath
 from ..solve.stepping.plan import Plan, Solution
-from ..solve.system import LinearSystem
 from .accuracy import assess
 from .closure import Closure, VariableCells
 from .commands import Commands
@@ -34,13 +34,11 @@ from .parameters import ParameterOverrides
 from .plan import solution_plan
 from .selection import Selector
 from .shocks import Shocks
+from .solving import Solver
 from .sources import database_of, file_paths, model_of, read_extra_sets
 from .updated_data import UpdatedData
 
 _BYTES_PER_VARIABLE = 200
-
-# Called with what the run is doing and, while it solves, the share done.
-Reporter = Callable[[str, float | None], None]
 
 
 def silent(stage: str, share: float | None) -> None:
@@ -70,11 +68,10 @@ class Simulation:
         self._report = report
         self._timings: dict[str, float] = {}
         self._warnings = list(commands.warnings)
-        self._stability_tested = False
         self._set_files: list[Path] = []
-        self.plan = solution_plan(commands)
         with self._stage("reading the model"):
             self.model = model or model_of(commands)
+        self.plan = solution_plan(commands, self.model)
         if commands.postsim and not commands.postsim.value:
             self.model = replace(self.model, after_solving=[])
         has_work = bool(self.model.equations) or not self.model.from_tablo
@@ -114,16 +111,19 @@ class Simulation:
         selector = Selector(workspace.sets, commands)
         selector.check_extra_sets()
         self._set_files = selector.files_read
-        self.finder = VariableCells(model.variables, self.variables, selector)
+        self.finder = VariableCells(model, self.variables, selector)
         closure = Closure(model.variables, self.finder)
         closure.apply(commands)
         self.exogenous = closure.exogenous
         workspace.finish(lambda name: self.variables[name].view(self.exogenous))
-        if miscount := closure.wrong_count(self.equations):
-            raise CgeError(miscount + self._diagnose(None))
+        self.problem = Problem(workspace, self.variables, self.equations)
+        hold_unstable = bool(commands.hold_unstable and commands.hold_unstable.value)
+        self.solver = Solver(self.problem, self.exogenous, hold_unstable=hold_unstable)
+        if miscount := closure.wrong_count(self.equations, model.complementarities):
+            raise CgeError(miscount + self.solver.diagnosis(None))
         self._read_shocks()
-        self.residuals = LevelsResiduals(workspace)
-        for failure in self.residuals.failures_at_base():
+        failures = self.problem.residuals.failures_at_base(), self.solver.bounds.failures_at_start()
+        for failure in chain(*failures):
             if not model.from_tablo:
                 raise failure
             self._warnings.append(f"{failure.place}: {failure.cause}")
@@ -137,46 +137,22 @@ class Simulation:
 
     def change_shocks(self, commands: Commands) -> None:
         """Take other shocks, subtotals and steps, and keep all that has been set up."""
-        self.commands, self.plan, self._timings = commands, solution_plan(commands), {}
+        self.commands, self.plan, self._timings = commands, solution_plan(commands, self.model), {}
         with self._stage("reading shocks"):
             self._read_shocks()
 
-    @cached_property
-    def system(self) -> LinearSystem:
-        return LinearSystem(self.workspace, self.variables, self.equations, self.exogenous)
-
-    def _diagnose(self, free_direction: np.ndarray | None) -> str:
-        # Its graph routines are slow to import, and a sound run never needs them.
-        from ..solve.diagnosis.closures import ClosureDiagnosis
-
-        try:
-            return ClosureDiagnosis(self.system).explain(free_direction)
-        except PassFailed:
-            return ""
-
-    def first_pass(self, probes: Iterable[int] = ()) -> tuple[ShockPath, np.ndarray]:
+    def first_leg(self, probes: Iterable[int] = ()) -> Leg:
         """Build the system, and solve it once on the starting data."""
         with self._stage("building the system"):
-            stability = EntryStability(self.workspace, self.variables, self.exogenous)
-            cells = np.array([*probes, *stability.probes], dtype=int)
-            path = ShockPath(self.system, self.shocks, list(self._groups.values()), cells)
-            try:
-                first_rate = path.rate(0.0, path.start())
-            except Singular as singular:
-                cause = (
-                    "this closure does not determine the model: its matrix is singular, or "
-                    "nearly so."
-                )
-                raise CgeError(cause + self._diagnose(singular.free_direction)) from None
-            except PassFailed as failure:
-                raise CgeError(f"on the starting data, {failure.cause}.", failure.place) from None
-            if not self._stability_tested:
-                self._warnings += stability.warnings(path)
-                self._stability_tested = True
-        return path, first_rate
+            return self.solver.first_leg(self.shocks, self._subtotals(), self.plan, probes)
+
+    def _subtotals(self) -> list[Group]:
+        return list(map(Group, self._groups.values()))
 
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.workspace.warnings + self._warnings))
+        start = self.solver.start if self.solves else None
+        about_start = [start.warning] if start and start.warning else []
+        return list(dict.fromkeys(self.workspace.warnings + self._warnings + about_start))
 
     def inputs(self) -> list[Path]:
         """Every file that the run reads."""
@@ -205,39 +181,55 @@ class Simulation:
         accounts = self.model.accounts if self.solves else None
         return Outcome(Results(variables, kept, accounts, info), UpdatedData(final))
 
-    def follow(self, path: ShockPath, first_rate: np.ndarray) -> tuple[Solution, Residual | None]:
-        """The end of the path, and the largest residual there."""
+    def arrive(self, first: Leg) -> tuple[Arrival, Events]:
+        """The end of the path, and what happened at the bounds."""
         with self._stage("solving"):
             try:
-                solution = solve(
-                    path, self.plan, first_rate, lambda share: self._report("solving", share)
-                )
+                return self.solver.arrive(first, self.shocks, self._subtotals(), self._report)
             except PathEnds as end:
                 # What was doubtful at the start may be why.
                 end.cause += "".join(f"\n  Warning: {text}" for text in self.warnings())
                 raise
-            if self.plan.steps:
-                return solution, self.residuals.largest(path, solution.state)
-            state, residual = polish(path, self.residuals, solution.state)
-            return replace(solution, state=state), residual
+
+    def follow(self, leg: Leg) -> Arrival:
+        """The end of a given path, with no search if it stops short."""
+        with self._stage("solving"):
+            return follow(self.problem, leg, partial(self._report, "solving"))
 
     def _follow_path(self, info: dict[str, Any]) -> tuple[list[Array], Workspace]:
-        path, first_rate = self.first_pass()
-        solution, residual = self.follow(path, first_rate)
+        arrival, events = self.arrive(self.first_leg())
+        path, plan, solution = arrival.leg.path, arrival.leg.plan, arrival.reported()
         with self._stage("checking"):
-            info["accuracy"], info["warnings"] = assess(path, self.plan, solution, residual)
-            final = self.workspace.conclude(path.inputs(solution.state))
-        if path.solver.fell_back:
+            info["accuracy"], warnings = assess(path, plan, solution, arrival.residual)
+            info["warnings"] = events.all_warnings() + warnings + self._unused_shocks(events)
+            final = self.workspace.conclude(path.inputs(arrival.state))
+            final.revise(events.entry.updated_losses(events.losses))
+        if self.problem.effort.fell_back:
             info["notes"].append(
                 "the fast approximate factorisation did not converge, so an exact one was used."
             )
         if not self.shocks.any():
             info["warnings"].append("nothing is shocked.")
-        info["notes"] += self._coverage()
+        info["notes"] += self._coverage() + self._about_entry(events)
         info["size"] = {"equations": self.equations.size, "variables": self.variables.size}
-        info["method"] = _describe(self.plan, solution, path)
+        info["method"] = _describe(plan, solution, path)
         info["subtotals"] = list(self._groups)
+        info |= events.record()
         return self._arrays(path, solution), final
+
+    def _unused_shocks(self, events: Events) -> list[str]:
+        cells = events.entry.profit[events.held]
+        if not len(shocked := cells[self.shocks[cells] != 0]):
+            return []
+        names = self.variables.summary(shocked)
+        return [f"the shock to {names} has no effect, since the number of firms is held there."]
+
+    def _about_entry(self, events: Events) -> list[str]:
+        if not (self.commands.hold_unstable and self.commands.hold_unstable.value):
+            return []
+        if not len(events.entry):
+            return ['no industry has free entry here, so "entry = where_stable;" does nothing.']
+        return ["the start is stable, so no industry has its firms held."] * (not len(events.held))
 
     def _coverage(self) -> list[str]:
         """Says so where the subtotals will not add up to the total."""
@@ -293,8 +285,8 @@ def _describe(plan: Plan, solution: Solution, path: ShockPath) -> dict[str, Any]
         "name": plan.method,
         "steps": list(plan.steps) or "automatic",
         "subintervals": solution.subintervals,
-        "passes": path.passes,
-        "factorizations": path.solver.factorizations,
-        "iterations": path.solver.iterations,
+        "passes": path.solver.effort.passes,
+        "factorizations": path.solver.effort.factorizations,
+        "iterations": path.solver.effort.iterations,
         "dense_core": path.solver.core_size,
     }

@@ -1,8 +1,10 @@
-"""The ways in which a pass can fail. Callers say what that means for the simulation."""
+"""The ways in which a pass or a path can fail. Callers say what that means for the simulation."""
+
+from enum import Enum, auto
 
 import numpy as np
 
-from ..errors import CgeError
+from ..errors import CgeError, Place
 
 
 class PassFailed(CgeError):
@@ -17,7 +19,23 @@ class Singular(PassFailed):
         self.free_direction = free_direction
 
 
-class PathEnds(CgeError):
-    """The shock cannot be applied in full. `at_zero` is true where a level vanishes."""
+class NoStart(CgeError):
+    """The pass on the starting data fails."""
 
-    at_zero = False
+
+class End(Enum):
+    """What stopped a path. The last says nothing of the model, only of our steps."""
+
+    FOLD = auto()
+    ZERO = auto()
+    RUNAWAY = auto()
+    UNDEFINED = auto()
+    GAVE_UP = auto()
+
+
+class PathEnds(CgeError):
+    """The whole shock was not reached."""
+
+    def __init__(self, cause: str, place: Place | None = None, kind: End = End.GAVE_UP) -> None:
+        super().__init__(cause, place)
+        self.kind = kind

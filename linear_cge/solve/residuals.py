@@ -1,7 +1,8 @@
 """How far the levels equations are from holding."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,10 +17,12 @@ from .stepping.path import ShockPath
 
 # Single-precision data balance only to about 2e-5.
 _LARGEST_AT_BASE = 1e-4
-# Results are percent changes, so a level that has all but vanished keeps few digits.
+# Outside logs, a level that has fallen under this share of its start keeps few digits.
 _SMALLEST_SCALE = 1e-3
 _SMALLEST_UNIT = 1e-7
-_UNIT = " unit"
+_UNIT, _FLOOR = " unit", " floor"
+# A TAB file's levels are not held in logs, so under this share of their start they are rounding.
+_LEAST_WITHOUT_LOGS = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,14 +36,18 @@ def _relative(left: np.ndarray, right: np.ndarray, least_scale: np.ndarray) -> n
     return np.where(left == right, 0.0, np.nan_to_num(np.abs(left - right) / scale, nan=np.inf))
 
 
-def _percent_gap(left: np.ndarray, right: np.ndarray, at_start: np.ndarray) -> np.ndarray:
-    """Zero where rounding has left nothing of the two sides."""
-    is_known = (np.abs(left) > 1e-9 * np.abs(at_start)) & (left * right > 0)
-    return np.where(is_known, 100 * np.log(left / right), 0.0)
+def _percent_gap(left: np.ndarray, right: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """Zero where rounding has left nothing of the two sides, which are then under `least`."""
+    return np.where(np.abs(left) > least, 100 * np.log(left / right), 0.0)
 
 
 def _change_gap(left: np.ndarray, right: np.ndarray, _: np.ndarray) -> np.ndarray:
     return 100 * (left - right)
+
+
+def _shrunk(first_gap: np.ndarray, side: np.ndarray, first_side: np.ndarray) -> np.ndarray:
+    """A gap in the starting data shrinks with the flows, once these are under a tenth of theirs."""
+    return first_gap * np.fmin(1, 10 * np.abs(side / first_side))
 
 
 def _change_size(level: np.ndarray, unit: np.ndarray) -> np.ndarray:
@@ -77,44 +84,72 @@ class LevelsResiduals:
 
     def largest(self, path: ShockPath, state: np.ndarray) -> Residual | None:
         """None for a model with no levels equations."""
+        each = zip(self._equations, self._tape.run(self._inputs(path, state)), strict=True)
+        worst = (
+            Residual(float(gaps.max()), self._name(equation, int(gaps.argmax())))
+            for equation, gaps in each
+            if gaps.size
+        )
+        return max(worst, key=lambda residual: residual.size, default=None)
+
+    def drift(self, path: ShockPath, state: np.ndarray) -> float:
+        """The largest residual of the equations that are linearized in changes, not in percent.
+
+        Steps keep the gap in such an equation as it is, so it swamps flows that shrink far enough.
+        """
+        each = self._drift_tape.run(self._inputs(path, state))
+        return max((float(gaps.max(initial=0)) for gaps in each), default=0.0)
+
+    @cached_property
+    def _drift_tape(self) -> Tape:
+        each = zip(self._equations, self._nodes, strict=True)
+        return Tape([node for equation, node in each if not equation.in_percent])
+
+    @staticmethod
+    def _inputs(path: ShockPath, state: np.ndarray) -> Callable[[str], np.ndarray]:
         # A unit of exactly 1 says only that no flows stand behind the variable.
         known_units = path.units()
         known_units[known_units == 1] = _SMALLEST_UNIT
-        results, units = path.inputs(state), path.inputs(known_units)
+        results = path.inputs(state, ratios=path.ratios(state))
 
         def inputs(name: str) -> np.ndarray:
-            return units(name.removesuffix(_UNIT)) if name.endswith(_UNIT) else results(name)
+            if name.endswith(_UNIT):
+                return path.variables[name.removesuffix(_UNIT)].view(known_units)
+            if name == _FLOOR:
+                return np.array(0.0 if path.has_logs else _SMALLEST_SCALE)
+            return results(name)
 
-        return max(self._worst_of_each(inputs), key=lambda worst: worst.size, default=None)
+        return inputs
 
     def gaps(self, path: ShockPath, state: np.ndarray) -> np.ndarray:
         """What each row must undo. A gap that was in the starting data is left alone."""
+        gaps = np.zeros(len(path.endogenous))
+        for equation, values in zip(
+            self._equations,
+            self._gap_tape.run(path.inputs(state, ratios=path.ratios(state))),
+            strict=True,
+        ):
+            path.equations[equation.name].view(gaps)[...] = values
+        return gaps
+
+    @cached_property
+    def _gap_tape(self) -> Tape:
         compiler, nodes = self._workspace.compiler, []
         algebra = compiler.algebra
+        least = algebra.number(_LEAST_WITHOUT_LOGS * self._workspace.model.from_tablo)
         for equation in self._equations:
             left, right = (compiler.compile(side) for side in equation.levels or ())
             gap = algebra.apply(
                 _percent_gap if equation.in_percent else _change_gap,
                 left,
                 right,
-                algebra.frozen(left),
+                algebra.multiply([least, algebra.apply(np.abs, algebra.frozen(left))]),
             )
-            nodes.append(
-                algebra.spread(
-                    algebra.apply(np.subtract, gap, algebra.frozen(gap)), equation.indices
-                )
-            )
-        gaps = np.zeros(path.equations.size)
-        for equation, values in zip(
-            self._equations, Tape(nodes).run(path.inputs(state)), strict=True
-        ):
-            path.equations[equation.name].view(gaps)[...] = values
-        return gaps
-
-    def _worst_of_each(self, inputs: Callable[[str], np.ndarray]) -> Iterable[Residual]:
-        for equation, gaps in zip(self._equations, self._tape.run(inputs), strict=True):
-            if gaps.size:
-                yield Residual(float(gaps.max()), self._name(equation, int(gaps.argmax())))
+            kept = algebra.frozen(gap)
+            if not equation.in_percent:
+                kept = algebra.apply(_shrunk, kept, right, algebra.frozen(right))
+            nodes.append(algebra.spread(algebra.apply(np.subtract, gap, kept), equation.indices))
+        return Tape(nodes)
 
     def _name(self, equation: Equation, at: int) -> str:
         return cell_name(
@@ -129,7 +164,9 @@ class LevelsResiduals:
             terms = [] if equation.in_percent else linear_terms(equation)
             sizes = [algebra.total(self._size(term), term.sums) for term in terms]
             start = algebra.apply(np.abs, algebra.frozen(sides[0]))
-            sizes.append(algebra.multiply([algebra.number(_SMALLEST_SCALE), start]))
+            sizes.append(
+                algebra.multiply([Tensor(moving_input(_FLOOR, np.array(_SMALLEST_SCALE))), start])
+            )
         except CgeError as error:
             raise CgeError(f"equation {equation.name}: {error.cause}", equation.place) from None
         return algebra.spread(

@@ -3,34 +3,65 @@
 import numpy as np
 
 from ..evaluate.workspace import Workspace
+from ..model.symbols import Unknown
 from .layout import Layout
-from .linear.solver import LinearSolver
+from .linear.solver import Effort, LinearSolver
 from .weight_matrix import WeightMatrix
 
 
 class LinearSystem:
     """weights @ x[endogenous] + shock_weights(cells) @ x[cells] = 0.
 
-    Exogenous variables that are not shocked never enter it.
+    Exogenous variables that are not shocked never enter it. Each row of `switches` lists cells
+    that take turns to be fixed. They count as endogenous, and get one further row between them.
     """
 
     def __init__(
-        self, workspace: Workspace, variables: Layout, equations: Layout, exogenous: np.ndarray
+        self,
+        workspace: Workspace,
+        variables: Layout,
+        equations: Layout,
+        exogenous: np.ndarray,
+        switches: np.ndarray | None = None,
+        effort: Effort | None = None,
     ) -> None:
+        self._switches = np.zeros((0, 1), int) if switches is None else switches
+        self.exogenous = exogenous.copy()
+        self.exogenous[self._switches[self._switches >= 0]] = False
         self.workspace, self.variables, self.equations = workspace, variables, equations
         self.is_percent = variables.per_block(
             [not v.change for v in workspace.model.variables.values()]
         )
-        self.endogenous = np.flatnonzero(~exogenous)
-        self.weights = WeightMatrix(workspace, variables, equations, self.endogenous)
+        self.endogenous = np.flatnonzero(~self.exogenous)
+        self.weights = self._weights_of(self.endogenous)
         blocks = variables.block_numbers(self.endogenous).astype(np.int32)
-        self.solver = LinearSolver(self.weights.matrix, self.is_percent[self.endogenous], blocks)
+        self.solver = LinearSolver(
+            self.weights.matrix,
+            self.is_percent[self.endogenous],
+            blocks,
+            effort,
+            self._defining(blocks),
+        )
         self._latest: tuple[np.ndarray, WeightMatrix] | None = None
+
+    def _defining(self, blocks: np.ndarray) -> np.ndarray:
+        """The entries where a change variable is all of the left side of an equation."""
+        model, matrix, found = self.workspace.model, self.weights.matrix, [np.zeros(0, int)]
+        for equation, rows in zip(model.equations, self.equations, strict=True):
+            on_left = {unknown.array for unknown in equation.left.atoms(Unknown)}
+            if len(on_left) == 1 and model.variables[name := on_left.pop()].change:
+                first, last = matrix.indptr[[rows.start, rows.stop]]
+                own = np.flatnonzero(
+                    blocks[matrix.indices[first:last]] == list(model.variables).index(name)
+                )
+                # A sum over the variable defines none of its cells.
+                found += [first + own] * (len(own) <= rows.stop - rows.start)
+        return np.concatenate(found)
 
     def shock_weights(self, cells: np.ndarray) -> WeightMatrix:
         if self._latest is None or not np.array_equal(cells, self._latest[0]):
-            self._latest = (
-                cells,
-                WeightMatrix(self.workspace, self.variables, self.equations, cells),
-            )
+            self._latest = cells, self._weights_of(cells)
         return self._latest[1]
+
+    def _weights_of(self, cells: np.ndarray) -> WeightMatrix:
+        return WeightMatrix(self.workspace, self.variables, self.equations, cells, self._switches)

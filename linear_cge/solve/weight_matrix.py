@@ -64,12 +64,26 @@ class _Pattern:
         pool.take(self._sources, out=self.matrix.data, mode="clip")
         np.add.at(self.matrix.data, self._repeated, pool[self._repeat_sources])
 
+    def fill_last(self, pool: np.ndarray, rows: int) -> None:
+        """Fill some last rows, which have no repeated entries."""
+        first = self.matrix.indptr[-1 - rows]
+        self.matrix.data[first:] = pool[self._sources[first:]]
+
 
 class WeightMatrix:
-    """`matrix` has a row for each equation, and a column for each of the variables' `cells`."""
+    """`matrix` has a row for each equation, and a column for each of the variables' `cells`.
+
+    Below those it has a row for each row of `switches`, which lists cells, or -1 for none. Their
+    weights are not the model's: they are whatever `set_switches` last gave.
+    """
 
     def __init__(
-        self, workspace: Workspace, variables: Layout, equations: Layout, cells: np.ndarray
+        self,
+        workspace: Workspace,
+        variables: Layout,
+        equations: Layout,
+        cells: np.ndarray,
+        switches: np.ndarray,
     ) -> None:
         self._workspace = workspace
         self._variables = variables
@@ -88,10 +102,11 @@ class WeightMatrix:
             )
         require_memory(_BYTES_PER_ENTRY * entries, f"a linear system of {entries:,} entries")
         nodes = list(dict.fromkeys(piece.weight.node for _, pieces in blocks for piece in pieces))
-        self._make_pool(nodes)
+        self._make_pool(nodes, switches.size)
         masks = dict(zip(nodes, supports(nodes), strict=True))
         for equation, pieces in blocks:
             self._add_block(equation, pieces, masks)
+        self._add_switches(switches)
         self._pattern.close()
         self.matrix = self._pattern.matrix
         del self._column
@@ -103,6 +118,17 @@ class WeightMatrix:
         self._pattern.fill(self._pool)
         if not np.isfinite(self.matrix.data.sum()):
             raise self._undefined(self.matrix)
+
+    def set_switches(self, weights: np.ndarray) -> None:
+        """Replace the weights of the last rows, and leave the others as they are."""
+        self._pool[len(self._pool) - weights.size :] = weights.ravel()
+        self._pattern.fill_last(self._pool, len(weights))
+
+    def _add_switches(self, switches: np.ndarray) -> None:
+        columns = np.where(switches >= 0, self._column[switches], -1)
+        rows, places = np.nonzero(columns >= 0)
+        slots = len(self._pool) - switches.size + rows * switches.shape[1] + places
+        self._pattern.add_rows(len(switches), rows, columns[rows, places], slots.astype(np.int32))
 
     def _undefined(self, matrix: sparse.csr_array) -> PassFailed:
         entries = np.flatnonzero(~(np.abs(matrix.data) < 1e300))
@@ -132,10 +158,10 @@ class WeightMatrix:
         for (unknown, grid), parts in weights.items():
             yield _Piece(unknown, grid, compiler.algebra.add(parts))
 
-    def _make_pool(self, nodes: Sequence[Node]) -> None:
+    def _make_pool(self, nodes: Sequence[Node], spare: int) -> None:
         """Give every weight a slot in one vector, and fill in those that never change."""
         sizes = [prod(node.shape) for node in nodes]
-        self._pool = np.zeros(sum(sizes))
+        self._pool = np.zeros(sum(sizes) + spare)
         self._offsets = dict(zip(nodes, np.cumsum([0, *sizes]).tolist(), strict=False))
         slots = {
             node: self._pool[self._offsets[node] :][:size].reshape(node.shape)

@@ -39,8 +39,7 @@ class Case:
             raise CgeError("this run only works on data, so it has no results.", Place(path))
         # These come before the test of stability, which each draw makes for itself.
         self.warnings = simulation.warnings()
-        first_path, _ = simulation.first_pass()
-        if first_path.counts_steps and not simulation.plan.steps:
+        if simulation.first_leg().path.counts_steps and not simulation.plan.steps:
             cause = "an Update of this model counts the steps, so give the method and steps."
             raise CgeError(cause, Place(path))
         commands, database = simulation.commands, simulation.workspace.database

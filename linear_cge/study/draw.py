@@ -20,8 +20,8 @@ from ..simulation.accuracy import POOR
 from ..simulation.commands import Commands
 from ..simulation.simulate import Simulation
 from ..simulation.sources import read_model
-from ..solve.diagnosis.stability import UNSTABLE
-from ..solve.failures import PassFailed, PathEnds
+from ..solve.bounds.start import UNSTABLE_END, UNSTABLE_START
+from ..solve.failures import End, NoStart, PathEnds
 
 _MODELS_KEPT = 4
 _SECONDS_OF_A_LARGE_RUN = 0.3
@@ -161,14 +161,12 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
 def _shows_no_solution(error: CgeError, stage: str) -> bool:
     """Too little memory, say, does not."""
     if isinstance(error, PathEnds):
-        # The user's own steps may fail on a path that does have an end.
-        return not isinstance(error.__context__, PassFailed)
-    is_singular_at_start = isinstance(error.__context__, PassFailed)
-    return is_singular_at_start or stage == "checking"
+        return error.kind is not End.GAVE_UP
+    return isinstance(error, NoStart) or stage == "checking"
 
 
 def _status_of(results: Results) -> Status:
-    if any(text.startswith(UNSTABLE) for text in results.info["warnings"]):
+    if any(text.startswith((UNSTABLE_START, UNSTABLE_END)) for text in results.info["warnings"]):
         return Status.UNSTABLE
     accuracy, has_own_steps = (
         results.info["accuracy"],

@@ -27,6 +27,8 @@ class Context:
     set_labels: dict[str, str] = field(default_factory=dict)
     # The linear variable of each levels variable, by the name of that level.
     levels: dict[str, st.Variable] = field(default_factory=dict)
+    # The complementarity that bounds a variable, by the variable's name.
+    bounded: dict[str, st.Named] = field(default_factory=dict)
     parameters: set[str] = field(default_factory=set)
     bounds: dict[str, dict[str, str]] = field(default_factory=dict)
     defaults: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -13,7 +13,7 @@ from .scanner import Statement
 
 _BOUNDS = ("ge", "gt", "le", "lt")
 _SIDES = {"lower_bound": ("ge", "gt"), "upper_bound": ("le", "lt")}
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
+NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
 _DEFAULTS = {
     "coefficient": ("parameter", "non_parameter", *_SIDES),
     "variable": ("linear", "levels", "change", "percent_change"),
@@ -67,7 +67,7 @@ def _add_coefficient(
     )
     given = context.defaults.get("coefficient", {}) | statement.qualifiers
     context.bounds[name] = {word: given[word].replace(" ", "") for word in _BOUNDS if word in given}
-    if not all(map(_NUMBER.fullmatch, context.bounds[name].values())):
+    if not all(map(NUMBER.fullmatch, context.bounds[name].values())):
         raise CgeError("a bound must be a number, as in (ge 0).", statement.place)
     return name
 
@@ -94,7 +94,7 @@ def variable_statement(context: Context, statement: Statement) -> None:
     if context.choice(statement, "linear", "levels") == "linear":
         level = qualifiers.get("orig_level")
         context.claim(context.arrays, token, statement)
-        known = float(level) if level and _NUMBER.fullmatch(level) else level
+        known = float(level) if level and NUMBER.fullmatch(level) else level
         context.model.variables[variable.name] = replace(variable, level=known)
         return
     level = _add_coefficient(context, statement, token, indices)
@@ -109,6 +109,13 @@ def variable_statement(context: Context, statement: Statement) -> None:
     else:
         name = qualifiers.get("linear_name") or f"{'c' if variable.change else 'p'}_{level}"
         variable = replace(variable, name=context.claim(context.arrays, name, statement))
+    add_levels_variable(context, variable, level, indices)
+
+
+def add_levels_variable(
+    context: Context, variable: st.Variable, level: str, indices: tuple[Index, ...]
+) -> None:
+    """Tie a linear variable to the coefficient that holds its level."""
     context.model.variables[variable.name] = context.levels[level] = replace(
         variable, level=level, is_levels=True
     )
@@ -116,7 +123,7 @@ def variable_statement(context: Context, statement: Statement) -> None:
     context.model.updates.append(
         st.Update(
             name=level,
-            place=statement.place,
+            place=context.model.coefficients[level].place,
             indices=indices,
             expr=step if variable.change else Value(level, indices) * step / 100,
             keeps_zeros=not variable.change,

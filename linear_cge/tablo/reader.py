@@ -10,11 +10,12 @@ from ..model import statements as st
 from ..model.declarations import Declarations
 from ..source_text import SourceFile, StatementText
 from . import computations, declarations, file_statements, set_statements
+from .complementarity import complementarity_statement, refuse_condensed_variables
 from .condensation import apply_stored_input, condense_statement
 from .context import Context
 from .scanner import Statement, statements_of
 
-_NOT_IN_POSTSIM = ("variable", "equation", "formula&equation", "update")
+_NOT_IN_POSTSIM = ("variable", "equation", "formula&equation", "update", "complementarity")
 
 
 def _postsim_statement(context: Context, statement: Statement) -> None:
@@ -38,6 +39,7 @@ _HANDLERS: dict[str, Callable[[Context, Statement], None]] = {
     "formula": computations.formula_statement,
     "equation": computations.equation_statement,
     "formula&equation": computations.equation_statement,
+    "complementarity": complementarity_statement,
     "update": computations.update_statement,
     "assertion": computations.assertion_statement,
     "zerodivide": computations.zerodivide_statement,
@@ -57,6 +59,7 @@ def read_tab_file(path: Path, extras: Iterable[StatementText] = ()) -> st.Linear
         for statement in statements_of(extra.source, extra.offset, extra.text + ";"):
             _translate(context, statement)
     apply_stored_input(context, path)
+    refuse_condensed_variables(context)
     _resolve_levels(context)
     _note_idle_updates(model)
     return model

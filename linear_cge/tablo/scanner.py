@@ -27,7 +27,7 @@ _PLAIN_QUANTIFIER = re.compile(r"\(\s*all\s*,[^()]*\)", re.IGNORECASE)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _STARTS = """
     declaration assignment equation assertion file subset mapping read write display
-    transfer write_sets zerodivide names using set
+    transfer write_sets zerodivide names using set complementarity
 """.split()
 
 

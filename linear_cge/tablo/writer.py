@@ -127,6 +127,32 @@ class _Writer:
                 f"Equation {equation.name}{_label(equation.label)} "
                 f"{quantifiers(equation.indices)} {left} = {right}"
             )
+        for bounded in model.complementarities:
+            yield from self._complementarity(bounded)
+
+    def _complementarity(self, bounded: st.Complementarity) -> Iterator[str]:
+        """Its parts are linear variables already, and each now gets a levels variable."""
+        indices, levels = self._indices(next(filter(None, bounded.parts)).name), list[Expr]()
+        for part in bounded.parts:
+            levels.append(part and Value(self._fresh(part.name, "_V"), indices))
+            if part:
+                kind = "change" if self._model.variables[part.name].change else "percent_change"
+                keyword = f"Variable (levels,{kind},linear_var={part.name})"
+                yield self._declaration(keyword, levels[-1].array, part.name)
+                start = str(Value(self._start[part.name], indices))
+                yield self._assignment("Formula (initial)", levels[-1].array, indices, start)
+        (above, expression, below), over, upper = levels, quantifiers(indices), ""
+        if above is not None and below is not None:
+            width = Value(self._fresh(bounded.name, "_W"), indices)
+            yield f"Variable (levels,change) {over} {width}"
+            yield f"Formula & Equation E_{width.array} {over} {width} = {above} + {below}"
+            upper = f",upper_bound={width.array}"
+        variable, sign = (below, "-") if above is None else (above, "")
+        name = self._fresh(bounded.name[:8], "_C")
+        yield (
+            f"Complementarity (variable={variable.array},lower_bound=0{upper}) "
+            f"{name}{_label(bounded.label)} {over} {sign}{expression}"
+        )
 
     def _needed(self, exprs: Iterable[Expr]) -> list[str]:
         """The moving values that some expressions use, each after those that it uses."""

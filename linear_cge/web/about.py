@@ -1,7 +1,7 @@
 """What was run and how well it was solved, in words."""
 
 from ..results import Results
-from ..run_wording import accuracy_texts, method_text
+from ..run_wording import accuracy_texts, bounds_texts, method_text
 
 
 def facts(results: Results) -> dict[str, str]:
@@ -21,5 +21,6 @@ def facts(results: Results) -> dict[str, str]:
     if accuracy := info.get("accuracy"):
         error, residual = accuracy_texts(accuracy)
         found |= {"Estimated relative error": error or "Unknown", "Largest residual": residual}
+    found |= bounds_texts(info)
     found["Subtotals"] = "; ".join(info.get("subtotals", ()))
     return {name: text for name, text in found.items() if text}

@@ -18,13 +18,28 @@ from .benchmark import *
 firms = model.variable("firms", c, s, label="firms that enter")
 fentry = model.variable("fentry", c, s, label="Krugman fixed cost, or Melitz entry cost")
 entryslack = model.variable("entryslack", c, s, label="exogenous under free entry")
+free_entry = is_exogenous(entryslack[c, s])
+
+# A trace of sales stands for a zero, unless LOSS says that an earlier run closed the sector.
+LOSS = model.data(
+    "LOSS",
+    c,
+    s,
+    default=0,
+    at_least=0,
+    below=1,
+    label="share of its entry cost that a firm would lose, in a closed sector",
+)
+has_firms = (SALES0[c, s] > 1e-9 * INCOME0[s]) | (LOSS[c, s] > 0)
 model.equation(
     "E_firms",
-    Eq(firms[c, s] * fentry[c, s] * entryslack[c, s], qinput[c, s]),
+    Eq(
+        firms[c, s] * fentry[c, s] * entryslack[c, s],
+        where(has_firms | ~free_entry, qinput[c, s], 1),
+    ),
     label="free entry, (2.10) and (2.14)",
 )
-model.free_entry(firms[c, s], entryslack[c, s], size=where(SALES0[c, s] > 0, 1))
-free_entry = is_exogenous(entryslack[c, s])
+model.free_entry(firms[c, s], entryslack[c, s], size=where(has_firms, 1), loss=LOSS[c, s])
 
 SIGM = model.data("SIGM", c, above=0, label="substitution among sources or varieties")
 model.check(~free_entry | (SIGM[c] > 1), "SIGM must be above 1 in a Krugman or Melitz sector")

@@ -14,9 +14,9 @@ OTHERREG = model.difference("OTHERREG", REG, FIRSTREG, label="the other regions"
 # Receipts go to variable costs, to fixed costs, and to this share of profit before entry costs.
 PROFITSHR = model.coefficient("PROFITSHR", i, equals=(SIGM[i] - 1) / (SIGM[i] * PARE[i]))
 fixed_costs = (1 / SIGM[i] - PROFITSHR[i]) * total(s, TRAD[i, s, r])
-entry_costs = where(
-    is_exogenous(firms[i, r]), 0, initial(PROFITSHR[i] * RECEIPTS[i, r]) * firms[i, r] * wage[r]
-)
+# Under free entry, what an entrant expects is what it pays to enter.
+paid_to_enter = initial(PROFITSHR[i] * RECEIPTS[i, r]) * firms[i, r] * profit[i, r] * wage[r]
+entry_costs = where(is_exogenous(firms[i, r]), 0, paid_to_enter)
 WAGEBILL = model.coefficient(
     "WAGEBILL",
     r,

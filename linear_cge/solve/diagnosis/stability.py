@@ -1,61 +1,74 @@
-"""Tests whether free entry would lead back to the starting equilibrium.
+"""Tests whether free entry leads back to an equilibrium, and finds the industries that prevent it.
 
-It would if every eigenvalue of d(profit per firm) / d(log firms) has a negative real part, with all
-other markets clearing. The solver gives the inverse of that matrix, whose signs are the same.
+Firms follow d log(firms) / d time = g, where g is profit per firm over the cost of entry. An
+equilibrium is stable if every eigenvalue of the matrix of slopes d g / d log(firms), with all other
+markets clearing, has a negative real part. Holding an industry's firms strikes out its row and
+column.
 """
 
+from itertools import chain, combinations, islice
+
 import numpy as np
+from scipy import linalg
 
-from ...errors import some_of
-from ...evaluate.workspace import Workspace
-from ..layout import Layout
-from ..stepping.path import ShockPath
-
-# How the warning starts, by which a study knows it.
-UNSTABLE = "the starting equilibrium is unstable"
-
-_MOST_INDUSTRIES = 4000
+# Beside the largest eigenvalue, one under this is a tiny industry's, whose sign may be rounding.
+_NEUTRAL = 1e-6
+# Smaller sets are tried for about this many multiplications, and at most this many times.
+_EFFORT, _MOST_TRIES = 2e8, 1000
 
 
-class EntryStability:
-    """`probes` are the cells of profit that the closure holds fixed while firms adjust."""
+def inverse(matrix: np.ndarray) -> np.ndarray:
+    """Under free entry the solver gives d log(firms) / d g, whose inverse is the slopes."""
+    try:
+        return np.linalg.inv(matrix) if matrix.size else np.zeros((0, 0))
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(matrix)
 
-    def __init__(self, workspace: Workspace, variables: Layout, exogenous: np.ndarray) -> None:
-        self.probes = self._firms = np.zeros(0, dtype=int)
-        if (entry := workspace.model.free_entry) is not None:
-            compiler, firms, profit = (
-                workspace.compiler,
-                variables[entry.firms],
-                variables[entry.profit],
-            )
-            sizes = compiler.algebra.base(compiler.compile(entry.size), entry.indices).ravel()
-            free = profit.view(exogenous).ravel() & ~firms.view(exogenous).ravel() & (sizes > 0)
-            cells = np.flatnonzero(free)
-            self.probes, self._firms, self._sizes = (
-                profit.start + cells,
-                firms.start + cells,
-                sizes[cells],
-            )
 
-    def warnings(self, path: ShockPath) -> list[str]:
-        """To be called while the path's system holds the starting data."""
-        if not len(self.probes):
-            return []
-        if len(self.probes) > _MOST_INDUSTRIES:
-            return [
-                f"the stability of entry is not tested for more than {_MOST_INDUSTRIES:,} "
-                "industries."
-            ]
-        responses = np.array([path.response(cell)[self._firms] for cell in self.probes]).T
-        values, vectors = np.linalg.eig(responses * self._sizes)
-        unstable = values.real > 1e-9 * np.abs(values).max()
-        if not unstable.any():
-            return []
-        leaders = dict.fromkeys(self._firms[np.abs(vectors[:, unstable]).argmax(axis=0)].tolist())
-        return [
-            f"{UNSTABLE}: more firms would raise profits, above all in "
-            f"{some_of([path.variables.cell_name(cell) for cell in leaders])}. Results "
-            "may have perverse "
-            "signs, and the path may fold. Weaker increasing returns, from a higher elasticity of "
-            "substitution, would make it stable."
-        ]
+def _is_unstable(values: np.ndarray) -> np.ndarray:
+    return values.real > _NEUTRAL * np.abs(values).max(initial=0)
+
+
+def is_stable(slopes: np.ndarray) -> bool:
+    return not _is_unstable(np.linalg.eigvals(slopes)).any()
+
+
+def unstable_directions(slopes: np.ndarray) -> np.ndarray:
+    """A column of changes in log firms for each way of running off, the fastest first."""
+    values, vectors = np.linalg.eig(slopes)
+    order = np.argsort(-values.real)
+    return vectors[:, order[_is_unstable(values)[order]]].real
+
+
+def _participation(slopes: np.ndarray) -> np.ndarray:
+    """How much each industry's own slope moves each unstable eigenvalue, whatever its units."""
+    values, left, right = linalg.eig(slopes, left=True)
+    parts = np.abs(left * right)[:, _is_unstable(values) & (values.imag >= 0)]
+    return parts / np.maximum(parts.sum(axis=0), 1e-300)
+
+
+def fewest_to_hold(slopes: np.ndarray) -> np.ndarray:
+    """Industries without which the others are stable, as few as were found.
+
+    Those that lead the unstable directions are held until none is left. Then sets with one fewer
+    are tried, likeliest first. With a dozen industries or fewer, that is every such set.
+    """
+    everyone, held = np.arange(len(slopes)), np.zeros(0, int)
+
+    def without(industries: np.ndarray | tuple[int, ...]) -> np.ndarray:
+        others = np.setdiff1d(everyone, industries)
+        return slopes[np.ix_(others, others)]
+
+    while len(held) < len(slopes) and (parts := _participation(without(held))).size:
+        held = np.union1d(held, np.setdiff1d(everyone, held)[parts.argmax(axis=0)])
+    if len(held) < 2:
+        return held
+    likeliest = np.argsort(-_participation(slopes).max(axis=1), kind="stable")
+    tries = min(int(_EFFORT / len(slopes) ** 3), _MOST_TRIES)
+    while len(held) > 1:
+        smaller = chain(combinations(held, len(held) - 1), combinations(likeliest, len(held) - 1))
+        found = next((s for s in islice(smaller, tries) if is_stable(without(s))), None)
+        if found is None:
+            break
+        held = np.sort(found)
+    return held

@@ -8,6 +8,7 @@ from scipy import sparse
 from ..sparse_tools import entry_rows, largest_by
 
 _LONGEST_CHAIN_OF_CHANGE_VARIABLES = 4
+_FAR_TOO_SMALL = 1e-5
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,10 @@ class Scaling:
     entry_sizes: np.ndarray
 
 
-def scale(matrix: sparse.csr_array, is_percent: np.ndarray) -> Scaling:
+def scale(
+    matrix: sparse.csr_array, is_percent: np.ndarray, defining: np.ndarray | None = None
+) -> Scaling:
+    """`defining` lists the entries where a change variable is the left side of its equation."""
     size = matrix.shape[0]
     rows, cols, magnitudes = entry_rows(matrix), matrix.indices, np.abs(matrix.data)
     units = is_percent.astype(float)
@@ -35,6 +39,19 @@ def scale(matrix: sparse.csr_array, is_percent: np.ndarray) -> Scaling:
         units += _inverse(largest_by(cols[pending], weights, size), 0.0)
         np.maximum.at(row_sizes, rows[pending], magnitudes[pending] * units[cols[pending]])
         pending = pending[units[cols[pending]] == 0]
+    own = (
+        pending[:0]
+        if defining is None
+        else defining[magnitudes[defining] * units[cols[defining]] > 0]
+    )
+    for _ in range(_LONGEST_CHAIN_OF_CHANGE_VARIABLES):
+        # A total that is zero but for a trace, such as a trade balance, makes a tiny weight in some
+        # other equation. The flows in the variable's own equation are what count.
+        from_own = row_sizes[rows[own]] / magnitudes[own]
+        if not (too_small := units[cols[own]] < _FAR_TOO_SMALL * from_own).any():
+            break
+        units[cols[own[too_small]]] = from_own[too_small]
+        row_sizes = largest_by(rows, magnitudes * units[cols], size)
     units[units == 0] = 1.0
     np.maximum.at(row_sizes, rows[pending], magnitudes[pending])
     row_scale = _inverse(row_sizes, 1.0)

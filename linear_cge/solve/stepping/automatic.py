@@ -5,22 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import CgeError
-from ..failures import PassFailed
-from .ends import path_ends
+from ..failures import End, PassFailed
+from ..residuals import LevelsResiduals
+from .ends import SmoothPathEnds
 from .methods import METHODS, Span
+from .newton import without_drift
 from .path import ShockPath
 from .plan import Plan, Progress, Solution
+from .scout import Ending, Scout
 
 _STEPS = (2, 4, 6, 8, 10, 12, 14)
 _USUAL_PASSES = 40
 _SHORT_SPAN = 1 / 30
-# At a fold, the speed of the results grows as the span shrinks from the first of these to the
-# second. At a kink it does not, and a still shorter span gets past.
-_SUSPECT_SPAN, _FOLD_SPAN, _SHORTEST_SPAN = 4e-3, 1e-4, 1e-11
-_RUNAWAY_SPEED_UP = 2.5
+# A span this short may mean that the path ends, which the scout can tell much sooner than we can.
+_SUSPECT_SPAN = 0.1
+# A span as short as this gets past a kink.
+_SHORTEST_SPAN = 1e-11
 _MOST_SPANS = 500
 # Where rates vary by more than this share, the first two runs agree only by chance, as at a fold.
 _NEARLY_STRAIGHT = 0.25
+# A level goes into logs once it may move by more than this factor.
+_FAR = 10.0
+# The second is ten times the gap that the starting data may have.
+_SMALL_DRIFT, _LARGE_DRIFT = 1e-8, 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,44 +37,71 @@ class _Stretch:
     runs: int
 
 
-def follow_automatically(path: ShockPath, plan: Plan, span: Span, progress: Progress) -> Solution:
+def follow_automatically(
+    path: ShockPath, residuals: LevelsResiduals, plan: Plan, span: Span, progress: Progress
+) -> Solution:
     if path.counts_steps:
         raise CgeError("an Update of this model counts the steps, so give the method and steps.")
     errors = np.zeros(len(span.state))
-    accepted, failure, calm_speed = 0, None, np.inf
+    accepted, failure, has_scouted = 0, None, False
     reach = path.reach(span.first_rate)
+    usual_span = 1 / max(path.clock.logs, 1)
+    span = replace(
+        span, length=usual_span / 2 if path.clock.logs else 1.0, first_rate=span.first_rate.copy()
+    )
     while span.length >= _SHORTEST_SPAN and accepted < _MOST_SPANS:
-        speed = path.speeds(span.state, span.first_rate).max()
-        if span.length >= _SUSPECT_SPAN:
-            calm_speed = speed
-        elif span.length < _FOLD_SPAN and (failure or speed > _RUNAWAY_SPEED_UP * calm_speed + 10):
-            break
+        is_short = span.length < min(_SUSPECT_SPAN * usual_span, 0.99 * (1 - span.start))
+        is_wild = failure is not None and span.length < usual_span / 2
+        if not has_scouted and (is_short or is_wild or _may_vanish(path, span, plan.watched)):
+            has_scouted = True
+            if ending := Scout(path, residuals, reach, plan.watched).ending(span.start, span.state):
+                raise SmoothPathEnds(ending)
+        path.take_logs(_going_far(path, span), span.state, span.first_rate, errors)
         try:
-            if (found := _converge(path, plan, span, reach, progress)) is None:
+            found = _converge(path, plan, span, reach, progress)
+            end, state = span.start + span.length, None
+            is_last = end >= 1 - 1e-12
+            if found and not _crosses_zero(path, found.state):
+                found.state[path.shocked] = path.shocked_at(1.0 if is_last else end)
+                state = without_drift(path, residuals, found.state, _SMALL_DRIFT, _LARGE_DRIFT)
+            if found is None or state is None:
                 span = replace(span, length=span.length / 2)
-            elif (share := _share_before_crossing(path, span.state, found.state)) < 1:
-                if span.length < _SUSPECT_SPAN:
-                    raise path_ends(path, span, None, span.start + share * span.length)
-                span = replace(span, length=span.length * max(0.9 * share, 0.01))
-            elif (end := span.start + span.length) >= 1 - 1e-12:
-                return Solution(found.state, errors + found.error, accepted + 1)
-            else:
-                length = span.length * (2.0 if found.runs <= 4 else 1.3 if found.runs == 5 else 1.0)
-                length = 1 - end if 1.2 * length > 1 - end else length
-                span = Span(end, length, found.state, path.rate(end, found.state))
-                errors += found.error
-                accepted, failure = accepted + 1, None
+                continue
+            if is_last:
+                return Solution(state, errors + found.error, accepted + 1)
+            length = span.length * (2.0 if found.runs <= 4 else 1.3 if found.runs == 5 else 1.0)
+            length = 1 - end if 1.2 * length > 1 - end else length
+            span = Span(end, length, state, path.rate(end, state))
+            errors += found.error
+            accepted, failure = accepted + 1, None
         except PassFailed as failed:
             failure, span = failed, replace(span, length=span.length / 2)
-    raise path_ends(path, span, failure, span.start)
+    speeds = path.results(span.first_rate) / path.error_scale(span.state, reach)
+    share = path.clock.share(span.start)
+    raise SmoothPathEnds(Ending(End.GAVE_UP, share, path, span.start, span.state, speeds, failure))
 
 
-def _share_before_crossing(path: ShockPath, before: np.ndarray, after: np.ndarray) -> float:
-    """How far into a span the first level turns negative, or 1."""
-    crossed = np.flatnonzero(path.is_percent & (path.results(after) < -100 - 1e-6))
-    if path.signs_may_change or not len(crossed):
-        return 1.0
-    return float(np.min((100 + before[crossed]) / (before[crossed] - after[crossed])))
+def _may_vanish(path: ShockPath, span: Span, watched: np.ndarray | None) -> bool:
+    """Whether a watched level would be gone by the end, if it fell in a straight line."""
+    if watched is None:
+        return False
+    ratios = path.ratios(span.state, watched)
+    falls = -span.first_rate[watched] / 100 * np.where(path.in_logs[watched], ratios, 1)
+    _, left, pace = path.clock.read(span.start)
+    return bool((falls * left / pace > ratios).any())
+
+
+def _going_far(path: ShockPath, span: Span) -> np.ndarray:
+    """The levels that are far from their start, or would be by the end of the span at this rate."""
+    ratios = path.ratios(span.state)
+    growth = path.results(span.first_rate) * span.length / 100
+    return (ratios + np.maximum(growth, 0) > _FAR) | (
+        ratios * np.exp(np.minimum(growth / ratios, 0)) < 1 / _FAR
+    )
+
+
+def _crosses_zero(path: ShockPath, state: np.ndarray) -> bool:
+    return not path.signs_may_change and bool((path.ratios(state) <= 0).any())
 
 
 def _converge(
@@ -92,21 +126,37 @@ def _converge(
         results.append(method.advance(rate, span, steps))
         state = method.extrapolate(_STEPS[:runs], results)
         error = np.abs(state - previous)
-        # A level that falls nearly to zero must keep a few digits of its own.
-        own_digits = 1e-3 / plan.tolerance * np.abs(100 + path.results(state)) + 1e-3
-        scale = np.minimum(
-            path.error_scale(state, reach), np.where(path.is_percent, own_digits, np.inf)
-        )
-        relative = path.relative_errors(state, error, scale)
+        reported = path.in_percent(state)
+        scale = path.error_scale(reported, reach)
+        relative = path.relative_errors(reported, path.errors_in_percent(state, error), scale)
+        np.maximum(relative, _own_digits(path, plan, state, error), out=relative)
         excess = (relative.max() if share == 1 else np.quantile(relative, share)) / tolerance
         if path.tracer:
             worst = path.tracer.worst_error(path.traced(state), path.traced(error), scale)
             excess = max(excess, worst / tolerance)
-        if excess <= 1:
+        left = _share_left(path, runs, excess / previous_excess)
+        if excess * left <= 1:
             by_chance = runs == 2 and (span.length * bend > _NEARLY_STRAIGHT * scale).any()
-            return None if by_chance else _Stretch(state, error, runs)
+            return None if by_chance else _Stretch(state, left * error, runs)
         gain = max(1.0, 2 * previous_excess / excess)
-        if not excess <= gain ** (len(_STEPS) - runs):
+        if not excess * left <= gain ** (len(_STEPS) - runs):
             return None
         previous, previous_excess = state, excess
     return None
+
+
+def _share_left(path: ShockPath, runs: int, latest_cut: float) -> float:
+    """The share of the gap between two extrapolations that is taken as the error of the later.
+
+    The gap is really the error of the earlier. A fast clock needs many spans, over which that
+    caution would add up, so there the last run is trusted to cut the error a quarter as much as the
+    one before it did.
+    """
+    return float(np.clip(4 * latest_cut, 0.05, 1)) if path.clock.logs and runs > 3 else 1.0
+
+
+def _own_digits(path: ShockPath, plan: Plan, state: np.ndarray, error: np.ndarray) -> np.ndarray:
+    """Relative errors on a scale by which a level that falls nearly to zero keeps some digits."""
+    scale = 1e-3 / plan.tolerance * np.abs(100 + path.results(state)) + 1e-3
+    scale[path.in_logs] = 1e3
+    return path.results(error) * path.is_percent / scale

@@ -1,48 +1,58 @@
-"""Says, in the model's own terms, where and why a path ends."""
+"""Says, in the model's own terms, where and why a path ends, and claims no more than was seen."""
 
 import numpy as np
 
-from ..failures import PassFailed, PathEnds, Singular
-from .methods import Span
-from .path import ShockPath
+from ..failures import End, PassFailed, PathEnds
+from .scout import Ending
 
-# A level that is falling, and is below this share of its start, is taken to be vanishing.
-_VANISHING = 0.02
+_MOST_MOVERS = 200
+_FAST = 0.2
 
 
-def step_failed(failure: PassFailed, t: float) -> PathEnds:
+class SmoothPathEnds(PathEnds):
+    """The scout, or failing that the accurate steps, came to a stop."""
+
+    def __init__(self, ending: Ending) -> None:
+        super().__init__(_described(ending), kind=ending.kind)
+        self.ending = ending
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """The path is too large to pass to another process."""
+        return PathEnds, (self.cause, self.place, self.kind)
+
+
+def step_failed(failure: PassFailed, share: float, *, has_an_end: bool) -> PathEnds:
+    """`has_an_end` is true where the scout met nothing that stops the path."""
+    advice = (
+        " Shorter steps got past there: use more steps or subintervals, or leave out "
+        '"method" and "steps" and let the solver choose.'
+    )
     return PathEnds(
-        f"at {t:.0%} of the shock, {failure.cause}. The steps may be too long: use more steps or "
-        'subintervals, or leave out "method" and "steps" and let the solver choose.',
+        f"with these steps, at {share:.0%} of the shock, {failure.cause}.{advice * has_an_end}",
         failure.place,
     )
 
 
-def path_ends(path: ShockPath, span: Span, failure: PassFailed | None, reached: float) -> PathEnds:
-    """The steps have shrunk to nothing, so name the variables whose levels run away."""
-    speeds = path.speeds(span.state, span.first_rate)
-    if not speeds.any():  # only change variables move
-        speeds = np.abs(path.results(span.first_rate)) / path.units()
-    fastest = np.argsort(-speeds, kind="stable")[:200]
-    fastest = fastest[speeds[fastest] >= 0.2 * speeds[fastest[0]]]
-    leader, result = path.variables.cell_name(fastest[0]), span.state[fastest[0]]
-    is_percent = bool(path.is_percent[fastest[0]])
-    at_zero = is_percent and abs(1 + result / 100) < _VANISHING
-    advice = "Try a smaller shock, or parameters with which the model responds less strongly."
-    if at_zero:
-        kind = (
-            f"There {leader} crosses -100%: its level falls to zero, as when an industry shuts down"
-        )
-    elif failure is not None and not isinstance(failure, Singular) and speeds.max() < 1e3:
-        kind = f"Beyond it, {failure.cause}"
-    else:
-        kind = (
-            f"The path folds back there, or runs away, with {leader} at "
-            f"{result:+.4g}{'%' * is_percent}"
-        )
-    end = PathEnds(
-        f"the model has no solution beyond {reached:.2%} of the shock. {kind}. "
-        f"Moving fastest: {path.variables.summary(fastest)}. {advice}"
-    )
-    end.at_zero = at_zero
-    return end
+def fastest(speeds: np.ndarray) -> np.ndarray:
+    """The positions that move nearly as fast as any, fastest first."""
+    sizes = np.abs(speeds)
+    order = np.argsort(-sizes, kind="stable")[:_MOST_MOVERS]
+    return order[sizes[order] >= _FAST * sizes[order[0]]]
+
+
+def _described(ending: Ending) -> str:
+    path, movers = ending.path, fastest(ending.speeds)
+    leader, result = path.variables.cell_name(movers[0]), path.in_percent(ending.state)[movers[0]]
+    at = f"{result:+.3g}{'%' * bool(path.is_percent[movers[0]])}"
+    beyond = f"beyond {ending.share:.2%} of the shock"
+    ends = f"the path from the starting data has no solution {beyond}"
+    not_found = f"no solution was found {beyond}, though one may exist"
+    failure = ending.failure.cause if ending.failure else "no step was accurate enough"
+    cause = {
+        End.FOLD: f"{ends}. It folds back there, soon after {leader} reaches {at}",
+        End.ZERO: f"{ends}. There {leader} crosses -100%: its level falls to zero",
+        End.RUNAWAY: f"{not_found}. There {leader} has reached {at}, and is running away",
+        End.UNDEFINED: f"{not_found}. Beyond it, {failure}",
+        End.GAVE_UP: f"{not_found}. Beyond it, {failure}",
+    }[ending.kind]
+    return f"{cause}. Moving fastest: {path.variables.summary(movers)}."

@@ -1,35 +1,43 @@
 """Follows the path from no shock to the whole shock, with the user's steps or with its own."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..failures import PassFailed, PathEnds
+from ..failures import End, PassFailed
+from ..linear.solver import TOLERANCE
+from ..residuals import LevelsResiduals
 from .automatic import follow_automatically
-from .ends import step_failed
+from .ends import SmoothPathEnds, step_failed
 from .methods import METHODS, Span
 from .path import ShockPath
 from .plan import Plan, Progress, Solution
+from .scout import Scout
 
 # Steps that pass a fold disagree by far more than this.
 _DOUBTFUL = 0.02
-_ROUGH = Plan(tolerance=1e-2)
 
 
-def solve(path: ShockPath, plan: Plan, first_rate: np.ndarray, progress: Progress) -> Solution:
+def solve(
+    path: ShockPath,
+    residuals: LevelsResiduals,
+    plan: Plan,
+    first_rate: np.ndarray,
+    progress: Progress,
+) -> Solution:
     """`first_rate` is the pass on the starting data."""
     span = Span(0.0, 1 / plan.subintervals, path.start(), first_rate)
+    has_an_end = partial(_has_an_end, path, residuals, plan, span)
     with np.errstate(all="ignore"):
         if not plan.steps:
-            return follow_automatically(path, plan, span, progress)
-        try:
-            solution = _fixed(path, plan, span, progress)
-        except PathEnds:
-            _require_an_end(path, span)
-            raise
+            # A fast clock makes a few rates huge, and the others must still keep their digits.
+            with path.solver.to_within(TOLERANCE / max(path.clock.logs, 1)):
+                return follow_automatically(path, residuals, plan, span, progress)
+        solution = _fixed(path, plan, span, progress, has_an_end)
         if solution.errors is None or _is_doubtful(path, solution.state, solution.errors):
-            _require_an_end(path, span)
+            has_an_end()
         return solution
 
 
@@ -39,19 +47,23 @@ def _is_doubtful(path: ShockPath, state: np.ndarray, errors: np.ndarray) -> bool
     return bool(crossed.any() or not relative.max(initial=0) <= _DOUBTFUL)
 
 
-def _require_an_end(path: ShockPath, span: Span) -> None:
-    """Long steps can jump over a fold and land on numbers, so follow the path roughly as well."""
+def _has_an_end(path: ShockPath, residuals: LevelsResiduals, plan: Plan, first: Span) -> bool:
+    """Long steps can jump over a fold and land on numbers, so refuse a path that the scout does.
+
+    False where the scout cannot tell.
+    """
     if path.counts_steps or path.reaches_zero:
-        return
-    try:
-        follow_automatically(path, _ROUGH, replace(span, length=1.0), lambda done: None)
-    except PathEnds as end:
-        # GEMPACK lets the levels of a TAB file's variables pass through zero.
-        if not (end.at_zero and path.signs_may_change):
-            raise
+        return False
+    scout = Scout(path, residuals, path.reach(first.first_rate), plan.watched)
+    ending = scout.ending(0.0, first.state)
+    if ending and not (ending.kind is End.ZERO and path.signs_may_change):
+        raise SmoothPathEnds(ending)
+    return scout.has_arrived
 
 
-def _fixed(path: ShockPath, plan: Plan, span: Span, progress: Progress) -> Solution:
+def _fixed(
+    path: ShockPath, plan: Plan, span: Span, progress: Progress, has_an_end: Callable[[], bool]
+) -> Solution:
     method, steps = METHODS[plan.method], plan.steps
     # One run alone says nothing of its error, so a second is made for that purpose.
     companion = steps[0] // 2 if steps[0] >= 4 and steps[0] % 4 == 0 else 2 * steps[0]
@@ -80,7 +92,7 @@ def _fixed(path: ShockPath, plan: Plan, span: Span, progress: Progress) -> Solut
                 span = Span(start, span.length, state, rate(start, state))
             results = [advance(span, n) for n in steps]
         except PassFailed as failure:
-            raise step_failed(failure, reached) from None
+            raise step_failed(failure, reached, has_an_end=has_an_end()) from None
         state = method.extrapolate(steps, results)
         if len(steps) > 1:
             rival = method.extrapolate(steps[1:], results[1:])

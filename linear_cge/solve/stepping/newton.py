@@ -24,7 +24,7 @@ def polish(
         if worst is None or not _GOOD_ENOUGH < worst.size < _LARGEST_CORRECTED:
             break
         try:
-            corrected = path.corrected(state, residuals.gaps(path, state))
+            corrected = _corrected(path, residuals, state)
         except PassFailed:
             break
         after = residuals.largest(path, corrected)
@@ -32,3 +32,18 @@ def polish(
             break
         state, worst = corrected, after
     return state, worst
+
+
+def without_drift(
+    path: ShockPath, residuals: LevelsResiduals, state: np.ndarray, small: float, large: float
+) -> np.ndarray | None:
+    """The state, corrected if its drift is not `small`. None if it is too `large` to correct."""
+    if not path.has_logs or (drift := residuals.drift(path, state)) <= small:
+        return state
+    return _corrected(path, residuals, state) if drift < large else None
+
+
+def _corrected(path: ShockPath, residuals: LevelsResiduals, state: np.ndarray) -> np.ndarray:
+    path.fill(state)
+    x = path.step(np.zeros(len(path.shocked)), residuals.gaps(path, state))
+    return state + path.change(state, x)

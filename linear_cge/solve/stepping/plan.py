@@ -9,6 +9,18 @@ Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
+class BoundsPlan:
+    """GEMPACK's options for complementarities. With no `euler_steps`, a search finds the states."""
+
+    euler_steps: int | None = None
+    redo_steps: bool = True
+    least_redone: float = 0.005
+    finds_states: bool = True
+    runs_accurately: bool = True
+    break_is_fatal: bool = True
+
+
+@dataclass(frozen=True)
 class Plan:
     """With no `steps`, the solver chooses them to reach `tolerance`."""
 
@@ -18,6 +30,9 @@ class Plan:
     tolerance: float = 1e-6
     # The share of results that must meet the tolerance, where no short span gets them all there.
     share: float = 1.0
+    bounds: BoundsPlan = BoundsPlan()
+    # Cells that may stop at zero, so that the path need not be followed far down them.
+    watched: np.ndarray | None = None
 
 
 @dataclass(frozen=True)

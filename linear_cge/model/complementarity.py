@@ -1,0 +1,82 @@
+"""Splits a complementarity into the parts that take turns to be zero."""
+
+from dataclasses import dataclass
+
+import sympy
+
+from .printing import levels_text
+from .statements import Complementarity, Equation, Named, Part
+from .symbols import Bounded, Expr, Index, Total
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`suffix` goes on the complementarity's name. `binding` says that `expr` is zero, in words."""
+
+    suffix: str
+    expr: Expr
+    text: str
+    binding: str
+
+
+def as_bounded(equation: Equation) -> Expr | None:
+    """Min(a, b) = 0 is a >= 0 with the expression b, and Max(a, b) = 0 is a <= 0 with b."""
+    sides = [side for side in (equation.left, equation.right) if not _is_zero(side)]
+    if len(sides) != 1 or not isinstance(sides[0], Bounded | sympy.Min | sympy.Max):
+        return None
+    if isinstance(kink := sides[0], Bounded):
+        return kink
+    # SymPy sorts the arguments, so the simplest is taken for the variable.
+    variable, *others = sorted(kink.args, key=lambda arg: (arg.is_Number, _nodes(arg)))
+    limits = (sympy.S.Zero, sympy.oo) if isinstance(kink, sympy.Min) else (-sympy.oo, sympy.S.Zero)
+    return Bounded(variable, kink.func(*others), *limits)
+
+
+def _nodes(expr: Expr) -> int:
+    return len(list(sympy.preorder_traversal(expr)))
+
+
+def _is_zero(expr: Expr) -> bool:
+    return bool(expr.is_Number and expr.is_zero)
+
+
+def pieces(bounded: Expr) -> list[Piece | None]:
+    """The distance above the lower bound, the expression, and the distance below the upper."""
+    variable, expression, lower, upper = bounded.args
+
+    def distance(suffix: str, bound: Expr, gap: Expr) -> Piece | None:
+        if bound in (sympy.oo, -sympy.oo):
+            return None
+        return Piece(
+            suffix, gap, levels_text(gap), f"{levels_text(variable)} = {levels_text(bound)}"
+        )
+
+    return [
+        distance("@above", lower, variable - lower),
+        Piece("@E", expression, levels_text(expression), f"{levels_text(expression)} = 0"),
+        distance("@below", upper, upper - variable),
+    ]
+
+
+def declared(
+    about: Named, indices: tuple[Index, ...], split: list[Piece | None], names: list[str | None]
+) -> Complementarity:
+    """`names` are those of the variables that hold the pieces."""
+    parts = tuple(
+        Part(name, _size_of_terms(piece.expr), piece.text, piece.binding)
+        if piece and name
+        else None
+        for piece, name in zip(split, names, strict=True)
+    )
+    return Complementarity(
+        name=about.name, label=about.label, place=about.place, indices=indices, parts=parts
+    )
+
+
+def _size_of_terms(expr: Expr) -> Expr:
+    """What the expression would be if none of its terms cancelled."""
+    if isinstance(expr, sympy.Add | sympy.Mul):
+        return expr.func(*map(_size_of_terms, expr.args))
+    if isinstance(expr, Total):
+        return Total(expr.args[0], _size_of_terms(expr.args[1]))
+    return abs(expr) if expr.is_Number else sympy.Abs(expr, evaluate=False)

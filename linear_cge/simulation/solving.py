@@ -1,0 +1,82 @@
+"""Solves a model in one closure, for one shock after another."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..solve.bounds.complementarity import Complementarities
+from ..solve.bounds.course import Course, Reporter
+from ..solve.bounds.driver import arrive
+from ..solve.bounds.entry import Entry
+from ..solve.bounds.events import Events
+from ..solve.bounds.legs import Arrival, Leg, begin
+from ..solve.bounds.start import Start, examine_start
+from ..solve.failures import NoStart, PassFailed, Singular
+from ..solve.problem import Problem
+from ..solve.stepping.path import Group, ShockPath
+from ..solve.stepping.plan import Plan
+
+
+class Solver:
+    """`exogenous` is the user's closure, with the starting state of each complementarity."""
+
+    def __init__(self, problem: Problem, exogenous: np.ndarray, *, hold_unstable: bool) -> None:
+        self.problem, self._hold_unstable = problem, hold_unstable
+        self.bounds = Complementarities(problem.workspace, problem.variables)
+        self.exogenous = self.bounds.fixing(exogenous, self.bounds.first_states)
+        self.entry = Entry(problem.workspace, problem.variables, exogenous)
+        # Known once there has been a first pass.
+        self.start: Start | None = None
+
+    def first_leg(
+        self, shocks: np.ndarray, groups: Sequence[Group], plan: Plan, probes: Iterable[int] = ()
+    ) -> Leg:
+        """Build the system, and solve it once on the starting data."""
+        entry, legs = self.entry, dict[bytes, Leg]()
+
+        def first_pass(fixed: np.ndarray, more_probes: np.ndarray) -> ShockPath:
+            closure, cells = (
+                entry.holding(self.exogenous, fixed),
+                np.array([*probes, *more_probes], int),
+            )
+            legs[fixed.tobytes()] = begin(self.problem, closure, shocks, groups, plan, probes=cells)
+            return legs[fixed.tobytes()].path
+
+        self.problem.start_afresh()
+        try:
+            start = self.start or examine_start(
+                entry, first_pass, hold_unstable=self._hold_unstable
+            )
+            if start.fixed.tobytes() not in legs:
+                first_pass(start.fixed, np.delete(entry.profit, start.fixed))
+        except Singular as singular:
+            cause = (
+                "this closure does not determine the model: its matrix is singular, or nearly so."
+            )
+            raise NoStart(cause + self.diagnosis(singular.free_direction)) from None
+        except PassFailed as failure:
+            raise NoStart(f"on the starting data, {failure.cause}.", failure.place) from None
+        self.start = start
+        return legs[start.fixed.tobytes()]
+
+    def arrive(
+        self, first: Leg, shocks: np.ndarray, groups: Sequence[Group], report: Reporter
+    ) -> tuple[Arrival, Events]:
+        """The end of the path, and what happened at the bounds. Raises `PathEnds`."""
+        assert self.start is not None
+        events = Events(self.bounds, self.entry, self.start.held)
+        course = Course(
+            self.problem, self.bounds, self.entry, first, shocks, groups, report, events
+        )
+        return arrive(course, self.start), events
+
+    def diagnosis(self, free_direction: np.ndarray | None) -> str:
+        """What is wrong with the closure. `free_direction` is None where the counts differ."""
+        # Its graph routines are slow to import, and a sound run never needs them.
+        from ..solve.diagnosis.closures import ClosureDiagnosis
+
+        closure = self.entry.holding(self.exogenous, np.flatnonzero(self.entry.losses > 0))
+        try:
+            return ClosureDiagnosis(self.problem.system(closure)).explain(free_direction)
+        except PassFailed:
+            return ""

@@ -2,6 +2,7 @@
 
     python benchmarks/solve_gtap.py 20x41                    # made-up data of that size
     python benchmarks/solve_gtap.py DATA --tab gtapv7.tab    # your own data, and TAB file
+    python benchmarks/solve_gtap.py SIM.cmf                  # any command file, as it stands
     python benchmarks/solve_gtap.py DATA --ratios            # the comparisons of docs/speed.md
 
 Times on shared machines drift, so each is also given in yardsticks measured in the same run.
@@ -64,12 +65,12 @@ def command_file(scratch: Path, data: Path, model: str, steps: str, more: str = 
     return path
 
 
-def whole_process(path: Path, unit: float, options: list[str]) -> str:
-    command = [sys.executable, "-c", _MEASURED, "run", str(path), *options]
+def whole_process(path: Path, out: Path, unit: float, options: list[str]) -> str:
+    command = [sys.executable, "-c", _MEASURED, "run", str(path), "--out", str(out), *options]
     started = time.perf_counter()
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     seconds = time.perf_counter() - started
-    record = json.loads((path.parent / "sim_results" / "run.json").read_text())
+    record = json.loads((out / "run.json").read_text())
     peak = re.search(r"peak (\d+)", output)
     memory = f"{int(peak[1]) / 1e9:.2f} GB" if peak else "memory not measured"
     return (
@@ -128,7 +129,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("data", nargs="+", help="SECTORSxREGIONS[xMARGINS], or a data folder")
+    parser.add_argument("data", nargs="+", help="SECTORSxREGIONS[xMARGINS], data, or SIM.cmf")
     parser.add_argument("--steps", default="8 16 32", help="Gragg step counts")
     parser.add_argument("--tab", type=Path, help="also run this TAB file of GTAP version 7")
     parser.add_argument("--parquet", action="store_true")
@@ -139,12 +140,16 @@ def main() -> None:
     for data in options.data:
         with tempfile.TemporaryDirectory() as name:
             scratch, folder = Path(name), Path(data).resolve()
+            out, flags = scratch / "out", ["--parquet"] * options.parquet
+            if folder.suffix == ".cmf":
+                print(f"{data}: {whole_process(folder, out, unit, flags)}", flush=True)
+                continue
             if size := re.fullmatch(r"(\d+)x(\d+)(?:x(\d+))?", data):
                 folder = scratch / "data"
                 write_made_up_data(folder, int(size[1]), int(size[2]), margins=int(size[3] or 1))
             for model in ["gtap", *([str(options.tab.resolve())] if options.tab else [])]:
                 path = command_file(scratch, folder, model, options.steps)
-                measured = whole_process(path, unit, ["--parquet"] * options.parquet)
+                measured = whole_process(path, out, unit, flags)
                 print(f"{data}, {Path(model).name}: {measured}", flush=True)
             if options.ratios:
                 ratios(scratch, folder, options.steps)

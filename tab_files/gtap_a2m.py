@@ -102,7 +102,7 @@ model.check(
     is_armington | Eq(MAKES[c, a, r], 0) | (MAKESACTSHR[c, a, r] > 1 - 1e-6),
     "an activity that makes a Melitz commodity must make nothing else",
 )
-SIG = model.coefficient("SIG", c, equals=where(is_armington, 20, SIGMA[c]))
+SIG = model.coefficient("SIG", c, equals=where(is_armington, 20, SIGMA[c]), keep=True)
 ALPHA = model.coefficient("ALPHA", c, equals=where(is_armington, 20, PARETO[c]))
 
 # Sales on each link

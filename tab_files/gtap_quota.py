@@ -16,7 +16,7 @@ QUOTA = flow(
     header="QUOT",
     default=0,
     moves_with=quota[c, r] / qms[c, r],
-    label="imports allowed over actual imports, or 0 for no quota",
+    label="ratio of imports allowed to actual imports, or 0 for no quota",
 )
 spare = model.define(
     "spare",

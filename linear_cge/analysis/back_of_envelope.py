@@ -21,6 +21,15 @@ def domestic_supply_cost(goods: Sequence[tuple[float, float]]) -> Figure:
     return Figure(value, " ".join(f"-{share:.4g} x {_operand(cost)}" for share, cost in goods))
 
 
+def largest_cost_that_counts(sigma: float) -> float:
+    """The % rise in a variety's cost that the rule above values as much as its loss altogether.
+
+    Under CES, a variety with a small share s is worth s / (sigma - 1) of spending. A closed
+    industry's cost rises without limit, and buyers have long since turned to imports.
+    """
+    return 100 / (sigma - 1)
+
+
 def rebalancing_terms_of_trade(
     terms_of_trade: tuple[float, float], devaluation: tuple[float, float], *, sets_tariff: bool
 ) -> Figure:

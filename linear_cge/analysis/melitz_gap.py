@@ -2,10 +2,16 @@
 
 import pandas as pd
 
+from ..errors import some_of
 from ..report.tables import Table
 from ..results import Results
 from .accounts import VISIBLE, rest_note, with_rest
-from .back_of_envelope import domestic_supply_cost, other_tax_flows, rebalancing_terms_of_trade
+from .back_of_envelope import (
+    domestic_supply_cost,
+    largest_cost_that_counts,
+    other_tax_flows,
+    rebalancing_terms_of_trade,
+)
 
 _COLUMNS = (
     "(5) Domestic supply cost",
@@ -31,9 +37,20 @@ def _sets_tariff(results: Results) -> pd.Series:
     return pd.Series(tms.values.any(axis=(0, 1)) | tm.values.any(axis=0), index=list(tm.sets[1]))
 
 
+def _costs_that_count(melitz: Results) -> tuple[pd.Series, list[str]]:
+    """The % rises in the cost of domestic supply, and the industries where they were cut."""
+    costs = melitz["homecost"].loc[melitz_industries(melitz)]
+    if "SIG" not in melitz.coefficients:  # stored by an earlier release
+        return costs, []
+    sigmas = pd.Series(melitz.coefficients["SIG"].labelled())
+    limits = costs.index.get_level_values(0).map(sigmas.map(largest_cost_that_counts)).to_numpy()
+    return costs.clip(upper=limits), [f"{good} in {r}" for good, r in costs.index[costs > limits]]
+
+
 def back_of_envelope_table(armington: Results, melitz: Results, decimals: int) -> Table:
     runs = (armington, melitz)
-    shares, costs = pd.Series(melitz.coefficients["DOMSHR"].labelled()), melitz["homecost"]
+    shares = pd.Series(melitz.coefficients["DOMSHR"].labelled())
+    costs, capped = _costs_that_count(melitz)
     (tot_a, tot_m), (tax_a, tax_m) = (
         [run[name] for run in runs] for name in ("cnt_tot", "cnt_tax")
     )
@@ -72,6 +89,11 @@ def back_of_envelope_table(armington: Results, melitz: Results, decimals: int) -
     notes = [
         "(3) = (2) - (1), (4) = (5) + (6) + (7), and Unexplained = (3) - (4).",
         "(5) is minus the domestic good's share of consumption, times the % rise in its real cost.",
+        *[
+            "    That rise counts up to 100 / (sigma - 1), the worth of losing the good,",
+            f"    and is cut to that for {some_of(capped)}.",
+        ]
+        * bool(capped),
         "(6) is (Melitz / Armington real devaluation - 1) x Armington's (c). For the",
         "    region that sets the tariff, or where that ratio is unsound, it is the gap in (c).",
         "(7) is the gap in (d), Melitz less Armington.",

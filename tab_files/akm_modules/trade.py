@@ -27,8 +27,8 @@ model.equation(
 revenue = pborder[c, s, d] * qcomp[c, d] * (pcomp[c, d] / landed) ** SIGM[c]
 model.equation("E_trade", Eq(trade[c, s, d], revenue), label="demand by source, (2.8) and (2.11)")
 
-# High elasticities can shrink a link below the rounding in `trade` and `sellers`, which are kept as
-# percent changes. Values are therefore computed from prices and cut-offs, which keep their digits.
+# High elasticities can shrink a link below the rounding in `trade` and `sellers`, which fixed steps
+# keep as percent changes. So values are computed from prices and cut-offs, which keep their digits.
 SOLD = model.coefficient(
     "SOLD", c, s, d, equals=initial(TRAD[c, s, d]) * revenue, label="sales before tariff"
 )

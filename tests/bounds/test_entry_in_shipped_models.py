@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 import linear_cge
 from linear_cge import shipped
+from linear_cge.analysis.melitz_gap import back_of_envelope_table
 from linear_cge.data import read_har
 from linear_cge.data.table import write_array_csv, write_set_csv
 from linear_cge.experiment.made_up_data import random_blueprint, write_database
@@ -73,6 +74,15 @@ def test_explain_and_the_report_take_such_a_run(closing, tmp_path):
     assert "led to its end" in frame.set_index("Term").loc[CLOSED].tolist()
     page = linear_cge.write_report(closing, path=tmp_path / "page.html").read_text(encoding="utf-8")
     assert "<dt>Closed</dt><dd>num(&#34;sector2&#34;,&#34;region2&#34;) at about" in page
+
+
+def test_table_3_values_a_closed_industry_at_the_worth_of_its_variety(closing, data):
+    melitz = linear_cge.load(closing)
+    armington = solve_gtap(data, "closure = fixed_macro;" + TAX, "gtap_a2m")
+    table = back_of_envelope_table(armington, melitz, 3)
+    share = melitz.coefficients["DOMSHR"].values[1, 1]
+    assert table.frame.loc["region2", "(5) Domestic supply cost"] == pytest.approx(-100 * share / 3)
+    assert any("cut to that for sector2 in region2" in note for note in table.notes)
 
 
 def test_the_estimated_error_covers_the_true_one(data):

@@ -58,11 +58,11 @@ class Course:
 
         If it moved none, the complementarities' variables are, for the states gave no path.
         """
-        states, shocks = search.states(end), self.shocks.copy()
-        parts = states if len(search.industries) else self.bounds.positions(states)
-        led = np.append(self.entry.firms[search.industries], self.bounds.fixed(parts))
+        states, shocks = search.bounds.states(end), self.shocks.copy()
+        parts = states if len(search.firms.industries) else self.bounds.positions(states)
+        led = np.append(self.entry.firms[search.firms.industries], self.bounds.fixed(parts))
         shocks[led] = search.path.in_percent(end)[led]
-        return self._leg(self.first.plan, states, parts, search.industries, shocks)
+        return self._leg(self.first.plan, states, parts, search.firms.industries, shocks)
 
     def _leg(
         self,
@@ -119,7 +119,7 @@ class Course:
                 allowed += path.results(path.errors_in_percent(state, arrival.errors))
             if (path.results(path.errors_in_percent(state, errors)) <= allowed).all():
                 break
-        self.events.states = search.states(end)
+        self.events.states = search.bounds.states(end)
         errors += 0 if arrival.errors is None else arrival.errors
         residual = self.problem.residuals.largest(path, state)
         return replace(arrival, state=state, errors=errors, residual=residual), end

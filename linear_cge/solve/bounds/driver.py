@@ -102,7 +102,7 @@ def _let_firms_move(course: Course, industries: np.ndarray, end: PathEnds | None
     arrival, rest = course.meet(search, rest, lambda state: settling.rest(search.cleared(state)))
     judge(course, search, arrival)
     is_closed = settling.is_closed(rest)
-    events.close(industries[is_closed], search.rates(rest)[is_closed])
+    events.close(industries[is_closed], search.firms.rates(rest)[is_closed])
     events.stopped_short = settling.stopped_short
     events.came_to_rest, events.tipped = True, industries[settling.tipped]
     return arrival

@@ -13,7 +13,8 @@ import numpy as np
 from ..diagnosis.stability import inverse, unstable_directions
 from ..failures import End, PassFailed, PathEnds
 from .entry import CLOSED_LOG
-from .search import LOOSE, TIGHT, Motion, Search
+from .rows import Motion
+from .search import LOOSE, TIGHT, Goal, Search
 
 # The most that a step may move log firms: the first at an industry's full size, and the second once
 # it is all but gone. Between them, size times the cube of the move is constant, as is the error.
@@ -31,8 +32,8 @@ class Settling:
     """Arrays have one place for each of the search's industries."""
 
     def __init__(self, search: Search, tick: Callable[[], None]) -> None:
-        self._search, self._tick = search, tick
-        starts_closed = search.entry.losses[search.industries] > 0
+        self._search, self._firms, self._tick = search, search.firms, tick
+        starts_closed = self._firms.entry.losses[self._firms.industries] > 0
         self._floor = np.where(starts_closed, 0.0, CLOSED_LOG)
         self._full_size = self._floor - CLOSED_LOG
         self._first_duration = self._duration = 0.0
@@ -42,8 +43,8 @@ class Settling:
         self.tipped = np.zeros(0, int)
 
     def is_closed(self, state: np.ndarray) -> np.ndarray:
-        at_floor = self._search.logs(state) <= self._floor + 1e-3
-        return at_floor & (self._search.rates(state) <= 0)
+        at_floor = self._firms.logs(state) <= self._floor + 1e-3
+        return at_floor & (self._firms.rates(state) <= 0)
 
     def stable_rest(self, state: np.ndarray) -> np.ndarray:
         """Where firms come to rest from a state in which all other markets clear."""
@@ -51,24 +52,23 @@ class Settling:
         for _ in range(_MOST_NUDGES):
             state = self.rest(state)
             is_open = ~self.is_closed(state)
-            directions = unstable_directions(inverse(search.entry_slopes(state, is_open)))
+            directions = unstable_directions(inverse(search.responses_to_profit(state, is_open)))
             if not directions.size:
                 return state
             nudge = np.zeros(len(is_open))
             nudge[is_open] = directions[:, 0]
             leader = np.abs(nudge).argmax()
             self.tipped, self._duration = np.append(self.tipped, leader), 0.0
-            motion = Motion(search.logs(state), -0.1 * nudge / nudge[leader])
+            motion = Motion(self._firms.logs(state), -0.1 * nudge / nudge[leader])
             try:
-                state = search.move(state, 1.0, motion, TIGHT)
+                state = search.move(state, Goal(motion))
             except PassFailed:
                 break
         raise self._restless("they stay near an unstable point, and may circle it", self.tipped[-1])
 
     def rest(self, state: np.ndarray) -> np.ndarray:
         """A later call goes on with steps as long as the last."""
-        search = self._search
-        rates = search.rates(state)
+        rates = self._firms.rates(state)
         if not self._duration:
             fastest = np.abs(rates[~self.is_closed(state)]).max(initial=1e-12)
             self._first_duration = self._duration = 0.8 * _USUAL_MOVE / fastest
@@ -82,15 +82,17 @@ class Settling:
                 is_forced = np.zeros(len(rates), bool)
                 if self._duration < _SHORTEST * self._first_duration:
                     state = self._stop_short(state)
-                    rates, self._duration = search.rates(state), self._first_duration
+                    rates, self._duration = self._firms.rates(state), self._first_duration
                 continue
-            moves = np.abs(search.logs(after) - search.logs(state))
+            moves = np.abs(self._firms.logs(after) - self._firms.logs(state))
             room = self._limits(after)[~is_forced] / np.maximum(moves[~is_forced], 1e-300)
-            state, rates, size = after, search.rates(after), moves.max()
+            state, rates, size = after, self._firms.rates(after), moves.max()
             if size < _AT_REST and self._duration > 100 * self._first_duration:
                 return state
-            if search.logs(state).max() > _LARGEST_GROWTH_LOG:
-                raise self._restless("they grow without limit", int(search.logs(state).argmax()))
+            if self._firms.logs(state).max() > _LARGEST_GROWTH_LOG:
+                raise self._restless(
+                    "they grow without limit", int(self._firms.logs(state).argmax())
+                )
             growth = np.clip(0.8 * room.min(initial=np.inf), 0.5, 2.5 if size > 0.05 else 10)
             self._duration = min(self._duration * growth, 1e7 * self._first_duration)
         raise self._restless(f"they are still moving after {_MOST_STEPS} steps", self._busy(state))
@@ -101,16 +103,18 @@ class Settling:
         """
         search, busy = self._search, self._busy(state)
         failure = self._restless("the other markets stop clearing", busy)
-        if self._sizes(state)[busy] > _NEARLY_GONE or search.rates(state)[busy] > 0:
+        if self._sizes(state)[busy] > _NEARLY_GONE or self._firms.rates(state)[busy] > 0:
             raise failure from None
         try:
             for _ in range(4):
-                motion = Motion(search.logs(state), 0.1 * (np.arange(len(self._floor)) == busy))
-                state = search.move(state, 1.0, motion, TIGHT)
+                motion = Motion(
+                    self._firms.logs(state), 0.1 * (np.arange(len(self._floor)) == busy)
+                )
+                state = search.move(state, Goal(motion))
         except PassFailed:
             raise failure from None
-        self._floor[busy] = search.logs(state)[busy]
-        self.stopped_short[int(search.industries[busy])] = float(self._sizes(state)[busy])
+        self._floor[busy] = self._firms.logs(state)[busy]
+        self.stopped_short[int(self._firms.industries[busy])] = float(self._sizes(state)[busy])
         return state
 
     def _step(
@@ -118,14 +122,14 @@ class Settling:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The next state, and the industries whose moves were cut to their limits."""
         search, limits = self._search, self._limits(state)
-        logs, is_small = search.logs(state), self._sizes(state) < _NEARLY_GONE
+        logs, is_small = self._firms.logs(state), self._sizes(state) < _NEARLY_GONE
         lowest = np.maximum(-limits, np.minimum(self._floor - logs, 0))
         longest = np.where(rates < 0, lowest, limits)
         is_forced = (is_forced & (np.abs(rates) * self._duration > limits)) | self.is_closed(state)
         while True:
             motion = Motion(logs, np.where(is_forced, longest, np.nan), self._duration)
-            forecast = search.first_step(state, 1.0, motion)
-            moves = search.logs(forecast.x)
+            forecast = search.first_step(state, Goal(motion))
+            moves = self._firms.logs(forecast.x)
             too_far = ~is_forced & ((moves < lowest - 1e-9) | (moves > limits))
             leader = np.argmax(np.abs(moves) / limits * ~is_forced)
             if (too_far & ~is_small).any() or _against(moves[leader], rates[leader]):
@@ -135,7 +139,7 @@ class Settling:
             longest = np.where(too_far, np.where(moves < 0, lowest, limits), longest)
             is_forced = is_forced | too_far
         after = search.finish(forecast, TIGHT if is_near else LOOSE)
-        moves, new_rates = search.logs(after) - logs, search.rates(after)
+        moves, new_rates = self._firms.logs(after) - logs, self._firms.rates(after)
         overshoots = is_forced & (longest * new_rates < 0) & (np.abs(longest) > _NOTICEABLE)
         if overshoots.any() or (np.abs(moves) > 1.5 * limits).any():
             raise PassFailed("the step is too long")
@@ -144,16 +148,16 @@ class Settling:
 
     def _sizes(self, state: np.ndarray) -> np.ndarray:
         """Firms over their number when the industry was open."""
-        return np.exp(self._search.logs(state) - self._full_size)
+        return np.exp(self._firms.logs(state) - self._full_size)
 
     def _limits(self, state: np.ndarray) -> np.ndarray:
         return np.clip(_USUAL_MOVE / np.cbrt(self._sizes(state)), _USUAL_MOVE, _LARGEST_MOVE)
 
     def _busy(self, state: np.ndarray) -> int:
-        return int(np.abs(self._search.rates(state) * ~self.is_closed(state)).argmax())
+        return int(np.abs(self._firms.rates(state) * ~self.is_closed(state)).argmax())
 
     def _restless(self, how: str, leader: int) -> PathEnds:
-        (name,) = self._search.entry.names(self._search.industries[[leader]])
+        (name,) = self._firms.entry.names(self._firms.industries[[leader]])
         cause = f"no point of rest was found as firms enter and leave: {how}, above all in {name}."
         return PathEnds(cause, kind=End.UNDEFINED)
 

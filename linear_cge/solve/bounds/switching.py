@@ -35,15 +35,15 @@ def solve_with_bounds(course: Course, plan: Plan) -> Arrival:
                 raise
             arrival, _ = course.meet(search, search.apply_shock(), search.cleared)
             break
-        if not finds_states or not len(_broken(search, arrival, states, _ERRORS_ALLOWED)):
+        if not finds_states or not len(_broken(course, search, arrival, _ERRORS_ALLOWED)):
             break
         try:
             end = search.cleared(search.path.adopted(arrival.leg.path, arrival.state))
         except PassFailed:
             end = search.apply_shock()
-        if np.array_equal(states, search.states(end)):
+        if np.array_equal(states, search.bounds.states(end)):
             break
-        states = search.states(end)
+        states = search.bounds.states(end)
     judge(course, search, arrival)
     return arrival
 
@@ -55,7 +55,7 @@ def _likely_states(course: Course, search: Search) -> np.ndarray:
             return course.events.states
         except PathEnds:
             pass  # Euler steps cannot swap one bound for another at once, and the search can
-    return search.states(search.apply_shock())
+    return search.bounds.states(search.apply_shock())
 
 
 def _approximately(course: Course, search: Search) -> Arrival:
@@ -71,21 +71,21 @@ def _approximately(course: Course, search: Search) -> Arrival:
     return Arrival(leg, state, None, 1, course.problem.residuals.largest(path, state))
 
 
-def _broken(search: Search, arrival: Arrival, states: np.ndarray, errors: float) -> np.ndarray:
+def _broken(course: Course, search: Search, arrival: Arrival, errors: float) -> np.ndarray:
     """The cells that end on the wrong side of a bound, by more than so many estimated errors."""
-    bounds, allowed = search.bounds, _ROUNDING * search.scales
+    bounds, allowed = course.bounds, _ROUNDING * search.bounds.scales
     levels = bounds.levels(arrival.leg.path, arrival.state)
     if arrival.errors is not None:
         moved = bounds.levels(arrival.leg.path, arrival.state + arrival.errors)
         allowed += errors * np.abs(np.subtract(moved, levels, 0 * allowed, where=bounds.cells >= 0))
-    return bounds.breaks(levels, states, allowed)
+    return bounds.breaks(levels, course.events.states, allowed)
 
 
 def judge(course: Course, search: Search, arrival: Arrival) -> None:
     """Refuse results that break a complementarity, or warn of them."""
-    bounds, options, states = course.bounds, course.first.plan.bounds, course.events.states
-    clearly = _broken(search, arrival, states, _ERRORS_ALLOWED)
-    at_all = _broken(search, arrival, states, 0.0) if arrival.leg.plan.steps else clearly
+    bounds, options = course.bounds, course.first.plan.bounds
+    clearly = _broken(course, search, arrival, _ERRORS_ALLOWED)
+    at_all = _broken(course, search, arrival, 0.0) if arrival.leg.plan.steps else clearly
     if not len(broken := clearly if len(clearly) else at_all):
         return
     levels, others = bounds.levels(arrival.leg.path, arrival.state), len(broken) - 1

@@ -4,6 +4,8 @@ from typing import Any
 
 from .errors import some_of
 
+HELD = "Firms held, for a stable start"
+
 
 def method_text(method: dict[str, Any]) -> str:
     steps = method["steps"]
@@ -32,14 +34,20 @@ def bounds_texts(info: dict[str, Any]) -> dict[str, str]:
     return {heading: text for heading, text in found.items() if text}
 
 
+def entry_notes(info: dict[str, Any]) -> list[str]:
+    """What `bounds_texts` says of entry, in sentences."""
+    texts = _entry_texts(info["entry"]) if "entry" in info else {}
+    return [f"{heading}: {text}." for heading, text in texts.items() if text]
+
+
 def _entry_texts(entry: dict[str, Any]) -> dict[str, str]:
-    when = {name: f" at about {_share(share)}" for name, share in entry["closed_at"].items()}
+    when = {name: f" at {_share(share, 'about ')}" for name, share in entry["closed_at"].items()}
     jumps = [
         f"at {_share(jump['share'])}, led by {some_of(jump['industries'])}"
         for jump in entry["jumps"]
     ]
     found = {
-        "Firms held, for a stable start": ", ".join(entry["held"]),
+        HELD: ", ".join(entry["held"]),
         "Closed": ", ".join(name + when.get(name, "") for name in entry["closed"]),
         "Still closed": ", ".join(entry["stayed_closed"]),
         "Reopened": ", ".join(entry["reopened"]),
@@ -54,8 +62,8 @@ def _entry_texts(entry: dict[str, Any]) -> dict[str, str]:
     return found
 
 
-def _share(share: float) -> str:
-    return f"{100 * share:.2g}% of the shock" if share < 0.995 else "the end of the shock"
+def _share(share: float, about: str = "") -> str:
+    return f"{about}{100 * share:.2g}% of the shock" if share < 0.995 else "the end of the shock"
 
 
 def _binding(before: dict[str, list[str]], after: dict[str, list[str]]) -> str:

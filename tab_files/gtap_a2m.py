@@ -5,6 +5,8 @@ so any GTAP closure gives GTAP's answers. The closure file a2m_melitz turns an i
 The parameters FIXEDVA and ONEPRICE give such an industry GTAP-HET's two departures (section 4).
 """
 
+from sympy import Max
+
 from linear_cge import is_exogenous
 
 from .gtap import *
@@ -125,18 +127,26 @@ VLINK = model.coefficient(
 SMV = model.coefficient("SMV", c, s, link, equals=initial(share(link, VLINK[c, s, link])))
 
 # Real data have links and industries with no sales, or with only a trace in the place of a zero.
-# An industry that an earlier run closed keeps a trace too, and LOSS tells it from those.
-LOSS = model.data(
-    "LOSS",
+# An industry that an earlier run closed keeps a trace too, and EARN tells it from those.
+EARN = model.data(
+    "EARN",
     c,
     s,
     file="GTAPDATA",
-    default=0,
-    at_least=0,
-    below=1,
-    label="share of its entry cost that a firm would lose, in a closed industry",
+    default=1,
+    at_most=1,
+    label="share of its entry cost that a firm earns: under 1 if closed",
 )
-has_firms = (initial(VCB[c, s]) > 1e-9 * initial(INCOME[s])) | (LOSS[c, s] > 0)
+least_sales = where(EARN[c, s] < 1, 0, 1e-9 * initial(INCOME[s]))
+FIRMS = model.coefficient(
+    "FIRMS", c, s, equals=where(initial(VCB[c, s]) > least_sales, 1), label="1 if there are any"
+)
+has_firms = FIRMS[c, s] > 0
+model.check(
+    is_armington | (EARN[c, s] >= 1) | (VCB[c, s] <= 1e-4 * INCOME[s]),
+    "EARN under 1 says that an industry is closed, so it should have only a trace of sales",
+    warn=True,
+)
 
 # With a margin for each unit, a link has no equilibrium once the FOB price is under 1/SIGMA of the
 # landed price. An empty link's margin is made up, so where it is large it is kept ad valorem.
@@ -199,7 +209,7 @@ ENTRYCOST = model.coefficient(
     "ENTRYCOST",
     c,
     s,
-    equals=ENTRYSHR[c] / where(is_armington, 1, 1 - LOSS[c, s]),
+    equals=ENTRYSHR[c] / where(is_armington, 1, Max(EARN[c, s], 1e-15)),
     label="firms' set-up over sales, at the start",
 )
 COSTS = model.coefficient(
@@ -242,7 +252,9 @@ model.equation(
     ),
     label="(13) pure profit",
 )
-pure_profit = PROFIT0[c, r] + d_revMeltot[c, r]
+# In an industry with no firms, d_revMeltot only stands in for their number.
+more_profit = where(FIRMS[c, r] > 0, d_revMeltot[c, r])
+pure_profit = PROFIT0[c, r] + more_profit
 
 # The updated data count pure profit in the output tax, so that they balance. The model itself
 # values output at factory prices.
@@ -255,8 +267,10 @@ FACTORY = model.coefficient(
     label="output after tax, at factory prices",
 )
 at_factory_prices = {MAKEB[c, a, r]: FACTORY[c, a, r]}
-model.replace(at_factory_prices, within=["TAXROUT", "E_pb", "E_cnt_tax"])
-model.replace({TAXROUT[r]: TAXROUT[r] + total(c, pure_profit)})
+model.replace(at_factory_prices, within=["E_pb", "E_cnt_tax"])
+first_profit = initial(MAKEB[c, a, r]) * (1 - COSTS[c, r])
+model.replace({MAKEB[c, a, r]: FACTORY[c, a, r] + first_profit}, within=["TAXROUT"])
+model.replace({TAXROUT[r]: TAXROUT[r] + total(c, more_profit)})
 factory_sales = initial(VCB[c, s]) * COSTS[c, s] * pds[c, s] * qc[c, s]
 profit_margin = where(initial(VCB[c, s]) > 0, total(link, link_profit) / factory_sales)
 model.update(MAKEB[c, a, s], FACTORY[c, a, s] * (1 + profit_margin))
@@ -324,7 +338,7 @@ model.replace(
 # Firms enter and leave as pure profit stands to what they all pay to set up.
 cost_of_entry = hf[c, s] * psetup[c, s] * pbundle[c, s] * fqbundle[c, s]
 entry_costs = where(has_firms, initial(VCB[c, s]) * ENTRYCOST[c, s] * num[c, s] * cost_of_entry)
-model.free_entry(num[c, s], d_revMeltot[c, s], size=entry_costs, loss=LOSS[c, s])
+model.free_entry(num[c, s], d_revMeltot[c, s], size=entry_costs, earnings=EARN[c, s])
 
 # (12) takes the typical and the marginal firm's prices to move together, and one price breaks that.
 # The cut-off still rests on what the marginal firm could sell at a markup on its own cost.
@@ -361,7 +375,7 @@ model.replace(
     within=["E_cnt_tax"],
 )
 bundles_cost = pbundle[c, r] * qbundle[c, r]
-real_profit = 100 * delta(d_revMeltot[c, r]) - pure_profit * percent(bundles_cost)
+real_profit = 100 * delta(more_profit) - pure_profit * percent(bundles_cost)
 model.add_term("E_cnt_tax", in_points(total(c, real_profit)))
 
 # What the back-of-the-envelope comparison and Figure 2 need
@@ -402,12 +416,12 @@ def extend_ev_decomposition() -> None:
     def shift_among_links(base: Any) -> Any:
         return total(link, d_revtxMel[c, r, link] * percent(qs[c, r, link] / base))
 
-    more_profit = pure_profit * percent(qbundle[c, r] / pop[r])
+    carried = pure_profit * percent(qbundle[c, r] / pop[r])
     markup = ev_term(
         "ev_alloc_markup",
         c,
         r,
-        grows_by=as_ev(where(is_armington, shift_among_links(pop[r]), more_profit)),
+        grows_by=as_ev(where(is_armington, shift_among_links(pop[r]), carried)),
         label="sales that carry pure profit, counted in prodtax",
     )
     model.add_term("E_ev_alloc_comtax_prodtax", delta(markup[c, r]))

@@ -34,7 +34,15 @@ LICENCE = model.data(
 tlicence = model.variable("tlicence", c, r, start=LICENCE[c, r], label="power of a licence's price")
 model.update(LICENCE[c, r], tlicence[c, r])
 model.replace({tm[c, d]: tm[c, d] * tlicence[c, d] / initial(LICENCE[c, d])}, within=["E_pmds"])
+# A target rate is for the tariff itself.
+model.replace({VMSB[c, s, d]: VMSB[c, s, d] / LICENCE[c, d]}, within=["POW_tms"])
 
+model.check(
+    (initial(QUOTA[c, r]) > 0) | Eq(quota[c, r], 1),
+    "a shock to quota acts only where QUOTA is above 0",
+    warn=True,
+    on_shocks=True,
+)
 model.complementarity(
     "E_tlicence",
     tlicence[c, r],

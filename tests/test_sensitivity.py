@@ -162,6 +162,13 @@ def test_draws_whose_path_ends_have_no_solution():
     assert "singular" in study.draws["cause"][3]
 
 
+def test_draws_that_hold_different_industries_are_a_warning():
+    Path("entry.cmf").write_text(ENTRY["entry.cmf"] + "entry = where_stable;")
+    with pytest.warns(UserWarning, match="mix closures"):
+        study = sensitivity("entry.cmf", "K = values -2 -0.3 2", method="grid")
+    assert study.draws["cause"][2].startswith("Closed: n") and "held" in study.draws["cause"][3]
+
+
 def test_draws_without_a_stable_solution_are_told_apart_and_counted(cli):
     grid = ["--method", "grid", "--vary", "K = values -6 -3 -2 -0.3 0 2"]
     status, out, err = cli("sensitivity", "entry.cmf", *grid, "--export", "tables.md")

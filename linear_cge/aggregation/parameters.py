@@ -22,8 +22,8 @@ def averaged_parameters(
     mobility: Sequence[str],
     warn: Warn,
 ) -> dict[str, np.ndarray]:
-    # DPSM is kept with the flows, so it is no sign of a parameter file.
-    if not (PARAMETERS.keys() - {"DPSM"}) & data.arrays.keys():
+    # These two are kept with the flows, so they are no sign of a parameter file.
+    if not (PARAMETERS.keys() - {"DPSM", "EARN"}) & data.arrays.keys():
         warn(
             f"{short_path(data.source)} has no parameters, such as ESBD, so the result has none. "
             "To aggregate them, put their file, usually default.prm, in the data folder."
@@ -50,6 +50,10 @@ def averaged_parameters(
         if mixed.any():
             sectors = [groupings["COMM"].new.elements[at] for at in np.flatnonzero(mixed)]
             warn(f"{name} is given for only some members of {some_of(sectors)}, so it is 0 there.")
+    if "EARN" in averaged:
+        # An industry is closed only if all its members are.
+        is_open = (data.arrays["EARN"] >= 1).astype(float)
+        averaged["EARN"][summed(is_open, [groupings["COMM"], groupings["REG"]]) > 0] = 1
     if "ETRE" in averaged:
         _set_etrae(averaged["ETRE"], groupings["ENDW"], data.mobility(), mobility, warn)
     if "EFLG" in data.arrays:

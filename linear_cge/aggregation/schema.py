@@ -120,6 +120,7 @@ PARAMETERS = {
     "ESBS": Parameter("m", lambda flows: flows["VST"].sum(1)),
     "RFLX": Parameter("r", lambda flows: flows["VKB"]),
     "DPSM": Parameter("r", income),
+    "EARN": Parameter("cr", lambda flows: flows["MAKB"].sum(1)),
     # With the same weights for both, the shape stays at least SIGMA - 1.
     "SIGM": Parameter("c", _world_output, optional=True),
     "PARE": Parameter("c", _world_output, optional=True),

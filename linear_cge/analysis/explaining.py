@@ -87,7 +87,7 @@ def explanation_of(
     notes = _markets(roots)
     if len(cells) == 1:
         notes += _alternatives(leg, own, cells[0], chains.row[0])
-    notes += _guided(leg)
+    notes += _guided(leg, roots)
     if replay.changed:
         notes.append(f"Since the run, {some_of(replay.changed)} changed, but the results did not.")
     warnings = (
@@ -162,8 +162,8 @@ def _rows_in(
     return rows[cells]
 
 
-def _guided(leg: Leg) -> list[str]:
-    if not len(leg.guided):
+def _guided(leg: Leg, roots: list[Term]) -> list[str]:
+    if not any(term.source == GUIDED for root in roots for _, term in root.rows()):
         return []
     return [
         f"The path of this run leads {leg.path.variables.summary(leg.guided)} straight to where "

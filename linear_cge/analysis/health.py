@@ -42,6 +42,9 @@ def examine(simulation: Simulation) -> list[Finding]:
             worst.size
         )
         findings.append(Finding("Levels equations", worst.size <= _TOLERANCE, detail))
+    if path.system.has_switches:
+        why = "the bounds that bind at the start leave some variables free, so nothing has a slope"
+        return [*findings, Finding("Homogeneity", None, why), Finding("Walras' law", None, why)]
     return [*findings, _homogeneity(path, candidates), _walras(path, path.results(first_rate))]
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import short_path
+from ..run_wording import entry_notes
 from .commands import Decimals, app
 from .options import Export
 from .terminal import warn
@@ -35,6 +36,7 @@ def compare(
     if export is not None:
         write_tables(tables, export, decimals, inputs_of(runs[first].info, runs[second].info))
     print("\n".join(render(table, decimals) for table in tables), end="")
+    warn((f"{path}: {text}" for path in runs for text in entry_notes(runs[path].info)), "note")
     warn(f"{path}: {text}" for path, results in runs.items() for text in results.info["warnings"])
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ..run_wording import entry_notes
 from .commands import Decimals, app
 from .options import Export
 from .terminal import warn
@@ -59,4 +60,5 @@ def welfare(
     if export:
         write_tables(tables, export, decimals, inputs_of(results.info))
     print(text, end="")
+    warn(entry_notes(results.info), "note")
     warn(results.info["warnings"])

@@ -17,7 +17,7 @@ from ..model.loader import load_model
 from ..report.export import as_csv
 from ..report.figures import import_market_figure, welfare_figure
 from ..report.tables import Table, render
-from ..run_wording import bounds_texts
+from ..run_wording import entry_notes
 from ..simulation.command_file import read_commands
 from ..simulation.commands import Placed
 from ..simulation.origin import Origin
@@ -199,7 +199,7 @@ def _heading(
         _policy(setting),
         f"Melitz: sigma {setting.sigma:g}, Pareto shape {setting.pareto:g}. "
         f"Quality-adjusted imports change by {melitz_imports:+.2f}%.",
-        *(f"  {heading}: {text}." for heading, text in bounds_texts(melitz_info).items()),
+        *(f"  {text}" for text in entry_notes(melitz_info)),
         _about_match(match, armington_imports),
     ]
     if setting.hold_unstable and not melitz_info.get("entry", {}).get("held"):

@@ -285,15 +285,15 @@ class Model:
         self._accounts = st.Accounts(welfare.name, {v.name: head for head, v in terms.items()})
 
     def free_entry(
-        self, firms: Expr, profit: Expr, size: Expr = 1, *, loss: Expr | None = None
+        self, firms: Expr, profit: Expr, size: Expr = 1, *, earnings: Expr | None = None
     ) -> None:
         """Say that firms enter for profit, wherever the closure fixes `profit` and frees `firms`.
 
         Industries may then close and reopen. Profit over `size` is profit per firm over the cost
-        of entry. `loss` is data in which a run records the share of that cost that a firm in a
-        closed industry would lose, so that a further run can go on from there.
+        of entry. `earnings` is data in which a run records the share of that cost that a firm in a
+        closed industry would earn, so that a further run can go on from there.
         """
-        given = [firms, profit, *([] if loss is None else [loss])]
+        given = [firms, profit, *([] if earnings is None else [earnings])]
         arrays = [getattr(array, "array", "") for array in given]
         variables = self._names.variables
         if not set(arrays[:2]) <= variables.keys() or firms.subscripts != profit.subscripts:
@@ -302,11 +302,13 @@ class Model:
             raise CgeError(f"{arrays[0]} counts firms, so it must be a percent variable.")
         indices = tuple(map(as_index, firms.subscripts))
         self._names.check(firms + profit, indices)
-        if loss is not None and (
+        if earnings is not None and (
             not any(isinstance(s, st.Read) and s.name == arrays[2] for s in self._statements)
             or self._names.array(arrays[2]).sets != tuple(index.over for index in indices)
         ):
-            raise CgeError("loss takes data that the model reads, over the same sets as the firms.")
+            raise CgeError(
+                "earnings takes data that the model reads, over the same sets as the firms."
+            )
         size = self._levels_expression(size, indices)
         self._free_entry[firms] = st.FreeEntry(arrays[0], arrays[1], indices, size, *arrays[2:])
 

@@ -217,14 +217,14 @@ class Accounts:
 class FreeEntry:
     """The variables for the number of firms and for profit. Profit over `size` is per firm.
 
-    `loss` names the data that say which industries are closed, and how far they are from reopening.
+    `earnings` names the data that say which industries are closed, and how far from reopening.
     """
 
     firms: str
     profit: str
     indices: tuple[Index, ...]
     size: Expr
-    loss: str = ""
+    earnings: str = ""
 
 
 @dataclass(frozen=True)

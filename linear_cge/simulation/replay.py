@@ -70,8 +70,6 @@ class Replay:
         """The run's path just after a first pass, and its solution if that had to be found."""
         simulation = self.simulation
         first, solver = simulation.first_leg(), simulation.solver
-        if not simulation.plan.bounds.runs_accurately:
-            raise CgeError("a run with do_acc_run = no has no one closure to explain it in.")
         is_known_smooth = (
             self.stored is not None and not self.changed and "entry" not in self.stored.info
         )
@@ -79,6 +77,11 @@ class Replay:
             return first, None
         arrival, _ = simulation.arrive(first)
         path, plan = arrival.leg.path, replace(arrival.leg.plan, watched=None)
+        if path.system.has_switches:
+            raise CgeError(
+                "this run was not solved along one path in one closure, so its results cannot be "
+                "split among the terms of their equations."
+            )
         solution = arrival.reported()
         # The terms' first weights and sizes are read off the starting data.
         path.hold_in_logs(np.zeros_like(path.in_logs))

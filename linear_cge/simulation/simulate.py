@@ -203,7 +203,7 @@ class Simulation:
             info["accuracy"], warnings = assess(path, plan, solution, arrival.residual)
             info["warnings"] = events.all_warnings() + warnings + self._unused_shocks(events)
             final = self.workspace.conclude(path.inputs(arrival.state))
-            final.revise(events.entry.updated_losses(events.losses))
+            final.revise(events.entry.updated_earnings(events.earnings))
         if self.problem.effort.fell_back:
             info["notes"].append(
                 "the fast approximate factorisation did not converge, so an exact one was used."

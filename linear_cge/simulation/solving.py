@@ -1,6 +1,7 @@
 """Solves a model in one closure, for one shock after another."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..solve.bounds.course import Course, Reporter
 from ..solve.bounds.driver import arrive
 from ..solve.bounds.entry import Entry
 from ..solve.bounds.events import Events
-from ..solve.bounds.legs import Arrival, Leg, begin
+from ..solve.bounds.legs import Arrival, Leg, begin, begin_at_a_tie
 from ..solve.bounds.start import Start, examine_start
 from ..solve.failures import NoStart, PassFailed, Singular
 from ..solve.problem import Problem
@@ -50,6 +51,11 @@ class Solver:
             if start.fixed.tobytes() not in legs:
                 first_pass(start.fixed, np.delete(entry.profit, start.fixed))
         except Singular as singular:
+            if len(self.bounds) and not len(entry):
+                with suppress(PassFailed):
+                    leg = begin_at_a_tie(self.problem, self.bounds, self.exogenous, shocks, plan)
+                    self.start = examine_start(entry, first_pass, hold_unstable=False)
+                    return leg
             cause = (
                 "this closure does not determine the model: its matrix is singular, or nearly so."
             )
@@ -65,17 +71,19 @@ class Solver:
         """The end of the path, and what happened at the bounds. Raises `PathEnds`."""
         assert self.start is not None
         events = Events(self.bounds, self.entry, self.start.held)
-        course = Course(
-            self.problem, self.bounds, self.entry, first, shocks, groups, report, events
-        )
-        return arrive(course, self.start), events
+        model = self.problem, self.bounds, self.entry
+        closure = self.entry.holding(self.exogenous, self.start.fixed)
+        course = Course(*model, closure, first, shocks, groups, report, events)
+        arrival = arrive(course, self.start)
+        events.warnings += course.warnings()
+        return arrival, events
 
     def diagnosis(self, free_direction: np.ndarray | None) -> str:
         """What is wrong with the closure. `free_direction` is None where the counts differ."""
         # Its graph routines are slow to import, and a sound run never needs them.
         from ..solve.diagnosis.closures import ClosureDiagnosis
 
-        closure = self.entry.holding(self.exogenous, np.flatnonzero(self.entry.losses > 0))
+        closure = self.entry.holding(self.exogenous, self.entry.closed_at_start)
         try:
             return ClosureDiagnosis(self.problem.system(closure)).explain(free_direction)
         except PassFailed:

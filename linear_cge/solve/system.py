@@ -26,6 +26,7 @@ class LinearSystem:
         effort: Effort | None = None,
     ) -> None:
         self._switches = np.zeros((0, 1), int) if switches is None else switches
+        self.has_switches = len(self._switches) > 0
         self.exogenous = exogenous.copy()
         self.exogenous[self._switches[self._switches >= 0]] = False
         self.workspace, self.variables, self.equations = workspace, variables, equations

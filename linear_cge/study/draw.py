@@ -16,6 +16,7 @@ from ..errors import CgeError
 from ..labels import Labels
 from ..model.statements import LinearModel
 from ..results import Results
+from ..run_wording import entry_notes
 from ..simulation.accuracy import POOR
 from ..simulation.commands import Commands
 from ..simulation.simulate import Simulation
@@ -153,7 +154,7 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
     values = np.concatenate([results.variables[name].values.ravel() for name in draw.variables])
     if not np.isfinite(values).all():
         return failed(draw.number, "some results are not finite.")
-    remarks = [(0, text) for text in results.info["warnings"]]
+    remarks = [(0, text) for text in (*results.info["warnings"], *entry_notes(results.info))]
     estimate = results.info["accuracy"]["estimated_error"]
     return Verdict(draw.number, _status_of(results), remarks, estimate, values)
 

@@ -11,6 +11,7 @@ import pandas as pd
 from ..errors import some_of, suggestion
 from ..report.tables import Table, render
 from ..results import Array
+from ..run_wording import HELD
 from ..solve.layout import Block
 from .design import Design
 from .draw import Status, Verdict
@@ -54,6 +55,7 @@ class Study(Mapping[str, pd.DataFrame]):
             "notes": list(design.notes),
         }
         self.doubts = [*design.warnings, *_missing_draws(verdicts, self._centre, len(used))]
+        self.doubts += _different_closures(verdicts)
         is_curved = False
         if used and self._centre:
             is_curved = self._check_centre(verdicts[self._centre - 1])
@@ -194,6 +196,15 @@ class Study(Mapping[str, pd.DataFrame]):
             )
         if used > 1 and not is_curved and not self._statistics[:, COLUMNS.index("sd")].any():
             yield "no result differs between the draws. Does the model use what is varied?"
+
+
+def _different_closures(verdicts: Sequence[Verdict]) -> Iterator[str]:
+    counted = [verdict for verdict in verdicts if verdict.status.counts]
+    if len({tuple(r for r in v.remarks if r[1].startswith(HELD)) for v in counted}) > 1:
+        yield (
+            "the draws hold the firms of different industries, so the statistics mix closures. "
+            "draws.csv lists them. Swaps in the command file would hold the same in all."
+        )
 
 
 def _missing_draws(verdicts: Sequence[Verdict], centre: int | None, used: int) -> Iterator[str]:

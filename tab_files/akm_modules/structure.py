@@ -20,17 +20,16 @@ fentry = model.variable("fentry", c, s, label="Krugman fixed cost, or Melitz ent
 entryslack = model.variable("entryslack", c, s, label="exogenous under free entry")
 free_entry = is_exogenous(entryslack[c, s])
 
-# A trace of sales stands for a zero, unless LOSS says that an earlier run closed the sector.
-LOSS = model.data(
-    "LOSS",
+# A trace of sales stands for a zero, unless EARN says that an earlier run closed the sector.
+EARN = model.data(
+    "EARN",
     c,
     s,
-    default=0,
-    at_least=0,
-    below=1,
-    label="share of its entry cost that a firm would lose, in a closed sector",
+    default=1,
+    at_most=1,
+    label="share of its entry cost that a firm earns: under 1 if closed",
 )
-has_firms = (SALES0[c, s] > 1e-9 * INCOME0[s]) | (LOSS[c, s] > 0)
+has_firms = SALES0[c, s] > where(EARN[c, s] < 1, 0, 1e-9 * INCOME0[s])
 model.equation(
     "E_firms",
     Eq(
@@ -39,7 +38,7 @@ model.equation(
     ),
     label="free entry, (2.10) and (2.14)",
 )
-model.free_entry(firms[c, s], entryslack[c, s], size=where(has_firms, 1), loss=LOSS[c, s])
+model.free_entry(firms[c, s], entryslack[c, s], size=where(has_firms, 1), earnings=EARN[c, s])
 
 SIGM = model.data("SIGM", c, above=0, label="substitution among sources or varieties")
 model.check(~free_entry | (SIGM[c] > 1), "SIGM must be above 1 in a Krugman or Melitz sector")

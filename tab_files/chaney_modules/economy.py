@@ -29,15 +29,14 @@ model.equation(
     Eq(firms[r] * fentry[r], where(initial(SALES[r]) > 0, profit[r] / wage[r], 1)),
     label="entry costs use up profit",
 )
-LOSS = model.data(
-    "LOSS",
+EARN = model.data(
+    "EARN",
     r,
-    default=0,
-    at_least=0,
-    below=1,
-    label="share of its entry cost that a firm would lose, where none is left",
+    default=1,
+    at_most=1,
+    label="share of its entry cost that a firm earns: under 1 if closed",
 )
-model.free_entry(firms[r], fentry[r], size=where(initial(SALES[r]) > 0, 1), loss=LOSS[r])
+model.free_entry(firms[r], fentry[r], size=where(initial(SALES[r]) > 0, 1), earnings=EARN[r])
 
 # The outside good sets wages where aoutside is exogenous. Elsewhere the labour market does.
 poutside = model.variable("poutside", label="price of the outside good")

@@ -92,17 +92,16 @@ profit = model.define(
     equals=where(initial(RECEIPTS[i, r]) > 0, employ[i, r], 1) / firms[i, r],
     label="an entrant's expected profit, in wages (30)",
 )
-LOSS = model.data(
-    "LOSS",
+EARN = model.data(
+    "EARN",
     i,
     r,
-    default=0,
-    at_least=0,
-    below=1,
-    label="share of its entry cost that a firm would lose, in a closed industry",
+    default=1,
+    at_most=1,
+    label="share of its entry cost that a firm earns: under 1 if closed",
 )
 has_firms = where(initial(RECEIPTS[i, r]) > 0, 1)
-model.free_entry(firms[i, r], profit[i, r], size=has_firms, loss=LOSS[i, r])
+model.free_entry(firms[i, r], profit[i, r], size=has_firms, earnings=EARN[i, r])
 
 # Spending
 VARCOST = model.coefficient("VARCOST", i, r, equals=(1 - 1 / SIGM[i]) * RECEIPTS[i, r])

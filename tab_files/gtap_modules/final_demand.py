@@ -11,9 +11,9 @@ def sourcing(letter: str, owner: str, *, mix: Any, domestic: Any, imports: Any) 
     `letter` stands for the buyer in the names: with "g" they are E_pgd, E_pgm, E_pga, E_qgd, E_qgm.
     """
     qa, pa, BOUGHT = (array[c, r] for array in mix)
-    qd, pd, tax_d = (array[c, r] for array in domestic)
+    qd, pd, tax_d, *AT_HOME = (array[c, r] for array in domestic)
     qm, pm, tax_m, IMPORTED = (array[c, r] for array in imports)
-    price = armington_price(letter.upper(), BOUGHT, IMPORTED, pd, pm)
+    price = armington_price(letter.upper(), BOUGHT, IMPORTED, pd, pm, *AT_HOME)
     sigma = ESUBD[c, r]
 
     def equation(name: str, equality: Any, label: str) -> None:
@@ -74,7 +74,11 @@ tpm = model.define(
     "tpm", c, r, equals=tpmall[c, r] * tpreg[r], label="power of households' import tax"
 )
 sourcing(
-    "p", "households'", mix=(qpa, ppa, VPP), domestic=(qpd, ppd, tpd), imports=(qpm, ppm, tpm, VMPP)
+    "p",
+    "households'",
+    mix=(qpa, ppa, VPP),
+    domestic=(qpd, ppd, tpd, VDPP),
+    imports=(qpm, ppm, tpm, VMPP),
 )
 
 # Government: CES
@@ -101,7 +105,7 @@ sourcing(
     "g",
     "government's",
     mix=(qga, pga, VGP),
-    domestic=(qgd, pgd, tgd),
+    domestic=(qgd, pgd, tgd, VDGP),
     imports=(qgm, pgm, tgm, VMGP),
 )
 
@@ -117,5 +121,9 @@ model.equation(
 tid = model.variable("tid", c, r, label="power of the tax on investors' domestic purchases")
 tim = model.variable("tim", c, r, label="power of the tax on investors' imports")
 sourcing(
-    "i", "investors'", mix=(qia, pia, VIP), domestic=(qid, pid, tid), imports=(qim, pim, tim, VMIP)
+    "i",
+    "investors'",
+    mix=(qia, pia, VIP),
+    domestic=(qid, pid, tid, VDIP),
+    imports=(qim, pim, tim, VMIP),
 )

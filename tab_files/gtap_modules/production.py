@@ -8,15 +8,22 @@ ESUBD = parameter("ESUBD", c, r, header="ESBD", at_least=0, label="domestic agai
 
 
 def armington_price(
-    user: str, bought: Any, imported: Any, home_price: Any, import_price: Any
+    user: str, bought: Any, imported: Any, home_price: Any, import_price: Any, home: Any = None
 ) -> Any:
-    """One user's price of commodity c in r. One who buys nothing has fixed shares of a half."""
+    """One user's price of commodity c in r. One who buys nothing has fixed shares of a half.
+
+    `home` is what is bought at home. Only from that does a tiny home share keep its digits.
+    """
+    home = bought - imported if home is None else home
     at, buys = bought.subscripts, initial(bought) > 0
     shares = model.coefficient(
         f"{user}MSHR", *at, equals=where(buys, initial(imported / bought), 0.5)
     )
+    home_shares = model.coefficient(
+        f"{user}DSHR", *at, equals=where(buys, initial(home / bought), 0.5)
+    )
     sigma = model.coefficient(f"ESUBD{user}", *at, equals=where(buys, ESUBD[c, r], 1))
-    return ces_of((1 - shares[at], home_price), (shares[at], import_price), sigma=sigma[at])
+    return ces_of((home_shares[at], home_price), (shares[at], import_price), sigma=sigma[at])
 
 
 # Technical change
@@ -132,11 +139,10 @@ tfd = model.variable("tfd", c, a, r, label="power of the tax on firms' domestic 
 tfm = model.variable("tfm", c, a, r, label="power of the tax on firms' imports")
 model.equation("E_pfd", Eq(pfd[c, a, r], pds[c, r] * tfd[c, a, r]), label="firms' domestic price")
 model.equation("E_pfm", Eq(pfm[c, a, r], pms[c, r] * tfm[c, a, r]), label="firms' import price")
-model.equation(
-    "E_pfa",
-    Eq(pfa[c, a, r], armington_price("F", VFP[c, a, r], VMFP[c, a, r], pfd[c, a, r], pfm[c, a, r])),
-    label="firms' price of a commodity",
+firms_price = armington_price(
+    "F", VFP[c, a, r], VMFP[c, a, r], pfd[c, a, r], pfm[c, a, r], VDFP[c, a, r]
 )
+model.equation("E_pfa", Eq(pfa[c, a, r], firms_price), label="firms' price of a commodity")
 model.equation(
     "E_qfd",
     Eq(qfd[c, a, r], qfa[c, a, r] * (pfa[c, a, r] / pfd[c, a, r]) ** ESUBD[c, r]),

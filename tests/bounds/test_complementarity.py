@@ -1,5 +1,7 @@
 """Bounds in Python models, against closed forms and against their definition."""
 
+import re
+
 import numpy as np
 import pytest
 from helpers import index, refusal, run_text, solve_model, write_files
@@ -7,6 +9,7 @@ from sympy import Max, Min
 
 import linear_cge
 from linear_cge import Eq, Model, ces, percent, shipped, total
+from linear_cge.data import read_har
 
 QUOTA = """
 from sympy import Max, Min
@@ -149,6 +152,92 @@ def test_bounds_that_cannot_be_met_are_not_called_impossible():
     assert "no solution was found beyond 40% of the shock, though one may exist" in message
 
 
+def test_bounds_that_cross_are_named(quota):
+    form = 'model.complementarity("LIMIT", wedge, spare, lower=1, upper=1.5 * quota)'
+    assert "the lower bound of LIMIT meets the upper" in refusal(quota, "shock quota = -50;", form)
+
+
+def test_the_price_may_be_fixed_in_the_place_of_the_quota(quota):
+    results = quota("swap wedge = quota; shock wedge = 25;")
+    assert results["quota"] == pytest.approx(100 / 1.25**2 / 1.2 - 100)
+
+
+TWO_IN_USE = "parameter AL = 0.5 0.8 1.2 3; parameter FIRST = 0 0.5 0.5 0;"
+TWO_IN_USE += "parameter AK = 1.7 1.2 0.8 0.3;"
+ONE_IN_USE = "parameter AL = 0.5 1 1.6 3; parameter FIRST = 0 1 0 0; parameter AK = 1.7 1 0.6 0.3;"
+
+
+def activities(text, unit=1.0):
+    """One good from labour and capital, by four techniques in fixed proportions."""
+    model = Model("scarf")
+    j = model.set("TECH", ["t1", "t2", "t3", "t4"]).index("j")
+    AL, AK, FIRST = (model.data(name, j) for name in ("AL", "AK", "FIRST"))
+    labour, capital = (model.variable(name, start=unit) for name in ("labour", "capital"))
+    w, r = (model.variable(name, start=0.5, change=True) for name in "wr")
+    p, y = model.variable("p"), model.variable("y", j, start=FIRST[j] * unit, change=True)
+    model.equation("PROFIT", Eq(Min(y[j], w * AL[j] + r * AK[j] - p), 0))
+    model.equation("JOBS", Eq(Min(w, labour - total(j, AL[j] * y[j])), 0))
+    model.equation("PLANT", Eq(Min(r, capital - total(j, AK[j] * y[j])), 0))
+    return solve_model(model, "exogenous labour capital p; rest endogenous;" + text)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e12])
+def test_units_do_not_matter(unit):
+    results = activities(TWO_IN_USE + "shock labour = -90;", unit)
+    np.testing.assert_allclose(results["y"] / unit, [0.2, -0.5, -0.5, 0], atol=1e-8)
+    assert (results["w"], results["r"]) == pytest.approx((1.5, -0.5))
+
+
+def test_a_start_at_which_prices_are_not_unique_still_solves():
+    results = activities(ONE_IN_USE + "shock labour = 20;")
+    wanted = np.linalg.solve([[1, 1], [1.6, 0.6]], [1, 1]) - 0.5
+    assert (results["w"], results["r"]) == pytest.approx(wanted)
+    assert "the solution is not unique" in refusal(activities, ONE_IN_USE + "shock p = 5;")
+
+
+def test_a_tiny_shock_gets_a_tiny_subtotal_though_the_other_moves_nothing_at_first():
+    text = "shock labour = 200; shock p = 0.001; subtotal labour = large; subtotal p = tiny;"
+    results = activities(TWO_IN_USE + text)
+    parts = results.subtotals("w").iloc[0]
+    assert abs(parts["tiny"]) < 1e-5 and parts["large"] == pytest.approx(results["w"], abs=1e-5)
+
+
+def test_a_solution_that_is_not_unique_is_refused():
+    """Dantzig's transport problem, in which two plants can serve one city at the same cost."""
+    model = Model("transport")
+    i, j = model.set("PLANT", ["sea", "sd"]).index("i"), model.set("CITY", list("xyz")).index("j")
+    COST, FIRST, ROOM = model.data("COST", i, j), model.data("FIRST", i, j), model.data("ROOM", i)
+    x = model.variable("x", i, j, start=FIRST[i, j], change=True)
+    rent, demand = model.variable("rent", i, change=True), model.variable("demand")
+    p = model.variable("p", j, start=model.data("PRICE", j)[j])
+    model.equation("ROUTE", Eq(Min(x[i, j], rent[i] + COST[i, j] - p[j]), 0))
+    model.equation("SUPPLY", Eq(Min(rent[i], ROOM[i] - total(j, x[i, j])), 0))
+    model.equation("E_p", Eq(total(i, x[i, j]), demand * total(i, FIRST[i, j])))
+    message = refusal(
+        solve_model,
+        model,
+        """exogenous demand; rest endogenous; shock demand = 3;
+        parameter COST = .225 .225 .153 .162 .162 .126; parameter PRICE = .225 .153 .126;
+        parameter FIRST = 0 325 300 0 0 275; parameter ROOM = 350 600;""",
+    )
+    assert "not unique" in message and re.search(r'bound: x\("\w+","x"\) \(\+1\)\.', message)
+
+
+def test_a_model_in_levels_needs_no_path_to_its_solution():
+    """The closure of the final state is singular at the start, and with x exogenous it folds."""
+    model = Model("no_path")
+    x, y = model.variable("x", change=True), model.variable("y", change=True)
+    push = model.variable("push", change=True)
+    model.equation("E_y", Eq(y**3 - 3 * y**2 + 2.5 * y, x))
+    model.equation("E_x", Eq(Min(x, 1 + y**3 - push), 0))
+    text = "exogenous push; rest endogenous; shock push = 28; subtotal push = all;"
+    results = solve_model(model, text)
+    assert results.info["method"]["name"] == "newton"
+    x, y = results["x"], results["y"]
+    assert (x, y) == pytest.approx((7.5, 3))
+    assert results.subtotals("x")["all"].item() == pytest.approx(x)
+
+
 def listed(values):
     return " ".join(f"{value:.15g}" for value in np.ravel(values, order="F"))
 
@@ -222,8 +311,11 @@ def test_the_gtap_quota_acts_as_the_tariff_that_its_licences_cost(tmp_path):
         shock tm("Apparel", "NAmerica") = {results["tlicence"][cell]:.15g};""",
     )
     np.testing.assert_allclose(results["qxs"], tariff["qxs"], atol=1e-6)
-    lifted = run_text(
-        tmp_path,
-        "model = gtap_quota; data = out/updated; closure = gtap_standard;shock quota = uniform 90;",
-    )
+    further = "model = gtap_quota; data = out/updated; closure = gtap_standard;"
+    free = 'shock quota = uniform 90; shock tms("Apparel", REG, "NAmerica") = target% 0;'
+    lifted = run_text(tmp_path, further + free, out=tmp_path / "free")
+    assert "a shock to quota acts only where" in lifted.info["warnings"][0]
+    flows = read_har(tmp_path / "free/updated/basedata.har")
+    paid, landed = (flows[name].values[4, :, 4] for name in ("VMSB", "VCIF"))
+    np.testing.assert_allclose(paid, landed, rtol=1e-6)
     assert index(results, "tlicence") * index(lifted, "tlicence") == pytest.approx(1, abs=1e-6)

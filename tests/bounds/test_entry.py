@@ -48,6 +48,12 @@ def test_an_industry_closes_where_its_last_firm_leaves():
     assert entry["closed_at"]["n"] == pytest.approx(1 / 1.6, abs=1e-3)
 
 
+@pytest.mark.parametrize("power", [1, 2, 3])
+def test_a_shock_may_land_just_where_the_last_firm_leaves(power):
+    results = one_industry(lambda n, x: (1 - n) / (1 + n) - x**power, "shock x = 1;")
+    assert results["n"] == pytest.approx(-100, abs=1e-8)
+
+
 def test_an_industry_that_only_gets_small_follows_the_smooth_path():
     results = one_industry(lambda n, x: 1 - n - x + 1e-6 * (1 / n - 1), "shock x = 1.5;")
     (left,) = [root for root in np.roots([1, 0.5 + 1e-6, -1e-6]) if root > 0]
@@ -146,10 +152,10 @@ from linear_cge import Model, initial
 model = Model("shop")
 cost, n = model.variable("cost"), model.variable("n")
 SHARE = model.data("SHARE", default=0.5, label="of the market")
-LOSS = model.data("LOSS", default=0)
+EARN = model.data("EARN", default=1)
 sales = model.define("sales", equals=1 / cost / (initial(SHARE) * n / cost + 1 - initial(SHARE)))
 model.update(SHARE, initial(SHARE) * n * sales)
-model.free_entry(n, sales, loss=LOSS)
+model.free_entry(n, sales, earnings=EARN)
 """
 
 
@@ -164,13 +170,21 @@ def test_a_closed_industry_stays_closed_until_it_pays_and_then_reopens(tmp_path)
     assert still["n"] == 0 and still.info["entry"]["stayed_closed"] == ["n"]
     back = run_text(tmp_path, start + "shock cost = -60;", out=tmp_path / "back")
     assert back.info["entry"]["reopened"] == ["n"]
-    values = [(tmp_path / f"back/updated/{name}.csv").read_text() for name in ("SHARE", "LOSS")]
-    assert [float(text.split()[-1]) for text in values] == pytest.approx([0.5, 0], abs=1e-8)
+    values = [(tmp_path / f"back/updated/{name}.csv").read_text() for name in ("SHARE", "EARN")]
+    assert [float(text.split()[-1]) for text in values] == pytest.approx([0.5, 1], abs=1e-8)
     assert linear_cge.load(tmp_path / "back").info["entry"] == back.info["entry"]
+
+
+def test_an_industry_far_from_breaking_even_remembers_how_far(tmp_path):
+    write_files(tmp_path, {"shop.py": SHOP})
+    start = "model = shop; exogenous cost sales; rest endogenous;"
+    run_text(tmp_path, start + "shock cost = 1e11;", out=tmp_path / "closed")
+    earned = float((tmp_path / "closed/updated/EARN.csv").read_text().split()[-1])
+    assert earned == pytest.approx(2 / (1 + 1e9), rel=1e-6)
 
 
 def test_free_entry_checks_what_it_is_given():
     model = Model("wrong")
     n, profit = model.variable("n"), model.variable("profit", change=True)
     assert "must be a percent variable" in refusal(model.free_entry, profit, n)
-    assert "loss takes data" in refusal(model.free_entry, n, profit, loss=n)
+    assert "earnings takes data" in refusal(model.free_entry, n, profit, earnings=n)

@@ -102,6 +102,7 @@ def test_undoing_the_shock_reopens_the_industry_and_restores_the_data(data, tmp_
     back = gtap_outcome(tmp_path / "there", MELITZ.format(4) + undo, "gtap_a2m")
     assert back.results.info["entry"]["reopened"] == [CLOSED]
     assert back.results.info["warnings"] == []
+    assert_accounts_add_up(back.results, 1e-6)
     back.updated.write_folder(tmp_path / "back")
     first, last = (read_har(folder / "basedata.har") for folder in (data, tmp_path / "back"))
     # The numeraire is a Divisia index, so the price level need not come back.
@@ -116,6 +117,18 @@ def test_data_with_a_closed_industry_start_other_runs(closing):
     assert further.info["entry"]["stayed_closed"] == [CLOSED]
     for results in (further, solve_gtap(closing / "updated", shock)):
         assert results.info["warnings"] == [] and abs(results["walraslack"]) < 1e-4
+
+
+def test_an_industry_merged_with_an_open_one_is_open(closing, tmp_path):
+    for name, partner in (("merged", "region1"), ("apart", "region2")):
+        rows = f"set,old,new\nREG,region1,region1\nREG,region2,{partner}\nREG,region3,region3\n"
+        (tmp_path / "map.csv").write_text(rows)
+        linear_cge.aggregate(closing / "updated", tmp_path / "map.csv", tmp_path / name)
+    merged, apart, first = (
+        read_har(folder / "basedata.har")["EARN"].values
+        for folder in (tmp_path / "merged", tmp_path / "apart", closing / "updated")
+    )
+    assert (merged == 1).all() and (apart == first).all() and first[1, 1] < 1
 
 
 def test_an_industry_whose_own_resource_becomes_free_closes_with_a_warning(tmp_path):

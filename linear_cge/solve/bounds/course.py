@@ -1,21 +1,22 @@
 """One shock in one closure, and the paths that lead from the starting data to a search's end."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from ..failures import PassFailed, PathEnds
 from ..problem import Problem
-from ..stepping.path import Group
+from ..stepping.path import Group, ShockPath
 from ..stepping.plan import Plan
-from .complementarity import BETWEEN, Complementarities
+from .complementarity import Complementarities
 from .entry import Entry
 from .events import Events
 from .legs import Arrival, Leg, begin, follow
+from .rest import Settling
 from .search import Search
-from .subtotals import with_guided_shocks
+from .subtotals import GroupEffects
 
 # Called with what the run is doing and, where that is known, the share done.
 Reporter = Callable[[str, float | None], None]
@@ -30,24 +31,44 @@ _FAR_FALL = -99.99
 
 @dataclass(frozen=True)
 class Course:
-    """`first` is the leg in the starting closure, and `events` fills as the shock is solved."""
+    """`first` is the leg in the starting `closure`, and `events` fills as the shock is solved."""
 
     problem: Problem
     bounds: Complementarities
     entry: Entry
+    closure: np.ndarray
     first: Leg
     shocks: np.ndarray
     groups: Sequence[Group]
     report: Reporter
     events: Events
+    _effects: dict[bytes, GroupEffects] = field(default_factory=dict)
 
     def follow(self, leg: Leg) -> Arrival:
         return follow(self.problem, leg, partial(self.report, "solving"))
 
-    def search(self, industries: np.ndarray) -> Search:
+    def search(self, industries: np.ndarray, shocks: np.ndarray | None = None) -> Search:
         """One in which the firms of these industries move as it is told."""
-        closure = self.first.path.system.exogenous
-        return Search(self.problem, closure, self.shocks, self.bounds, self.entry, industries)
+        shocks = self.shocks if shocks is None else shocks
+        return Search(self.problem, self.closure, shocks, self.bounds, self.entry, industries)
+
+    def _group_effects(self, industries: np.ndarray) -> GroupEffects:
+        def solve(shocks: np.ndarray) -> np.ndarray:
+            tick = partial(self.report, "sharing the results among the subtotals", None)
+            search = self.search(industries, shocks)
+            end = search.apply_shock()
+            end = Settling(search, tick).rest(end) if len(industries) else end
+            return search.path.results(search.path.in_percent(end))
+
+        effects = GroupEffects(self.groups, self.shocks, solve)
+        return self._effects.setdefault(industries.tobytes(), effects)
+
+    def warnings(self) -> list[str]:
+        warning = (
+            "no solution was found for some groups of shocks by themselves, so the subtotals' "
+            "shares of the changes at the bounds are only rough."
+        )
+        return [warning] * any(effects.some_failed for effects in self._effects.values())
 
     def leg_to_states(self, plan: Plan, states: np.ndarray) -> Leg:
         """The path on which each complementarity's part that ends at zero is shocked to zero."""
@@ -78,16 +99,16 @@ class Course:
         shocks[fixed[at_zero]] = bounds.shocks_to_zero(states)[at_zero]
         moves = (shocks[fixed] != 0) | (parts != bounds.first_states)
         guided = np.append(entry.firms[industries], fixed[moves])
-        if not len(guided):
+        if not len(guided) and not self.first.path.system.has_switches:
             return replace(self.first, plan=plan)
         is_far = self.first.path.is_percent[guided] & (shocks[guided] < _FAR_FALL)
         if plan.steps and not self.problem.model.from_tablo and (len(industries) or is_far.any()):
             self.events.steps_replaced = True
             plan = replace(plan, method="gragg", steps=(), subintervals=1)
-        other_parts = np.where(parts == BETWEEN, bounds.positions(parts), BETWEEN)
-        partners = np.append(entry.profit[industries], bounds.fixed(other_parts)[moves])
-        groups = with_guided_shocks(self.groups, self.first, guided, partners, shocks[guided])
-        closure = bounds.fixing(entry.holding(self.first.path.system.exogenous, industries), parts)
+        groups = self.groups and self._group_effects(industries).with_guided_shocks(
+            guided, shocks[guided], self.first.path.is_percent[guided]
+        )
+        closure = bounds.fixing(entry.holding(self.closure, industries), parts)
         probes = np.append(guided, entry.profit[closure[entry.profit]])
         return begin(self.problem, closure, shocks, groups, plan, probes=probes, guided=guided)
 
@@ -107,8 +128,9 @@ class Course:
                 end = settle(reached)
             except (PassFailed, PathEnds) as failure:
                 raise PathEnds(
-                    "an equilibrium was found, but the results also need a path to it from the "
-                    f"starting data, and none was. On the one tried: {failure.cause.rstrip('.')}."
+                    "an equilibrium was found, but the equations with no levels form also need a "
+                    "path to it from the starting data, and none was. On the one tried: "
+                    f"{failure.cause.rstrip('.')}."
                 ) from None
             x = path.results(end - reached) / (path.ratios(reached) if path.signs_may_change else 1)
             change = path.change(arrival.state, x)
@@ -123,3 +145,25 @@ class Course:
         errors += 0 if arrival.errors is None else arrival.errors
         residual = self.problem.residuals.largest(path, state)
         return replace(arrival, state=state, errors=errors, residual=residual), end
+
+    def without_a_path(self, search: Search, end: np.ndarray) -> Arrival:
+        """The end of a search as the results. That will do if every equation is in levels."""
+        search.require_unique(end)
+        closer = search.cleared(end)
+        found = search.path
+        path = ShockPath(found.system, found.shocks, self.groups)
+        path.hold_in_logs(found.in_logs)
+        results, state, errors = (
+            found.results(found.in_percent(closer)),
+            path.start(),
+            0 * path.start(),
+        )
+        path.results(state)[:], path.data(state)[:] = found.results(closer), found.data(closer)
+        path.results(errors)[:] = np.abs(found.results(closer - end))
+        if self.groups:
+            effects = self._group_effects(search.firms.industries)
+            path.subtotals(state)[:] = effects.parts(np.arange(len(results)), results)
+        self.events.states = search.bounds.states(closer)
+        self.events.steps_replaced = bool(self.first.plan.steps)
+        leg = Leg(path, path.start(), Plan("newton"), np.zeros(0, int))
+        return Arrival(leg, state, errors, 1, self.problem.residuals.largest(path, state))

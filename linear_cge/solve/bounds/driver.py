@@ -40,13 +40,13 @@ def arrive(course: Course, start: Start) -> Arrival:
             raise
         # The traceback would keep the failed steps' arrays.
         return _let_firms_move(course, movable, end.with_traceback(None))
-    rates = entry.rates(arrival.leg.path, arrival.state, course.shocks)
-    if len(reopening := closed[rates[closed] > 0]):
+    earnings = entry.earnings(arrival.leg.path, arrival.state, course.shocks)
+    if len(reopening := closed[earnings[closed] > 1]):
         if start.is_stable:
             return _let_firms_move(course, movable, None)
         names = some_of(entry.names(reopening))
         raise PathEnds(f"{names} would reopen, and entry is followed only from a stable start.")
-    course.events.close(closed, rates[closed])
+    course.events.close(closed, earnings[closed])
     if may_move and len(free) <= MOST_INDUSTRIES:
         _test_stability(course, arrival, free)
     return arrival
@@ -102,7 +102,7 @@ def _let_firms_move(course: Course, industries: np.ndarray, end: PathEnds | None
     arrival, rest = course.meet(search, rest, lambda state: settling.rest(search.cleared(state)))
     judge(course, search, arrival)
     is_closed = settling.is_closed(rest)
-    events.close(industries[is_closed], search.firms.rates(rest)[is_closed])
+    events.close(industries[is_closed], search.firms.earnings(rest)[is_closed])
     events.stopped_short = settling.stopped_short
     events.came_to_rest, events.tipped = True, industries[settling.tipped]
     return arrival

@@ -22,7 +22,7 @@ CLOSED_LOG = -25.0
 class Entry:
     """Arrays have one place for each industry whose closure fixes profit and frees firms.
 
-    `losses` is -g in the starting data, and is above zero only for an industry that starts closed.
+    `first_earnings` is 1 + g in the starting data. It is under 1 only where they start closed.
     """
 
     def __init__(self, workspace: Workspace, variables: Layout, exogenous: np.ndarray) -> None:
@@ -40,8 +40,9 @@ class Entry:
         sizes = _joined(base_values(nodes))
         self._active = active = exogenous[profit] & ~exogenous[firms] & (sizes > 0)
         self.firms, self.profit, self._first_sizes = firms[active], profit[active], sizes[active]
-        self.losses = self._each(
-            lambda d: workspace.base(d.loss) if d.loss else 0.0, [node.shape for node in nodes]
+        self.first_earnings = self._each(
+            lambda d: workspace.base(d.earnings) if d.earnings else 1.0,
+            [node.shape for node in nodes],
         )
         self._in_percent = variables.per_block(
             [not v.change for v in workspace.model.variables.values()]
@@ -64,13 +65,23 @@ class Entry:
         swapped[self.firms[industries]], swapped[self.profit[industries]] = True, False
         return swapped
 
-    def rates(self, states: States, state: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        """g, given that the `shocks` to profit say what a firm must now earn to break even."""
-        needed = shocks[self.profit]
+    @property
+    def closed_at_start(self) -> np.ndarray:
+        return np.flatnonzero(self.first_earnings < 1)
+
+    def earnings(self, states: States, state: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """1 + g, given that the `shocks` to profit say what a firm must now earn to break even."""
         with np.errstate(all="ignore"):
-            earned = (1 - self.losses) * states.ratios(state, self.profit) / (1 + needed / 100)
-            surplus = state[self.profit] - needed - self.losses * self._first_sizes
-            return np.where(self._in_percent, earned - 1, surplus / self._sizes(states, state))
+            ratios = states.ratios(state, self.profit) / (1 + shocks[self.profit] / 100)
+            surplus = (state[self.profit] - self._break_even(shocks)) / self._sizes(states, state)
+        return np.where(self._in_percent, self.first_earnings * ratios, 1 + surplus)
+
+    def rates(self, states: States, state: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        return self.earnings(states, state, shocks) - 1
+
+    def _break_even(self, shocks: np.ndarray) -> np.ndarray:
+        """The change in pure profit that leaves none."""
+        return shocks[self.profit] + (1 - self.first_earnings) * self._first_sizes
 
     def slopes(
         self, states: States, state: np.ndarray, rates: np.ndarray
@@ -90,25 +101,24 @@ class Entry:
 
         A linear step in money is far off when the firms fall a hundredfold, but one in g is not.
         """
-        surplus = rates * self._sizes(states, state)
-        wanted = surplus + shocks[self.profit] + self.losses * self._first_sizes
+        wanted = rates * self._sizes(states, state) + self._break_even(shocks)
         state[self.profit] = np.where(self._in_percent, state[self.profit], wanted)
 
     def _sizes(self, states: States, state: np.ndarray) -> np.ndarray:
         return _joined(self._tape.run(states.inputs(state)))[self._active]
 
-    def updated_losses(self, losses: np.ndarray) -> dict[str, np.ndarray]:
+    def updated_earnings(self, earnings: np.ndarray) -> dict[str, np.ndarray]:
         """The model's data on closed industries, with new values for those that have free entry."""
         shapes = [self._workspace.compiler.algebra.shape(d.indices) for d in self._declared]
         everywhere = np.full(len(self._active), np.nan)
-        everywhere[self._active] = losses
+        everywhere[self._active] = earnings
         parts = np.split(everywhere, np.cumsum([int(np.prod(shape)) for shape in shapes]))
         return {
-            d.loss: np.where(
-                np.isnan(new := part.reshape(shape)), self._workspace.base(d.loss), new
+            d.earnings: np.where(
+                np.isnan(new := part.reshape(shape)), self._workspace.base(d.earnings), new
             )
             for d, shape, part in zip(self._declared, shapes, parts, strict=False)
-            if d.loss
+            if d.earnings
         }
 
 

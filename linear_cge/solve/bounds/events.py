@@ -13,7 +13,7 @@ from .survey import Survey
 
 @dataclass
 class Events:
-    """Arrays list industries, but for the `states` of the complementarities and the `losses`."""
+    """Arrays list industries, but for the `states` of the complementarities and the `earnings`."""
 
     bounds: Complementarities
     entry: Entry
@@ -27,12 +27,11 @@ class Events:
 
     def __post_init__(self) -> None:
         self.states = self.bounds.first_states
-        self.closed, self.losses = np.zeros(0, int), np.zeros(len(self.entry))
+        self.closed, self.earnings = np.zeros(0, int), np.ones(len(self.entry))
 
-    def close(self, industries: np.ndarray, rates: np.ndarray) -> None:
-        self.closed = industries
-        # A loss of 0 would say that the industry is open, and one of 1 that it sells nothing.
-        self.losses[industries] = np.clip(-rates, 1e-12, 1 - 1e-6)
+    def close(self, industries: np.ndarray, earnings: np.ndarray) -> None:
+        # Earnings of 1, even in single precision, would say that the industry is open.
+        self.closed, self.earnings[industries] = industries, np.minimum(earnings, 1 - 1e-7)
 
     def all_warnings(self) -> list[str]:
         warnings = list(self.warnings)
@@ -62,7 +61,7 @@ class Events:
         if not (self.came_to_rest or len(self.closed) or len(self.held)):
             return record
         names, survey = self.entry.names, self.survey
-        were_closed = np.flatnonzero(self.entry.losses > 0)
+        were_closed = self.entry.closed_at_start
         closed = np.setdiff1d(self.closed, were_closed)
         timed = np.intersect1d(closed, list(survey.closings)).astype(int)
         jumps = [{"share": survey.jump, "industries": names(survey.jumpers)}]

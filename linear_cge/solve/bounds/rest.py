@@ -22,7 +22,7 @@ _USUAL_MOVE, _LARGEST_MOVE = 0.25, 4.0
 # Under this share of its firms, an industry no longer sets the length of the others' steps.
 _NEARLY_GONE = 3e-3
 _LARGEST_GROWTH_LOG = 60.0
-_AT_REST, _NOTICEABLE = 1e-8, 1e-3
+_AT_REST, _NOTICEABLE, _FADED = 1e-8, 1e-3, 1e-6
 # Steps are given up at this share of the first one's duration.
 _SHORTEST = 1e-3
 _MOST_STEPS, _MOST_NUDGES = 600, 3
@@ -33,8 +33,10 @@ class Settling:
 
     def __init__(self, search: Search, tick: Callable[[], None]) -> None:
         self._search, self._firms, self._tick = search, search.firms, tick
-        starts_closed = self._firms.entry.losses[self._firms.industries] > 0
+        starts_closed = self._firms.entry.first_earnings[self._firms.industries] < 1
         self._floor = np.where(starts_closed, 0.0, CLOSED_LOG)
+        # Firms whose loss dies out with them would never quite all leave.
+        self._has_faded = np.zeros(len(self._floor), bool)
         self._full_size = self._floor - CLOSED_LOG
         self._first_duration = self._duration = 0.0
         # Industries that count as closed with more than the usual trace, and their share of firms.
@@ -44,7 +46,10 @@ class Settling:
 
     def is_closed(self, state: np.ndarray) -> np.ndarray:
         at_floor = self._firms.logs(state) <= self._floor + 1e-3
-        return at_floor & (self._firms.rates(state) <= 0)
+        return at_floor & (self._firms.rates(state) <= self._no_profit() * self._has_faded)
+
+    def _no_profit(self) -> float:
+        return _FADED * _USUAL_MOVE / (self._first_duration or np.inf)
 
     def stable_rest(self, state: np.ndarray) -> np.ndarray:
         """Where firms come to rest from a state in which all other markets clear."""
@@ -87,6 +92,12 @@ class Settling:
             moves = np.abs(self._firms.logs(after) - self._firms.logs(state))
             room = self._limits(after)[~is_forced] / np.maximum(moves[~is_forced], 1e-300)
             state, rates, size = after, self._firms.rates(after), moves.max()
+            self._has_faded |= (
+                (self._sizes(state) < _FADED)
+                & (moves > 0.02)
+                & (rates < 0)
+                & (-rates < self._no_profit())
+            )
             if size < _AT_REST and self._duration > 100 * self._first_duration:
                 return state
             if self._firms.logs(state).max() > _LARGEST_GROWTH_LOG:
@@ -124,8 +135,10 @@ class Settling:
         search, limits = self._search, self._limits(state)
         logs, is_small = self._firms.logs(state), self._sizes(state) < _NEARLY_GONE
         lowest = np.maximum(-limits, np.minimum(self._floor - logs, 0))
-        longest = np.where(rates < 0, lowest, limits)
+        is_fading = self._has_faded & (rates <= self._no_profit())
+        longest = np.where((rates < 0) | is_fading, lowest, limits)
         is_forced = (is_forced & (np.abs(rates) * self._duration > limits)) | self.is_closed(state)
+        is_forced |= is_fading
         while True:
             motion = Motion(logs, np.where(is_forced, longest, np.nan), self._duration)
             forecast = search.first_step(state, Goal(motion))
@@ -140,7 +153,9 @@ class Settling:
             is_forced = is_forced | too_far
         after = search.finish(forecast, TIGHT if is_near else LOOSE)
         moves, new_rates = self._firms.logs(after) - logs, self._firms.rates(after)
-        overshoots = is_forced & (longest * new_rates < 0) & (np.abs(longest) > _NOTICEABLE)
+        overshoots = (
+            is_forced & ~is_fading & (longest * new_rates < 0) & (np.abs(longest) > _NOTICEABLE)
+        )
         if overshoots.any() or (np.abs(moves) > 1.5 * limits).any():
             raise PassFailed("the step is too long")
         # One whose g is dying out is nearing a point of rest, however few its firms.

@@ -15,7 +15,7 @@ from .entry import Entry
 Rows = tuple[np.ndarray, np.ndarray]
 
 # A percent part falls by a factor of e in an iteration, so this is as near zero as is worth going.
-_ZERO_RATIO = 1e-6
+_ZERO_RATIO = 1e-9
 
 
 class BoundRows:
@@ -50,6 +50,23 @@ class BoundRows:
     def largest_miss(self, state: np.ndarray) -> float:
         misses = self._bounds.misses(self._scaled(state))[~self._bounds.is_stuck]
         return float(np.abs(misses).max(initial=0))
+
+    def binding(self, state: np.ndarray) -> np.ndarray:
+        """Weights that fix the part that is zero, or tie two together if both all but are."""
+        is_zero = (np.abs(self._scaled(state)) < 1e-6) | np.eye(3, dtype=bool)[self.states(state)]
+        slopes = self._bounds.slopes(self._bounds.levels(self._states, state))
+        return is_zero * slopes * [1, 1, -1] / self.scales
+
+    def squeezed(self, state: np.ndarray) -> list[str]:
+        """The cells whose two bounds have all but met."""
+        room, first_room = (
+            self._bounds.levels(self._states, at)[:, [0, 2]].sum(axis=1)
+            for at in (state, 0 * state)
+        )
+        return [
+            self._bounds.layout.cell_name(int(row))
+            for row in np.flatnonzero(room < 0.01 * first_room)
+        ]
 
     def at(self, state: np.ndarray, smoothing: float) -> Rows:
         bounds = self._bounds
@@ -112,7 +129,10 @@ class EntryRows:
         return state[self.cells] / 100
 
     def rates(self, state: np.ndarray) -> np.ndarray:
-        return self.entry.rates(self._states, state, self._shocks)[self.industries]
+        return self.earnings(state) - 1
+
+    def earnings(self, state: np.ndarray) -> np.ndarray:
+        return self.entry.earnings(self._states, state, self._shocks)[self.industries]
 
     def holding(self, state: np.ndarray) -> Motion:
         return Motion(self.logs(state), np.zeros(len(self.industries)))

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..failures import End, PassFailed, PathEnds
+from ...errors import some_of
+from ..failures import End, PassFailed, PathEnds, Singular
 from ..linear.solver import ROUGH
 from ..problem import Problem
 from ..stepping.clock import Clock
+from ..stepping.ends import fastest
 from ..stepping.path import ShockPath
 from .complementarity import Complementarities
 from .entry import Entry
@@ -27,6 +29,7 @@ _MOST_ITERATIONS, _MOST_ITERATIONS_WITH_BOUNDS = 8, 60
 _LONGEST_LOG_STEP, _LONGEST_LOG_STEP_WITH_BOUNDS = 12.0, 2.0
 _SHORTEST_BACKTRACK, _SHORTEST_STAGE = 1e-3, 1e-3
 _SMOOTHINGS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10)
+_ALL_BUT_SOLVED = 1e-3
 # Under this, a step may be mending only equations with no levels form, which the merit leaves out.
 _MERIT_OF_ROUNDING = 1e-3
 # Rows in money shrink with their industry. Past this many logs they are scaled afresh.
@@ -91,6 +94,7 @@ class Search:
     def _starting_units(self, switches: tuple[int, ...]) -> np.ndarray:
         """A large move in each cell, in a step's units. It is 0 where no flows give one."""
         path, units = self.path, np.full(self.path.variables.size, 100.0)
+        path.solver.spare_units = _largest_levels(path)[path.endogenous] / 100
         path.set_switches(np.zeros(switches))
         path.fill(self._start)
         found = path.solver.scaling().units
@@ -115,16 +119,20 @@ class Search:
         return state
 
     def _stalled(self, time: float, state: np.ndarray) -> PathEnds:
-        path, held = self.path, "with the numbers of firms held, " * bool(len(self.firms.cells))
-        cause = (
-            f"{held}no solution was found beyond {path.clock.share(time):.0%} of the shock, though "
-            "one may exist."
+        path, held = (
+            self.path,
+            "before firms had begun to enter or leave, " * bool(len(self.firms.cells)),
         )
+        share = path.clock.share(time)
+        where = f"beyond {share:.0%} of the shock" if share < 0.995 else "at the end of the shock"
+        cause = f"{held}no solution was found {where}, though one may exist."
         moves, parts = np.abs(path.results(state)) / self._large_moves(state), self.bounds.cells
         moves[path.shocked] = moves[parts[parts >= 0]] = 0
         if moves[leader := int(moves.argmax())]:
             value = f"{path.in_percent(state)[leader]:+.3g}{'%' * bool(path.is_percent[leader])}"
             cause += f" By then {path.variables.cell_name(leader)} has moved most, by {value}."
+        if squeezed := self.bounds.squeezed(state):
+            cause += f" There the lower bound of {some_of(squeezed)} meets the upper."
         return PathEnds(cause, kind=End.UNDEFINED)
 
     def cleared(self, state: np.ndarray) -> np.ndarray:
@@ -141,8 +149,36 @@ class Search:
         # Where the solution jumps, the rows are all but flat. Smoothing rounds the corner off.
         for smoothing in _SMOOTHINGS:
             rounded = Goal(goal.motion, goal.time, smoothing)
-            state = self.finish(self.first_step(state, rounded), LOOSE)
-        return self.finish(self.first_step(state, goal), tolerance)
+            try:
+                state = self.finish(self.first_step(state, rounded), LOOSE)
+            except Singular:
+                if smoothing == _SMOOTHINGS[0]:
+                    raise
+                break
+        try:
+            return self.finish(self.first_step(state, goal), tolerance)
+        except Singular:
+            if goal.time == 1 and self.bounds.largest_miss(state) < _ALL_BUT_SOLVED:
+                self.require_unique(state)
+            raise
+
+    def require_unique(self, state: np.ndarray) -> None:
+        """Raises `PathEnds` if the bounds that bind in a solution leave variables free."""
+        path = self.path
+        held = self.firms.at(state, self.firms.holding(state))[0]
+        path.set_switches(np.vstack([self.bounds.binding(state), held]))
+        path.fill(state)
+        path.solver.expire()
+        try:
+            path.step(np.zeros(len(path.shocked)))
+        except Singular as singular:
+            cells = path.endogenous[fastest(singular.free_direction)]
+            raise PathEnds(
+                "after the shock the solution is not unique, or nearly so. These variables can "
+                "move together without breaking any equation or bound: "
+                f"{path.variables.summary(cells[~np.isin(cells, self.bounds.cells)])}.",
+                kind=End.UNDEFINED,
+            ) from None
 
     @np.errstate(all="ignore")
     def first_step(self, state: np.ndarray, goal: Goal) -> NewtonStep:
@@ -206,7 +242,9 @@ class Search:
         """What a step is measured against in each cell."""
         results = np.abs(self.path.results(state))
         units = np.where(self._units > 0, self._units, results.max() + 1e-300)
-        return np.where(self.path.is_percent, 100.0, units + results)
+        # A tax that is zero but for rounding gives its accounts a unit that is rounding too.
+        least = self.path.error_scale(state, self.path.reach(state))
+        return np.where(self.path.is_percent, 100.0, np.maximum(units + results, least))
 
     def _taken(self, step: NewtonStep, *, must_improve: bool) -> np.ndarray:
         """With complementarities, only as much of a step as leaves the equations defined."""
@@ -241,3 +279,16 @@ class Search:
         with path.solver.to_within(ROUGH):
             own_rows = rows[len(rows) - len(is_open) :][is_open]
             return np.array([path.step(nothing, 1.0 * (rows == row))[cells] for row in own_rows]).T
+
+
+def _largest_levels(path: ShockPath) -> np.ndarray:
+    """For each change variable, its largest starting level. A model may have no percent variable to
+    take a scale from, and yet have prices near 1 beside quantities near 1e12.
+    """
+    levels, workspace = np.zeros(path.variables.size), path.workspace
+    parts = {part.name for c in workspace.model.complementarities for part in c.parts if part}
+    for name, declared in workspace.model.variables.items():
+        if declared.change and name not in parts and declared.level in workspace.compiler.arrays:
+            largest = np.abs(workspace.base(str(declared.level))).max(initial=0)
+            path.variables[name].view(levels)[...] = largest
+    return levels

@@ -35,7 +35,7 @@ class Start:
 
 
 def examine_start(entry: Entry, first_pass: FirstPass, *, hold_unstable: bool) -> Start:
-    closed, is_open = np.flatnonzero(entry.losses > 0), np.flatnonzero(entry.losses <= 0)
+    closed, is_open = entry.closed_at_start, np.flatnonzero(entry.first_earnings >= 1)
     nobody = closed[:0]
     if not len(is_open):
         return Start(nobody, closed)

@@ -1,49 +1,78 @@
-"""Shares the shocks that a search has set among the user's subtotals, so that these add up."""
+"""Shares what a search has found among the user's subtotals, so that these still add up.
 
-from collections.abc import Sequence
-from dataclasses import replace
+A guided cell has no first-order response to go by: a dearer fuel moves nothing at first, and then
+shuts a plant down. So a group's effect is found by searching again. It is the average of what the
+group does alone and of what it adds to all the other shocks, which for two groups is their Shapley
+value. In a linear model it is the usual subtotal.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..failures import PathEnds
 from ..stepping.path import Group
-from .legs import Leg
 
 
-def with_guided_shocks(
-    groups: Sequence[Group], first: Leg, guided: np.ndarray, partners: np.ndarray, sizes: np.ndarray
-) -> list[Group]:
-    """The groups, with their parts of the shocks `sizes` to the `guided` cells.
+class GroupEffects:
+    """`solve` gives every result of some shocks."""
 
-    Each group gets the move that it gives a guided cell to first order, in the `first` leg's
-    closure. The groups share the rest by the sizes of those moves. In a linear model that is the
-    usual subtotal. A cell that is fixed in that closure goes by the moves of its partner.
-    """
-    if not groups:
-        return []
-    path = first.path
-    first_rate = first.first_rate / path.clock.read(0.0)[2]
-    whole, parts = path.results(first_rate), path.subtotals(first_rate)
+    def __init__(
+        self,
+        groups: Sequence[Group],
+        shocks: np.ndarray,
+        solve: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        self._groups, self._shocks, self._solve = groups, shocks, solve
+        self._shocked = np.flatnonzero(shocks)
+        self._members = np.array([np.isin(self._shocked, group.cells) for group in groups])
+        self._solved: dict[bytes, np.ndarray | None] = {}
 
-    def shares_of(cells: np.ndarray) -> np.ndarray:
-        own = np.abs(parts[:, cells])
-        others = own.sum(axis=0) - own if path.subtotals_add_up() else abs(whole - parts)[:, cells]
-        with np.errstate(invalid="ignore"):
-            return own / (own + others)
+    @property
+    def some_failed(self) -> bool:
+        return any(results is None for results in self._solved.values())
 
-    # Where nothing moves at first, a group has its share of the shocked cells.
-    shocked = np.flatnonzero(path.shocks)
-    by_count = [[np.isin(shocked, g.cells).sum() / max(len(shocked), 1)] for g in groups]
-    shares = shares_of(guided)
-    for fallback in (shares_of(partners), np.array(by_count)):
-        shares = np.where(np.isnan(shares), fallback, shares)
-    # Near a fold the first order is huge, and says nothing beyond its proportions.
-    trusted = np.minimum(1, np.abs(sizes) / np.maximum(np.abs(whole[guided]), 1e-300))
-    offsets = trusted * (parts[:, guided] - shares * whole[guided])
-    shared = []
-    for group, share, offset in zip(groups, shares, offsets, strict=True):
-        own = np.setdiff1d(group.cells, guided)
-        spread = np.append(np.ones(len(own)), share), np.append(np.zeros(len(own)), offset)
-        shared.append(
-            replace(group, cells=np.append(own, guided), shares=spread[0], offsets=spread[1])
-        )
-    return shared
+    def _of(self, chosen: np.ndarray, cells: np.ndarray, whole: np.ndarray) -> np.ndarray:
+        """The results of some of the shocks. They are NaN if none were found."""
+        if chosen.all() or not chosen.any():
+            return whole * chosen.any()
+        if (key := chosen.tobytes()) not in self._solved:
+            shocks = np.zeros(len(self._shocks))
+            shocks[self._shocked[chosen]] = self._shocks[self._shocked[chosen]]
+            try:
+                self._solved[key] = self._solve(shocks)
+            except PathEnds:
+                self._solved[key] = None
+        results = self._solved[key]
+        return np.full(len(cells), np.nan) if results is None else results[cells]
+
+    def parts(self, cells: np.ndarray, whole: np.ndarray) -> np.ndarray:
+        """A row for each group, of its parts of the `whole` results of some cells."""
+        alone = np.array([self._of(own, cells, whole) for own in self._members])
+        added = whole - np.array([self._of(~own, cells, whole) for own in self._members])
+        parts = np.nan_to_num((np.fmin(alone, added) + np.fmax(alone, added)) / 2)
+        if (self._members.sum(axis=0) == 1).all():
+            parts += (whole - parts.sum(axis=0)) * _by_size(parts)
+        return parts
+
+    def with_guided_shocks(
+        self, guided: np.ndarray, sizes: np.ndarray, is_percent: np.ndarray
+    ) -> list[Group]:
+        """The groups, with their parts of the shocks `sizes` to the `guided` cells."""
+        parts = self.parts(guided, sizes)
+        # A share of a shock that is nearly zero could be huge, so what is left is an offset.
+        gross = np.maximum(np.abs(parts).sum(axis=0), np.abs(sizes))
+        shares = np.abs(parts) / np.maximum(gross, 1e-300)
+        offsets = (parts - shares * sizes) / (1 + is_percent * sizes / 200)
+        groups = []
+        for group, share, offset in zip(self._groups, shares, offsets, strict=True):
+            own = np.ones(len(cells := np.setdiff1d(group.cells, guided)))
+            groups.append(
+                Group(np.append(cells, guided), np.append(own, share), np.append(0 * own, offset))
+            )
+        return groups
+
+
+def _by_size(parts: np.ndarray) -> np.ndarray:
+    sizes = np.abs(parts) + 1e-300
+    return sizes / sizes.sum(axis=0)

@@ -28,12 +28,13 @@ def solve_with_bounds(course: Course, plan: Plan) -> Arrival:
     for _ in range(MOST_ROUNDS):
         try:
             arrival = course.follow(course.leg_to_states(plan, states))
-        except (PassFailed, PathEnds):
+        except (PassFailed, PathEnds) as failure:
             # The Euler run may have missed a change of state, but the search has not.
             is_sure = not (finds_states and plan.bounds.euler_steps)
-            if is_sure and np.array_equal(states, bounds.first_states):
+            is_plain = np.array_equal(states, bounds.first_states) and isinstance(failure, PathEnds)
+            if is_sure and is_plain:
                 raise
-            arrival, _ = course.meet(search, search.apply_shock(), search.cleared)
+            arrival = _by_another_path(course, search)
             break
         if not finds_states or not len(_broken(course, search, arrival, _ERRORS_ALLOWED)):
             break
@@ -46,6 +47,18 @@ def solve_with_bounds(course: Course, plan: Plan) -> Arrival:
         states = search.bounds.states(end)
     judge(course, search, arrival)
     return arrival
+
+
+def _by_another_path(course: Course, search: Search) -> Arrival:
+    """For where the closure of the final states is singular at the start, or its path ends."""
+    end, model = search.apply_shock(), course.problem.model
+    try:
+        return course.meet(search, end, search.cleared)[0]
+    except PathEnds:
+        levels = {variable.level for variable in model.variables.values() if variable.is_levels}
+        if all(e.levels for e in model.equations) and all(u.name in levels for u in model.updates):
+            return course.without_a_path(search, end)
+        raise
 
 
 def _likely_states(course: Course, search: Search) -> np.ndarray:

@@ -21,8 +21,11 @@ class ClosureDiagnosis:
         self._path = path = ShockPath(system, np.zeros(system.variables.size))
         self._variables, self._equations = system.variables, system.equations
         declared = system.workspace.model.variables.values()
-        usable = np.flatnonzero(self._variables.per_block([v.omitted_at is None for v in declared]))
-        self._exogenous = np.setdiff1d(usable, system.endogenous)
+        parts = {p.name for c in system.workspace.model.complementarities for p in c.parts if p}
+        self._can_swap = self._variables.per_block(
+            [v.omitted_at is None and v.name not in parts for v in declared]
+        )
+        self._exogenous = np.setdiff1d(np.flatnonzero(self._can_swap), system.endogenous)
         weights = system.weights, system.shock_weights(self._exogenous)
         for part in weights:
             part.fill(path.inputs(path.start()))
@@ -67,6 +70,7 @@ class ClosureDiagnosis:
                 f"{np.sum(row_of[columns] >= 0):,} "
                 f"equation(s): {self._variables.summary(to_fix)}."
             )
+        to_fix = to_fix[self._can_swap[to_fix]]
         if len(to_fix) and len(to_free):
             lines.append(self._swap(to_fix[0], to_free[0]))
         elif len(to_fix) or len(to_free):
@@ -126,7 +130,8 @@ class ClosureDiagnosis:
         scaled = sparse.diags_array(row_scale) @ self._fixed
         reach = largest_by(scaled.indices, np.abs(scaled.data), scaled.shape[1])
         leverage = np.abs(weights @ scaled) / np.maximum(reach, 1e-300)
-        if len(leverage) and leverage.max() > _NEGLIGIBLE:
+        cells = cells[self._can_swap[cells]]
+        if len(cells) and len(leverage) and leverage.max() > _NEGLIGIBLE:
             strong = self._exogenous[_by_size(leverage)]
             strong = strong[np.argsort(~self._names_an_equation(strong), kind="stable")]
             own, other = map(self._variables.block_at, (cells[0], strong[0]))

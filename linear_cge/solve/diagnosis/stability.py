@@ -51,7 +51,8 @@ def fewest_to_hold(slopes: np.ndarray) -> np.ndarray:
     """Industries without which the others are stable, as few as were found.
 
     Those that lead the unstable directions are held until none is left. Then sets with one fewer
-    are tried, likeliest first. With a dozen industries or fewer, that is every such set.
+    are tried, likeliest first. With a dozen industries or fewer, that is every such set. Of those
+    that will do, the one that leaves the others most stable is taken.
     """
     everyone, held = np.arange(len(slopes)), np.zeros(0, int)
 
@@ -67,8 +68,8 @@ def fewest_to_hold(slopes: np.ndarray) -> np.ndarray:
     tries = min(int(_EFFORT / len(slopes) ** 3), _MOST_TRIES)
     while len(held) > 1:
         smaller = chain(combinations(held, len(held) - 1), combinations(likeliest, len(held) - 1))
-        found = next((s for s in islice(smaller, tries) if is_stable(without(s))), None)
-        if found is None:
+        stable = [fewer for fewer in islice(smaller, tries) if is_stable(without(fewer))]
+        if not stable:
             break
-        held = np.sort(found)
+        held = np.sort(min(stable, key=lambda fewer: np.linalg.eigvals(without(fewer)).real.max()))
     return held

@@ -26,24 +26,29 @@ class Scaling:
 
 
 def scale(
-    matrix: sparse.csr_array, is_percent: np.ndarray, defining: np.ndarray | None = None
+    matrix: sparse.csr_array,
+    is_percent: np.ndarray,
+    defining: np.ndarray | None = None,
+    spare_units: np.ndarray | None = None,
 ) -> Scaling:
-    """`defining` lists the entries where a change variable is the left side of its equation."""
+    """`defining` lists the entries where a change variable is the left side of its equation.
+
+    `spare_units`, where above zero, serve for change variables with no percent variable near them.
+    """
     size = matrix.shape[0]
     rows, cols, magnitudes = entry_rows(matrix), matrix.indices, np.abs(matrix.data)
     units = is_percent.astype(float)
-    row_sizes = largest_by(rows, magnitudes * units[cols], size)
-    pending = np.flatnonzero(~is_percent[cols])
-    for _ in range(_LONGEST_CHAIN_OF_CHANGE_VARIABLES):
-        weights = magnitudes[pending] * _inverse(row_sizes[rows[pending]], 0.0)
-        units += _inverse(largest_by(cols[pending], weights, size), 0.0)
-        np.maximum.at(row_sizes, rows[pending], magnitudes[pending] * units[cols[pending]])
-        pending = pending[units[cols[pending]] == 0]
-    own = (
-        pending[:0]
-        if defining is None
-        else defining[magnitudes[defining] * units[cols[defining]] > 0]
-    )
+    for spare in [np.zeros(1)] + ([] if spare_units is None else [spare_units]):
+        units = np.where(units > 0, units, spare)
+        row_sizes = largest_by(rows, magnitudes * units[cols], size)
+        pending = np.flatnonzero((units == 0)[cols])
+        for _ in range(_LONGEST_CHAIN_OF_CHANGE_VARIABLES):
+            weights = magnitudes[pending] * _inverse(row_sizes[rows[pending]], 0.0)
+            units += _inverse(largest_by(cols[pending], weights, size), 0.0)
+            np.maximum.at(row_sizes, rows[pending], magnitudes[pending] * units[cols[pending]])
+            pending = pending[units[cols[pending]] == 0]
+    own = pending[:0] if defining is None else defining
+    own = own[magnitudes[own] * units[cols[own]] > 0]
     for _ in range(_LONGEST_CHAIN_OF_CHANGE_VARIABLES):
         # A total that is zero but for a trace, such as a trade balance, makes a tiny weight in some
         # other equation. The flows in the variable's own equation are what count.

@@ -72,6 +72,7 @@ class LinearSolver:
         self._defining, self._usable = defining, False
         self._tolerance = TOLERANCE
         self.core_size = self._wasted = 0
+        self.spare_units: np.ndarray | None = None
         self.effort = effort or Effort()
         self._warm_starts: dict[int, WarmStart] = {}
 
@@ -161,7 +162,7 @@ class LinearSolver:
         self._usable = True
 
     def scaling(self) -> Scaling:
-        return scale(self._matrix, self._is_percent, self._defining)
+        return scale(self._matrix, self._is_percent, self._defining, self.spare_units)
 
     def _condense(self) -> None:
         scaling = self.scaling()

@@ -138,10 +138,10 @@ EARN = model.data(
     label="share of its entry cost that a firm earns: under 1 if closed",
 )
 least_sales = where(EARN[c, s] < 1, 0, 1e-9 * initial(INCOME[s]))
-FIRMS = model.coefficient(
-    "FIRMS", c, s, equals=where(initial(VCB[c, s]) > least_sales, 1), label="1 if there are any"
+MELFIRMS = model.coefficient(
+    "MELFIRMS", c, s, equals=where(initial(VCB[c, s]) > least_sales, 1), label="1 if there are any"
 )
-has_firms = FIRMS[c, s] > 0
+has_firms = MELFIRMS[c, s] > 0
 model.check(
     is_armington | (EARN[c, s] >= 1) | (VCB[c, s] <= 1e-4 * INCOME[s]),
     "EARN under 1 says that an industry is closed, so it should have only a trace of sales",
@@ -205,18 +205,18 @@ ENTRYSHR = model.coefficient(
 LINKSHR = model.coefficient(
     "LINKSHR", c, equals=1 / SIG[c] - ENTRYSHR[c], label="share of links' set-up"
 )
-ENTRYCOST = model.coefficient(
-    "ENTRYCOST",
+MELENTRY = model.coefficient(
+    "MELENTRY",
     c,
     s,
     equals=ENTRYSHR[c] / where(is_armington, 1, Max(EARN[c, s], 1e-15)),
     label="firms' set-up over sales, at the start",
 )
-COSTS = model.coefficient(
-    "COSTS",
+MELCOST = model.coefficient(
+    "MELCOST",
     c,
     s,
-    equals=1 + (ENTRYCOST[c, s] - ENTRYSHR[c]),
+    equals=1 + (MELENTRY[c, s] - ENTRYSHR[c]),
     label="costs over sales at the start: 1 unless the industry is closed",
 )
 model.equation(
@@ -226,15 +226,15 @@ model.equation(
         (
             VARSHR[c] * total(link, SMV[at] * qs[at] / ptivity[at])
             + LINKSHR[c] * total(link, SMV[at] * numl[at] * ff[at])
-            + ENTRYCOST[c, s] * num[c, s] * hf[c, s]
+            + MELENTRY[c, s] * num[c, s] * hf[c, s]
         )
-        / COSTS[c, s],
+        / MELCOST[c, s],
     ),
     label="(7) bundles for production, for links and for firms",
 )
 
 # Pure profit is zero unless the number of firms is held, or txMel is shocked. It is an output tax.
-link_profit = initial(VLINK[at]) * qs[at] * (pmarket[at] - COSTS[c, s] * pds[c, s])
+link_profit = initial(VLINK[at]) * qs[at] * (pmarket[at] - MELCOST[c, s] * pds[c, s])
 d_revtxMel = model.define(
     "d_revtxMel",
     *at,
@@ -242,38 +242,38 @@ d_revtxMel = model.define(
     change=True,
     label="a link's sales at market prices less at factory prices",
 )
-PROFIT0 = model.coefficient("PROFIT0", c, s, equals=initial(total(link, link_profit)))
+MELPROFIT = model.coefficient("MELPROFIT", c, s, equals=initial(total(link, link_profit)))
 model.equation(
     "E_d_revMeltot",
     # Where nothing is sold, profit cannot set the number of firms, which then stays as it is.
     Eq(
         d_revMeltot[c, s],
-        where(has_firms, total(link, d_revtxMel[at]) - PROFIT0[c, s], num[c, s] - 1),
+        where(has_firms, total(link, d_revtxMel[at]) - MELPROFIT[c, s], num[c, s] - 1),
     ),
     label="(13) pure profit",
 )
 # In an industry with no firms, d_revMeltot only stands in for their number.
-more_profit = where(FIRMS[c, r] > 0, d_revMeltot[c, r])
-pure_profit = PROFIT0[c, r] + more_profit
+more_profit = where(MELFIRMS[c, r] > 0, d_revMeltot[c, r])
+pure_profit = MELPROFIT[c, r] + more_profit
 
 # The updated data count pure profit in the output tax, so that they balance. The model itself
 # values output at factory prices.
-FACTORY = model.coefficient(
-    "FACTORY",
+MAKEFAC = model.coefficient(
+    "MAKEFAC",
     c,
     a,
     r,
-    equals=initial(MAKEB[c, a, r]) * COSTS[c, r] * pca[c, a, r] * qca[c, a, r],
+    equals=initial(MAKEB[c, a, r]) * MELCOST[c, r] * pca[c, a, r] * qca[c, a, r],
     label="output after tax, at factory prices",
 )
-at_factory_prices = {MAKEB[c, a, r]: FACTORY[c, a, r]}
+at_factory_prices = {MAKEB[c, a, r]: MAKEFAC[c, a, r]}
 model.replace(at_factory_prices, within=["E_pb", "E_cnt_tax"])
-first_profit = initial(MAKEB[c, a, r]) * (1 - COSTS[c, r])
-model.replace({MAKEB[c, a, r]: FACTORY[c, a, r] + first_profit}, within=["TAXROUT"])
+first_profit = initial(MAKEB[c, a, r]) * (1 - MELCOST[c, r])
+model.replace({MAKEB[c, a, r]: MAKEFAC[c, a, r] + first_profit}, within=["TAXROUT"])
 model.replace({TAXROUT[r]: TAXROUT[r] + total(c, more_profit)})
-factory_sales = initial(VCB[c, s]) * COSTS[c, s] * pds[c, s] * qc[c, s]
+factory_sales = initial(VCB[c, s]) * MELCOST[c, s] * pds[c, s] * qc[c, s]
 profit_margin = where(initial(VCB[c, s]) > 0, total(link, link_profit) / factory_sales)
-model.update(MAKEB[c, a, s], FACTORY[c, a, s] * (1 + profit_margin))
+model.update(MAKEB[c, a, s], MAKEFAC[c, a, s] * (1 + profit_margin))
 
 
 # GTAP-HET's two departures (section 4), each off unless its parameter is 1 for a Melitz industry.
@@ -310,14 +310,14 @@ fixshare = model.variable(
     "fixshare",
     c,
     s,
-    start=where(has_fixed_value_added, SIG[c] * (1 - VARSHR[c] / COSTS[c, s]), 1),
+    start=where(has_fixed_value_added, SIG[c] * (1 - VARSHR[c] / MELCOST[c, s]), 1),
     label="share of fixed costs in costs, with FIXEDVA",
 )
 pproduce, psetup = pay_in_value_added(
     fixed_share=where(has_fixed_value_added, fixshare[c, r] / SIG[c]),
     productivity=ao[a, r] * AOMEL[a, r],
 )
-production_costs = VARSHR[c] / COSTS[c, s] * pproduce[c, s] * production_bundles
+production_costs = VARSHR[c] / MELCOST[c, s] * pproduce[c, s] * production_bundles
 production_share = production_costs * fqbundle[c, s] / qbundle[c, s]
 model.equation(
     "E_fixshare",
@@ -337,7 +337,7 @@ model.replace(
 
 # Firms enter and leave as pure profit stands to what they all pay to set up.
 cost_of_entry = hf[c, s] * psetup[c, s] * pbundle[c, s] * fqbundle[c, s]
-entry_costs = where(has_firms, initial(VCB[c, s]) * ENTRYCOST[c, s] * num[c, s] * cost_of_entry)
+entry_costs = where(has_firms, initial(VCB[c, s]) * MELENTRY[c, s] * num[c, s] * cost_of_entry)
 model.free_entry(num[c, s], d_revMeltot[c, s], size=entry_costs, earnings=EARN[c, s])
 
 # (12) takes the typical and the marginal firm's prices to move together, and one price breaks that.
@@ -441,7 +441,7 @@ def extend_ev_decomposition() -> None:
         c,
         r,
         grows_by=as_ev(
-            total(a, FACTORY[c, a, r] * percent(AOMEL[a, r]))
+            total(a, MAKEFAC[c, a, r] * percent(AOMEL[a, r]))
             + where(~is_armington, shift_among_links(qbundle[c, r]))
         ),
         label="firms' productivity, net of fixed costs",

@@ -20,7 +20,7 @@ def armington_price(
         f"{user}MSHR", *at, equals=where(buys, initial(imported / bought), 0.5)
     )
     home_shares = model.coefficient(
-        f"{user}DSHR", *at, equals=where(buys, initial(home / bought), 0.5)
+        f"{user}HOMESHR0", *at, equals=where(buys, initial(home / bought), 0.5)
     )
     sigma = model.coefficient(f"ESUBD{user}", *at, equals=where(buys, ESUBD[c, r], 1))
     return ces_of((home_shares[at], home_price), (shares[at], import_price), sigma=sigma[at])

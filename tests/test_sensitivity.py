@@ -158,6 +158,7 @@ def test_draws_whose_path_ends_have_no_solution():
     Path("entry.py").write_text(Path("entry.py").read_text().replace("model.free_entry", "#"))
     study = sensitivity("entry.cmf", "K = values -2 -0.3 0", method="grid")
     assert study.draws["status"].tolist() == ["solved", "no solution", "no solution"]
+    assert "1 solved, 2 no solution found." in study.summary()
     assert "no solution beyond 56.2" in study.draws["cause"][2]
     assert "singular" in study.draws["cause"][3]
 

@@ -70,6 +70,6 @@ class Layout:
             if count == block.stop - block.start:
                 names.append(block.name)
             else:
-                others = f" (+{count - 1:,})" if count > 1 else ""
+                others = f" (with {count - 1:,} more)" if count > 1 else ""
                 names.append(self.cell_name(positions[at]) + others)
         return some_of(names, most)

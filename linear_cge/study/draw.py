@@ -43,6 +43,11 @@ class Status(StrEnum):
     FAILED = "failed"
 
     @property
+    def in_words(self) -> str:
+        """For a reader, who should not take the stored name for a proof that there is none."""
+        return "no solution found" if self is Status.NO_SOLUTION else str(self)
+
+    @property
     def counts(self) -> bool:
         """Whether such a draw goes into the statistics."""
         return self in (Status.SOLVED, Status.INACCURATE)

@@ -113,7 +113,7 @@ class Study(Mapping[str, pd.DataFrame]):
         for status in Status:
             rows = self.draws[(self.draws["status"] == status) & (self.draws["cause"] != "")]
             if len(rows):
-                kind = "solved with a warning" if status is Status.SOLVED else status
+                kind = "solved with a warning" if status is Status.SOLVED else status.in_words
                 cause = textwrap.shorten(rows["cause"].iloc[0], 240, placeholder=" ...")
                 lines.append(f"  {kind}: draw{'s' * (len(rows) > 1)} {_listed(rows.index)}")
                 lines.append(f"    {rows.index[0]}: {cause}")
@@ -150,7 +150,7 @@ class Study(Mapping[str, pd.DataFrame]):
         return pd.concat(parts, axis=1)
 
     def _tally(self) -> str:
-        counts = [f"{count:,} {status}" for status, count in self.info["counts"].items() if count]
+        counts = [f"{n:,} {Status(name).in_words}" for name, n in self.info["counts"].items() if n]
         return f"{len(self.draws):,} draws: {', '.join(counts)}."
 
     def _check_centre(self, centre: Verdict) -> bool:

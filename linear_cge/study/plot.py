@@ -76,7 +76,9 @@ def _axis_label(text: str) -> str:
 def _mark(axes: Axes, statuses: np.ndarray, x: np.ndarray, y: np.ndarray, size: float) -> None:
     for status, (marker, colour) in _MARKS.items():
         if (chosen := statuses == status).any():
-            marks = axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, label=status)
+            marks = axes.scatter(
+                x[chosen], y[chosen], size, colour, marker=marker, label=status.in_words
+            )
             marks.set(zorder=3, clip_on=False)
 
 

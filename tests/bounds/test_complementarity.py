@@ -220,7 +220,9 @@ def test_a_solution_that_is_not_unique_is_refused():
         parameter COST = .225 .225 .153 .162 .162 .126; parameter PRICE = .225 .153 .126;
         parameter FIRST = 0 325 300 0 0 275; parameter ROOM = 350 600;""",
     )
-    assert "not unique" in message and re.search(r'bound: x\("\w+","x"\) \(\+1\)\.', message)
+    assert "not unique" in message and re.search(
+        r'bound: x\("\w+","x"\) \(with 1 more\)\.', message
+    )
 
 
 def test_a_model_in_levels_needs_no_path_to_its_solution():

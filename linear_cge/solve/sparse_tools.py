@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+_FITS_IN_CACHE = 1 << 15
+
 
 def entries_of(starts: np.ndarray, lines: np.ndarray) -> np.ndarray:
     """The positions of all entries in some rows (or columns), given the array's index pointer."""
@@ -15,6 +17,13 @@ def entries_of(starts: np.ndarray, lines: np.ndarray) -> np.ndarray:
 def entry_rows(matrix: sparse.csr_array) -> np.ndarray:
     rows = np.arange(matrix.shape[0], dtype=matrix.indices.dtype)
     return np.repeat(rows, np.diff(matrix.indptr))
+
+
+def gather(values: np.ndarray, positions: np.ndarray, out: np.ndarray) -> None:
+    """`values[positions]`, piece by piece, since NumPy first copies the positions to 64 bits."""
+    for start in range(0, len(positions), _FITS_IN_CACHE):
+        piece = slice(start, start + _FITS_IN_CACHE)
+        values.take(positions[piece], out=out[piece], mode="clip")
 
 
 def largest_by(groups: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:

@@ -19,6 +19,7 @@ from ..model.symbols import Unknown
 from ..model.terms import linear_terms
 from .failures import PassFailed
 from .layout import Layout
+from .sparse_tools import gather
 
 _BYTES_PER_ENTRY = 50
 
@@ -61,7 +62,7 @@ class _Pattern:
         )
 
     def fill(self, pool: np.ndarray) -> None:
-        pool.take(self._sources, out=self.matrix.data, mode="clip")
+        gather(pool, self._sources, self.matrix.data)
         np.add.at(self.matrix.data, self._repeated, pool[self._repeat_sources])
 
     def fill_last(self, pool: np.ndarray, rows: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..sparse_tools import entries_of, entry_rows
+from ..sparse_tools import entries_of, entry_rows, gather
 from .tearing import Ordering
 
 
@@ -21,7 +21,7 @@ class _Rows:
         self.matrix = sparse.csr_array(parts, shape=(len(rows), len(place)))
 
     def refill(self, data: np.ndarray) -> None:
-        data.take(self._entries, out=self.matrix.data, mode="clip")
+        gather(data, self._entries, self.matrix.data)
 
 
 class _Level(_Rows):

@@ -113,9 +113,8 @@ class Rows:
         members, at_column = np.unique(self.cells[entries[inside]], return_inverse=True)
         if cell not in members:
             return None
-        pattern = sparse.csr_array(
-            (np.ones(len(at_column)), (at_row[inside], at_column)), (len(rows), len(members))
-        )
+        at = np.array([at_row[inside], at_column], np.int32)  # SciPy 1.14 matches no wider ones
+        pattern = sparse.csr_array((np.ones(len(at_column)), tuple(at)), (len(rows), len(members)))
         own_rows, own_columns = _simultaneous(pattern, int(np.searchsorted(members, cell)))
         if not 1 < len(own_rows) <= _MOST_EQUATIONS:
             return None

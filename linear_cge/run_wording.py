@@ -28,7 +28,7 @@ def _largest(size: float | None, where: str | None) -> str:
 
 def bounds_texts(info: dict[str, Any]) -> dict[str, str]:
     """Under headings: which industries closed or were held, any jump, and which bounds bind."""
-    found = _entry_texts(info["entry"]) if "entry" in info else {}
+    found = _entry_texts(info)
     for name, about in info.get("bounds", {}).items():
         found[f"Bounds of {name}"] = _binding(about["before"], about["after"])
     return {heading: text for heading, text in found.items() if text}
@@ -36,11 +36,12 @@ def bounds_texts(info: dict[str, Any]) -> dict[str, str]:
 
 def entry_notes(info: dict[str, Any]) -> list[str]:
     """What `bounds_texts` says of entry, in sentences."""
-    texts = _entry_texts(info["entry"]) if "entry" in info else {}
-    return [f"{heading}: {text}." for heading, text in texts.items() if text]
+    return [f"{heading}: {text}." for heading, text in _entry_texts(info).items() if text]
 
 
-def _entry_texts(entry: dict[str, Any]) -> dict[str, str]:
+def _entry_texts(info: dict[str, Any]) -> dict[str, str]:
+    if (entry := info.get("entry")) is None:
+        return {}
     when = {name: f" at {_share(share, 'about ')}" for name, share in entry["closed_at"].items()}
     jumps = [
         f"at {_share(jump['share'])}, led by {some_of(jump['industries'])}"

@@ -34,12 +34,15 @@ def matching_sigma(shortfall: Callable[[float], float], first: float) -> Match:
             tried[sigma] = shortfall(sigma)
         return tried[sigma]
 
+    def match_between(*ends: float) -> Match:
+        low, high = sorted(ends)
+        return Match(round(brentq(remembered, low, high, xtol=1e-4), 4), True, (low, high))
+
     sigma, stride = first, _STRIDE ** np.sign(tried[first])
     while (further := float(np.clip(sigma * stride, _SMALLEST_SIGMA, _LARGEST_SIGMA))) != sigma:
         try:
             if remembered(further) * tried[sigma] <= 0:
-                low, high = sorted([sigma, further])
-                return Match(round(brentq(remembered, low, high, xtol=1e-4), 4), True, (low, high))
+                return match_between(sigma, further)
         except PathEnds:
             unsolved = further
             break
@@ -51,7 +54,6 @@ def matching_sigma(shortfall: Callable[[float], float], first: float) -> Match:
         gap = lambda log: np.sign(tried[first]) * remembered(float(np.exp(log)))  # noqa: E731
         best = float(np.exp(minimize_scalar(gap, bounds=around, options={"xatol": 0.05}).x))
         if remembered(best) * tried[first] < 0:  # the stride stepped over a match
-            low, high = sorted([first, best])
-            return Match(round(brentq(remembered, low, high, xtol=1e-4), 4), True, (low, high))
+            return match_between(first, best)
     nearest = min(tried, key=lambda sigma: abs(tried[sigma]))
     return Match(round(nearest, 4), tried[nearest] == 0, (grid[0], grid[-1]), unsolved)

@@ -1,9 +1,11 @@
 """Splits a complementarity into the parts that take turns to be zero."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy
 
+from .linearize import Linearizer
 from .printing import levels_text
 from .statements import Complementarity, Equation, Named, Part
 from .symbols import Bounded, Expr, Index, Total
@@ -17,6 +19,10 @@ class Piece:
     expr: Expr
     text: str
     binding: str
+
+    def needs_change_variable(self, linearizer: Linearizer) -> bool:
+        """A product of percent variables does not: it reaches zero only in the limit, like them."""
+        return not (linearizer.varies(self.expr) and linearizer.is_product(self.expr))
 
 
 def as_bounded(equation: Equation) -> Expr | None:
@@ -71,6 +77,11 @@ def declared(
     return Complementarity(
         name=about.name, label=about.label, place=about.place, indices=indices, parts=parts
     )
+
+
+def owners_of_parts(complementarities: Iterable[Complementarity]) -> dict[str, str]:
+    """The name of its complementarity, for each variable that holds a part of one."""
+    return {part.name: owner.name for owner in complementarities for part in owner.parts if part}
 
 
 def _size_of_terms(expr: Expr) -> Expr:

@@ -50,8 +50,7 @@ def _split(
             label=piece.text,
             place=equation.place,
             sets=tuple(index.over for index in indices),
-            # A product of percent variables reaches zero only in the limit, as they do.
-            change=not (linearizer.varies(piece.expr) and linearizer.is_product(piece.expr)),
+            change=piece.needs_change_variable(linearizer),
             level=name,
             exogenous=False,
         )

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import CgeError, Place, some_of
+from ..model.complementarity import owners_of_parts
 from ..model.statements import Complementarity, LinearModel, Variable
 from ..solve.layout import Block, Layout
 from .command_file import models_of_closure
@@ -19,7 +20,7 @@ class VariableCells:
 
     def __init__(self, model: LinearModel, variables: Layout, selector: Selector) -> None:
         self.layout, declared = variables, model.variables
-        self._parts = {part.name for c in model.complementarities for part in c.parts if part}
+        self._parts = owners_of_parts(model.complementarities)
         self._selector = selector
         self.by_name = dict(declared)
         self.by_name |= {
@@ -85,7 +86,7 @@ class Closure:
     def wrong_count(self, equations: Layout, bounded: Sequence[Complementarity]) -> str:
         """Empty where there are as many endogenous variables as equations."""
         # The user counts a complementarity as one equation, and does not see its parts.
-        parts = {part.name: c.name for c in bounded for part in c.parts if part}
+        parts = owners_of_parts(bounded)
         variables = [block for block in self._variables if block.name not in parts]
         equations = Layout({parts.get(block.name, block.name): block.sets for block in equations})
         if not (excess := sum(map(self._endogenous_in, variables)) - equations.size):

@@ -6,7 +6,7 @@ import sympy
 
 from ..errors import CgeError
 from ..model import statements as st
-from ..model.complementarity import declared, pieces
+from ..model.complementarity import Piece, declared, pieces
 from ..model.linearize import Linearizer
 from ..model.symbols import Bounded, Expr, Index, Value
 from .context import Context
@@ -36,10 +36,7 @@ def complementarity_statement(context: Context, statement: Statement) -> None:
     about = st.Named(name=name, label=statement.label, place=statement.at(token))
     split = pieces(Bounded(variable, scope.number(expression), lower, upper))
     names = [
-        _add_part(context, statement, name + piece.suffix, piece.text, indices, piece.expr)
-        if piece
-        else None
-        for piece in split
+        _add_part(context, statement, name, piece, indices) if piece else None for piece in split
     ]
     context.model.complementarities.append(declared(about, indices, split, names))
     context.bounded[context.levels[variable.array].name] = about
@@ -78,19 +75,14 @@ def _array(context: Context, statement: Statement, role: str, indices: tuple[Ind
 
 
 def _add_part(
-    context: Context,
-    statement: Statement,
-    level: str,
-    label: str,
-    indices: tuple[Index, ...],
-    expr: Expr,
+    context: Context, statement: Statement, owner: str, piece: Piece, indices: tuple[Index, ...]
 ) -> str:
     """A levels variable with its Formula & Equation. Gives the name of its linear variable."""
+    level, expr = owner + piece.suffix, piece.expr
     context.claim(context.arrays, level, statement)
-    linearizer = Linearizer(context.levels, ())
-    change = not (linearizer.varies(expr) and linearizer.is_product(expr))
+    change = piece.needs_change_variable(Linearizer(context.levels, ()))
     name = context.claim(context.arrays, f"{'c' if change else 'p'}_{level}", statement)
-    about: dict[str, Any] = {"label": label, "place": statement.place}
+    about: dict[str, Any] = {"label": piece.text, "place": statement.place}
     sets = tuple(index.over for index in indices)
     context.model.coefficients[level] = st.Coefficient(name=level, sets=sets, **about)
     variable = st.Variable(name=name, sets=sets, change=change, exogenous=False, **about)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import some_of
+from ...model.complementarity import owners_of_parts
 from ..failures import End, PassFailed, PathEnds, Singular
 from ..linear.solver import ROUGH
 from ..problem import Problem
@@ -286,7 +287,7 @@ def _largest_levels(path: ShockPath) -> np.ndarray:
     take a scale from, and yet have prices near 1 beside quantities near 1e12.
     """
     levels, workspace = np.zeros(path.variables.size), path.workspace
-    parts = {part.name for c in workspace.model.complementarities for part in c.parts if part}
+    parts = owners_of_parts(workspace.model.complementarities)
     for name, declared in workspace.model.variables.items():
         if declared.change and name not in parts and declared.level in workspace.compiler.arrays:
             largest = np.abs(workspace.base(str(declared.level))).max(initial=0)

@@ -17,11 +17,11 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from linear_cge.results_folder import StoredRun
-from linear_cge.web.embedding import MOST_CELLS
+from linear_cge.report.web.embedding import MOST_CELLS
+from linear_cge.results.folder import StoredRun
 
 _REPEATS = 5
-_CHROMIUM = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "chromium.py"))
+_CHROMIUM = runpy.run_path(str(Path(__file__).parent.parent / "tests/support/chromium.py"))
 
 # Milliseconds from an event to the end of the frame that shows its outcome.
 _TIMED_EVENT = """async ([selector, value]) => {

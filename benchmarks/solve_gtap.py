@@ -24,7 +24,7 @@ from scipy import sparse
 
 import linear_cge
 from linear_cge.data import read_har
-from linear_cge.experiment.made_up_data import write_made_up_data
+from linear_cge.gtap.made_up_data import write_made_up_data
 from linear_cge.solve.linear.solver import LinearSolver
 
 # Runs the command line, then prints its own peak memory where the system tells it.

@@ -7,12 +7,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .aggregation.aggregating import aggregate
-    from .analysis.accounts import welfare_table
     from .analysis.ev_split import ev_table
-    from .analysis.explaining import explain
+    from .analysis.explain.tracing import explain
+    from .base.errors import CgeError
     from .data.conversion import convert
-    from .errors import CgeError
+    from .gtap.aggregation.aggregate import aggregate
     from .model.builder import Model
     from .model.functions import (
         Eq,
@@ -30,14 +29,15 @@ if TYPE_CHECKING:
         total,
         where,
     )
-    from .report.export import export_table
     from .report.slices import show
+    from .report.web.page import write_report
     from .results import Results
-    from .results_folder import load
+    from .results.accounts import welfare_table
+    from .results.export import export_table
+    from .results.folder import load
     from .simulation.running import Prepared, run
-    from .study.conduct import sensitivity
     from .study.findings import Study
-    from .web.page import write_report
+    from .study.sensitivity import sensitivity
 
 __all__ = [
     "CgeError",
@@ -73,22 +73,22 @@ __all__ = [
 ]
 
 _HOMES = {
-    "CgeError": ".errors",
+    "CgeError": ".base.errors",
     "Model": ".model.builder",
     "Prepared": ".simulation.running",
     "Results": ".results",
     "Study": ".study.findings",
-    "aggregate": ".aggregation.aggregating",
+    "aggregate": ".gtap.aggregation.aggregate",
     "convert": ".data.conversion",
     "ev_table": ".analysis.ev_split",
-    "explain": ".analysis.explaining",
-    "export_table": ".report.export",
-    "load": ".results_folder",
+    "explain": ".analysis.explain.tracing",
+    "export_table": ".results.export",
+    "load": ".results.folder",
     "run": ".simulation.running",
-    "sensitivity": ".study.conduct",
+    "sensitivity": ".study.sensitivity",
     "show": ".report.slices",
-    "welfare_table": ".analysis.accounts",
-    "write_report": ".web.page",
+    "welfare_table": ".results.accounts",
+    "write_report": ".report.web.page",
 }
 
 

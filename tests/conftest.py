@@ -4,7 +4,7 @@ import pytest
 from helpers import MARKET, MARKET_DATA, write_files
 
 from linear_cge.cli import main
-from linear_cge.experiment.made_up_data import write_made_up_data
+from linear_cge.gtap.made_up_data import write_made_up_data
 
 
 @pytest.fixture(scope="session")

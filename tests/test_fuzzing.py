@@ -13,10 +13,11 @@ import pytest
 from helpers import MARKET_START
 
 import linear_cge
-from linear_cge import CgeError, shipped
+from linear_cge import CgeError
+from linear_cge.base import shipped
+from linear_cge.base.labels import Labels
 from linear_cge.data import Dimension, Header, read_har, write_har
-from linear_cge.labels import Labels
-from linear_cge.simulation.command_file import read_commands
+from linear_cge.simulation.command_file.reader import read_commands
 from linear_cge.simulation.simulate import Simulation
 from linear_cge.simulation.sources import read_model
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ..base.errors import CgeError
+from ..base.labels import cell_name
 from ..data.header import LABEL_WIDTH
-from ..errors import CgeError
-from ..labels import cell_name
-from ..report.tables import Table
 from ..results import Array, Results
-from .accounts import accounts_table, welfare_table
+from ..results.accounts import accounts_table, welfare_table
+from ..tables.table import Table
 from .melitz_gap import back_of_envelope_table, exact_table, melitz_industries
 
 _LARGEST_SHOWN = 15

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import CgeError
-from ..labels import Labels
-from ..report.tables import Table
+from ..base.errors import CgeError
+from ..base.labels import Labels
 from ..results import Array, Results
+from ..tables.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd

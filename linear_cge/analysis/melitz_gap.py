@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from ..errors import some_of
-from ..report.tables import Table
+from ..base.errors import some_of
 from ..results import Results
-from .accounts import VISIBLE, rest_note, with_rest
+from ..results.accounts import VISIBLE, rest_note, with_rest
+from ..tables.table import Table
 from .back_of_envelope import (
     domestic_supply_cost,
     largest_cost_that_counts,

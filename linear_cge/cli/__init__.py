@@ -7,7 +7,7 @@ import io
 import pkgutil
 import sys
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .commands import app
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import short_path
+from ..base.errors import short_path
 from .commands import app
 from .terminal import warn
 
@@ -34,7 +34,7 @@ def akm_data(
     pareto_ratio: Annotated[float, Option(help="PARE over SIGM - 1.")] = 1.5,
 ) -> None:
     """Build balanced data for the akm model from a GTAP database."""
-    from ..estimation.akm_data import Choices, write_akm_data
+    from ..papers.akm.from_gtap import Choices, write_akm_data
 
     choices = Choices(krugman or (), melitz or (), labour or (), leisure, specific, pareto_ratio)
     data = write_akm_data(source, target, choices)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..errors import CgeError, short_path, suggestion
+from ..base.errors import CgeError, short_path, suggestion
 from .terminal import progress, run_summary, warn
 
 app = typer.Typer(
@@ -69,7 +69,7 @@ def run(
 
     After SIM.cmf, -p1=VALUE, -p2=VALUE... fill in its <p1>, <p2>...
     """
-    from ..results_folder import RUN_FILE
+    from ..results.folder import RUN_FILE
     from ..simulation.running import prepare, solve_and_save
 
     folder = out or command_file.parent / f"{command_file.stem}_results"
@@ -91,7 +91,7 @@ def run(
         raise
     print(run_summary(results.info))
     if results.accounts:
-        from ..analysis.accounts import accounts_text
+        from ..results.accounts import accounts_text
 
         print("\n" + accounts_text(results, decimals))
     print(f"Results{' and updated data' * bool(results)} are in {short_path(folder)}")
@@ -142,15 +142,15 @@ def a2m(
     decimals: Decimals = 3,
 ) -> None:
     """Run Dixon and Rimmer's Armington-Melitz experiment."""
-    from ..experiment import paper_data
-    from ..experiment.a2m import Setting, run_experiment
+    from ..papers.a2m import ten_regions
+    from ..papers.a2m.experiment import Setting, run_experiment
 
     if data is not None and not (industry and importer):
         raise CgeError("with --data, name the --industry and the --importer too.")
     setting = Setting(
         data,
-        industry or paper_data.INDUSTRY,
-        importer or paper_data.IMPORTER,
+        industry or ten_regions.INDUSTRY,
+        importer or ten_regions.IMPORTER,
         tariff,
         sigma,
         pareto,
@@ -169,7 +169,7 @@ def new(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.")],
 ) -> None:
     """Copy a shipped model with its closures, data and command files, ready to edit."""
-    from ..starter import copy_model
+    from ..simulation.starter_folder import copy_model
 
     command_files = copy_model(model, folder)
     print(f"Copied {model} to {short_path(folder)}. Its data are made up. Try:")
@@ -226,8 +226,8 @@ def make_data(
     seed: Annotated[int, Option(min=0, max=2**32 - 1)] = 0,
 ) -> None:
     """Write a made-up, balanced GTAP database of any size."""
-    from ..experiment.made_up_data import write_made_up_data
-    from ..files import require_empty, staged_folder
+    from ..base.files import require_empty, staged_folder
+    from ..gtap.made_up_data import write_made_up_data
 
     require_empty(folder)
     with staged_folder(folder) as stage:

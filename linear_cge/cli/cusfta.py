@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..errors import CgeError, short_path
+from ..base.errors import CgeError, short_path
 from .commands import Decimals, app
 from .terminal import progress, warn
 
@@ -43,8 +43,8 @@ def cusfta_evaluate(
     decimals: Decimals = 5,
 ) -> None:
     """Test the cusfta models against sectors' growth, by GMM."""
-    from ..estimation.cusfta.evaluation import MadeUp, Observed, run_evaluation
-    from ..estimation.cusfta.variants import variant_named
+    from ..papers.cusfta.evaluation import MadeUp, Observed, run_evaluation
+    from ..papers.cusfta.variants import variant_named
 
     if data is None and (earlier or home or partner):
         raise CgeError("--earlier, --home and --partner describe your own data, so need --data.")

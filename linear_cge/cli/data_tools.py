@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import CgeError, short_path
+from ..base.errors import CgeError, short_path
 from .commands import app
 from .terminal import warn
 
@@ -57,20 +57,18 @@ def aggregate(
     ] = False,
 ) -> None:
     """Map a GTAP database to fewer regions, sectors and endowments."""
-    from ..aggregation import aggregating
+    from ..gtap.aggregation.aggregate import aggregate, write_mapping_template
 
     if template:
         if mapping is None or out or fold_intra_trade:
             raise CgeError("--template takes just DATA and a new MAPPING file, such as map.csv.")
-        aggregating.write_mapping_template(data, mapping)
+        write_mapping_template(data, mapping)
         print(f'Wrote {short_path(mapping)}. Edit its column "new".')
         return
     if out is None:
         raise CgeError("name a new folder for the result with --out.")
     warnings: list[str] = []
-    sets = aggregating.aggregate(
-        data, mapping, out, fold_intra_trade=fold_intra_trade, warn=warnings.append
-    )
+    sets = aggregate(data, mapping, out, fold_intra_trade=fold_intra_trade, warn=warnings.append)
     goods, regions, endowments = (
         f"{len(sets[name])} {one if len(sets[name]) == 1 else many}"
         for name, one, many in (

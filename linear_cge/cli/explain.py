@@ -27,8 +27,8 @@ def explain(
     export: Export = None,
 ) -> None:
     """Show the equation behind a result, and what each of its terms contributes."""
-    from ..analysis.explaining import explanation_of
-    from ..report.export import write_tables
+    from ..analysis.explain.tracing import explanation_of
+    from ..results.export import write_tables
 
     with progress() as report:
         explanation = explanation_of(run, result, depth, equation, cutoff, report, export)

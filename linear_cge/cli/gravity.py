@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import short_path
+from ..base.errors import short_path
 from .commands import Decimals, app
 from .terminal import warn
 
@@ -32,11 +32,11 @@ def gravity(
     decimals: Decimals = 5,
 ) -> None:
     """Estimate a gravity equation by PPML, with exporter and importer effects."""
-    from ..estimation.gravity import estimate, require_pyfixest
-    from ..estimation.gravity_estimates import ESTIMATES_FILE, summary, write_estimates
-    from ..estimation.gravity_formula import parse_formula
-    from ..estimation.gravity_sample import read_sample
-    from ..estimation.pair_file import KeyColumns
+    from ..papers.single_market.gravity import estimate, require_pyfixest
+    from ..papers.single_market.gravity_estimates import ESTIMATES_FILE, summary, write_estimates
+    from ..papers.single_market.gravity_formula import parse_formula
+    from ..papers.single_market.gravity_sample import read_sample
+    from ..papers.single_market.pair_file import KeyColumns
 
     parsed = parse_formula(formula)
     require_pyfixest()
@@ -78,21 +78,21 @@ def single_market_data(
     year_column: YearColumn = None,
 ) -> None:
     """Build single_market's data, and the end of an agreement, from gravity estimates."""
-    from ..estimation import market_data
-    from ..estimation.market_geography import PairSources
-    from ..estimation.pair_file import KeyColumns
-    from ..files import require_empty
+    from ..base.files import require_empty
+    from ..papers.single_market import benchmark_files
+    from ..papers.single_market.geography import PairSources
+    from ..papers.single_market.pair_file import KeyColumns
 
     require_empty(folder)
-    market = market_data.build(
+    market = benchmark_files.build(
         regions,
         PairSources(pairs, region_pairs, year, KeyColumns(exporter, importer, year_column)),
-        market_data.read_sectors(goods, services, goods_share),
-        market_data.Scenario(agreement, leaving or (), pareto, mean_utility),
+        benchmark_files.read_sectors(goods, services, goods_share),
+        benchmark_files.Scenario(agreement, leaving or (), pareto, mean_utility),
     )
-    market_data.write_market(market, folder)
-    print(f"{market_data.describe(market)}\nTry:")
-    for closure in market_data.CLOSURES:
+    benchmark_files.write_market(market, folder)
+    print(f"{benchmark_files.describe(market)}\nTry:")
+    for closure in benchmark_files.CLOSURES:
         print(f"    linear-cge run {short_path(folder / f'{closure}.cmf')}")
     warn(market.warnings)
 
@@ -108,8 +108,8 @@ def make_gravity_data(
     seed: Annotated[int, Option(min=0, max=2**32 - 1)] = 0,
 ) -> None:
     """Write made-up trade, GDP and population, to try gravity and single-market-data on."""
-    from ..estimation.made_up_gravity import write_made_up_gravity
-    from ..files import require_empty, staged_folder
+    from ..base.files import require_empty, staged_folder
+    from ..papers.single_market.made_up_gravity import write_made_up_gravity
 
     require_empty(folder)
     with staged_folder(folder) as stage:

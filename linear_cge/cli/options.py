@@ -9,7 +9,7 @@ from typer import Option
 def _checked(path: Path | None) -> Path | None:
     """A bad name is refused as the options are read, before any long work."""
     if path is not None:
-        from ..report.export import check_export_path
+        from ..results.export import check_export_path
 
         check_export_path(path)
     return path

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import short_path
-from ..run_wording import entry_notes
+from ..base.errors import short_path
+from ..results.wording import entry_notes
 from .commands import Decimals, app
 from .options import Export
 from .terminal import warn
@@ -27,9 +27,9 @@ def compare(
 ) -> None:
     """Account for the difference in welfare between two runs."""
     from ..analysis.comparison import compare as comparison
-    from ..report.export import inputs_of, write_tables
-    from ..report.tables import render
-    from ..results_folder import load
+    from ..results.export import inputs_of, write_tables
+    from ..results.folder import load
+    from ..tables.table import render
 
     runs = {first: load(first), second: load(second)}
     tables = comparison(runs[first], runs[second], decimals)
@@ -52,7 +52,7 @@ def report(
     decimals: Decimals = 3,
 ) -> None:
     """Write a web page of a run's results: one file, which works offline."""
-    from ..web.page import make_report
+    from ..report.web.page import make_report
 
     written = make_report(first, second, out, decimals)
     print(f"The report is in {short_path(written.path)}")
@@ -85,9 +85,9 @@ def show(
 ) -> None:
     """Print a slice of a run or of a Header Array file."""
     from ..report.contents import contents_of
-    from ..report.export import write_tables
-    from ..report.plain_columns import as_columns
     from ..report.slices import ERROR, Arrangement, cut, listing
+    from ..results.export import write_tables
+    from ..tables.plain_columns import as_columns
 
     contents, arrangement = contents_of(source), Arrangement(sort, top, errors)
     if selection is None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..errors import CgeError, short_path
+from ..base.errors import CgeError, short_path
 from .commands import Decimals, app, numbered_arguments
 from .options import Export
 from .terminal import progress, warn
@@ -62,11 +62,11 @@ def sensitivity(
     Other ranges are +-0.5, factor 2, normal sd 10%, normal mean 3 sd 0.5, and for a grid,
     values 2 2.5 3. To resume a study that was stopped, give the same command again.
     """
-    from ..report.export import write_tables
-    from ..report.tables import Table
-    from ..study.conduct import conduct
+    from ..results.export import write_tables
     from ..study.findings import shown_table
     from ..study.request import read_request
+    from ..study.sensitivity import conduct
+    from ..tables.table import Table
 
     request = read_request(
         file,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..run_wording import accuracy_texts, bounds_texts, method_text
+from ..results.wording import accuracy_texts, bounds_texts, method_text
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 

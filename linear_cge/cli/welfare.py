@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..run_wording import entry_notes
+from ..results.wording import entry_notes
 from .commands import Decimals, app
 from .options import Export
 from .terminal import warn
 
 if TYPE_CHECKING:
-    from ..report.tables import Table
+    from ..tables.table import Table
 
 _MOST_COLUMNS = 12
 
@@ -42,11 +42,11 @@ def welfare(
     export: Export = None,
 ) -> None:
     """Print the welfare accounts of a run, or GTAP's decomposition of EV."""
-    from ..analysis.accounts import accounts_table, accounts_text
     from ..analysis.ev_split import ev_region_tables, ev_tables, require_ev_split
-    from ..report.export import inputs_of, write_tables
-    from ..report.tables import render
-    from ..results_folder import load
+    from ..results.accounts import accounts_table, accounts_text
+    from ..results.export import inputs_of, write_tables
+    from ..results.folder import load
+    from ..tables.table import render
 
     results = load(folder)
     if ev or region is not None:

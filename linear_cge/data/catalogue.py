@@ -12,9 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import CgeError, suggestion
-from ..labels import MOST_CELLS, Labels, cell_name
-from ..memory import require_memory
+from ..base.errors import CgeError, suggestion
+from ..base.labels import MOST_CELLS, Labels, cell_name
+from ..base.memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Header
 from .quoting import quoted, unquoted
 from .table import MOST_TITLE_ROWS, Row, Table

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import CgeError, Place, short_path, some_of
+from ..base.errors import CgeError, Place, short_path, some_of
 from .catalogue import HEADERS, SETS, Filed, Listing, read_catalogue, tables_of
 from .har_reader import read_har
 from .header import Header

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import CgeError, short_path
-from ..files import require_empty, staged_folder
+from ..base.errors import CgeError, short_path
+from ..base.files import require_empty, staged_folder
 from .catalogue import Filed
 from .collection import as_headers, read_entries, write_csv_folder, write_excel
 from .har_limits import write_checked_har

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..errors import CgeError, Place, short_path
-from ..labels import Labels, cell_name
+from ..base.errors import CgeError, Place, short_path
+from ..base.labels import Labels, cell_name
 from .collection import CsvFolder, data_files, file_entries
 from .header import Header
 from .table import Table

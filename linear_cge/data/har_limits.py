@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import CgeError, some_of
+from ..base.errors import CgeError, some_of
 from .catalogue import Filed, fit_in_singles
 from .har_writer import MOST_DIMENSIONS, har_bytes
 from .header import LABEL_WIDTH, Header

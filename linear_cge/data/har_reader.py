@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import CgeError, Place
-from ..files import read_bytes
-from ..labels import MOST_CELLS
+from ..base.errors import CgeError, Place
+from ..base.files import read_bytes
+from ..base.labels import MOST_CELLS
 from .header import LABEL_WIDTH, Dimension, Header
 from .records import split_records
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .header import LABEL_WIDTH, Header
 from .records import Framing, join_records
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import CgeError
-from ..labels import Labels, shape_of
+from ..base.errors import CgeError
+from ..base.labels import Labels, shape_of
 
 LABEL_WIDTH = 12
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import CgeError
-from ..labels import Labels
-from ..memory import require_memory
+from ..base.errors import CgeError
+from ..base.labels import Labels
+from ..base.memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Header
 from .table import MOST_TITLE_ROWS, Row, Table, is_number
 from .warn import Warn

@@ -9,7 +9,7 @@ backwards.
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 
 Framing = Literal["standard", "lahey"]
 

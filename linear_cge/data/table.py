@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import CgeError, Place
-from ..files import read_bytes, read_text
-from ..labels import Labels, cell_name, shape_of
+from ..base.errors import CgeError, Place
+from ..base.files import read_bytes, read_text
+from ..base.labels import Labels, cell_name, shape_of
 from .table_layout import TableLayout, layout_of
 from .warn import Warn
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..errors import CgeError
-from ..labels import Labels
+from ..base.errors import CgeError
+from ..base.labels import Labels
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import CgeError, Place
-from ..files import read_text
-from ..labels import MOST_CELLS
-from ..memory import require_memory
+from ..base.errors import CgeError, Place
+from ..base.files import read_text
+from ..base.labels import MOST_CELLS
+from ..base.memory import require_memory
 from .header import Header
 
 Lines = Iterator[tuple[int, str]]

@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767

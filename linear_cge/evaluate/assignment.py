@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..errors import CgeError
-from ..labels import Labels
+from ..base.errors import CgeError
+from ..base.labels import Labels
 from ..model import statements as st
 from ..model.scope import free_indices, substitute
 from ..model.symbols import Expr, Index, Mapped, Reduction, Value

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..labels import Labels
+from ..base.labels import Labels
 from ..model.scope import free_indices, values_in
 from ..model.statements import Check, Coefficient
 from ..model.symbols import Value

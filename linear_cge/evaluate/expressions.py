@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 from scipy import special
 
-from ..errors import CgeError
-from ..labels import Labels
+from ..base.errors import CgeError
+from ..base.labels import Labels
 from ..model import symbols as sym
 from ..model.statements import Coefficient, Variable
 from ..model.symbols import Expr

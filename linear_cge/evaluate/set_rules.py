@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ..base.errors import CgeError
+from ..base.labels import Labels
 from ..data.header import LABEL_WIDTH
-from ..errors import CgeError
-from ..labels import Labels
 from ..model import statements as st
 from .expressions import Compiler
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import CgeError
-from ..labels import MOST_CELLS, Labels
-from ..memory import require_memory
+from ..base.errors import CgeError
+from ..base.labels import MOST_CELLS, Labels
+from ..base.memory import require_memory
 from ..model.symbols import Index
 from .graph import Graph, Node, Operation, base_value, constant
 

@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ..base.errors import CgeError, Place, some_of
+from ..base.labels import Labels, cell_name, shape_of
 from ..data.database import Database, Origin
-from ..errors import CgeError, Place, some_of
-from ..labels import Labels, cell_name, shape_of
 from ..model import statements as st
 from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck, data_in

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from ..base.errors import CgeError
+from ..base.labels import Labels
 from ..data.database import Database
 from ..data.header import LABEL_WIDTH, Header, labelled_header
-from ..errors import CgeError
-from ..labels import Labels
 from ..model import statements as st
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import sympy
 
-from ..errors import CgeError, suggestion
+from ..base.errors import CgeError, suggestion
 from . import statements as st
 from .call_site import caller_place
 from .declarations import Declarations

@@ -3,7 +3,7 @@
 import inspect
 from pathlib import Path
 
-from ..errors import Place
+from ..base.errors import Place
 
 # Model files are imported inside a package whose name starts with this.
 MODEL_PACKAGE = "_linear_cge_model_"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .scope import bound_indices
 from .statements import Coefficient, Variable
 from .symbols import Expr, Index, IsExogenous, Position, Reference, Same, Where, Within

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .declarations import Declarations
 from .functions import as_expression
 from .scope import map_values, substitute

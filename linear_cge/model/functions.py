@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .symbols import (
     BoxCox,
     Ces,

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .functions import as_index, as_subscript
 from .symbols import Expr, Index, Value, Within
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import sympy
 from sympy import S
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .scope import free_indices, rebind, rebuilt, substitute, values_in
 from .statements import Assignment, Equation, Variable
 from .symbols import BoxCox, Ces, Delta, Expr, Percent, Product, Total, Unknown, Value, Where

@@ -7,9 +7,9 @@ import traceback
 import types
 from pathlib import Path
 
-from .. import shipped
-from ..errors import CgeError, Place, suggestion
-from ..files import locate, read_text
+from ..base import shipped
+from ..base.errors import CgeError, Place, suggestion
+from ..base.files import locate, read_text
 from .builder import Model, linearize
 from .call_site import MODEL_PACKAGE
 from .statements import LinearModel

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from . import statements as st
 from .complementarity import as_bounded, declared, pieces
 from .linearize import Linearizer

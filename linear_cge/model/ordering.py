@@ -6,7 +6,7 @@ order in which statements were written is not always enough.
 
 from collections.abc import Sequence
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .scope import values_in
 from .statements import (
     Assignment,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from ..errors import Place
+from ..base.errors import Place
 from .symbols import Expr, Index, Subscript, Value
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .scope import rebind
 from .statements import Equation
 from .symbols import Expr, Index, Total, Unknown, Where

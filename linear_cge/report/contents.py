@@ -8,21 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import CgeError, short_path, some_of, suggestion
+from ..base.labels import Labels
 from ..data.catalogue import Filed
 from ..data.collection import as_headers, read_entries
 from ..data.header import Dimension, Header
-from ..errors import CgeError, short_path, some_of, suggestion
-from ..labels import Labels
 from ..results import Array, Results
-from ..results_folder import (
-    RESULTS_FILE,
-    RUN_FILE,
-    StoredRun,
-    is_solution_file,
-    load,
-    run_folder,
-)
-from .export import inputs_of
+from ..results.export import inputs_of
+from ..results.folder import RESULTS_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
 
 _OF_A_RUN = (RUN_FILE, RESULTS_FILE, "results.parquet", "coefficients.csv")
 

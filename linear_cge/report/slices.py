@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import CgeError
+from ..base.errors import CgeError
+from ..base.selections import parse_selection, resolve_selection, spelled
 from ..results import Array, Results
-from ..typed_selection import parse_selection, resolve_selection, spelled
+from ..tables.table import Table
 from .contents import Contents, contents_of
-from .tables import Table
 
 VALUE, ERROR = "value", "error"
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..solve.residuals import Residual
 from ..solve.stepping.path import ShockPath
 from ..solve.stepping.plan import Plan, Solution

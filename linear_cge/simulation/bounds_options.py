@@ -1,9 +1,9 @@
 """Reads GEMPACK's "complementarity" statements into a plan."""
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model.statements import LinearModel
 from ..solve.stepping.plan import BoundsPlan
-from .commands import Commands
+from .command_file.commands import Commands
 
 # The sum of GEMPACK's default steps, 2 4 6.
 _DEFAULT_EULER_STEPS = 12

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import CgeError, Place, some_of
+from ..base.errors import CgeError, Place, some_of
 from ..model.complementarity import owners_of_parts
 from ..model.statements import Complementarity, LinearModel, Variable
 from ..solve.layout import Block, Layout
-from .command_file import models_of_closure
-from .commands import Commands, Selection, SetStatus, Swap
+from .command_file.commands import Commands, Selection, SetStatus, Swap
+from .command_file.reader import models_of_closure
 from .selection import Cells, Selector, spelling
 
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.errors import CgeError, Place, short_path, suggestion
+from ..base.labels import Labels
 from ..data.har_reader import read_har
 from ..data.header import Header, labelled_header
 from ..data.table import Table, read_csv, read_workbook
 from ..data.text_format import read_text_arrays
-from ..errors import CgeError, Place, short_path, suggestion
 from ..evaluate.workspace import Workspace
-from ..labels import Labels
-from .commands import Numbers
+from .command_file.commands import Numbers
 from .selection import Cells, spelling
 
 

@@ -7,12 +7,12 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from ..base.errors import CgeError, Place, short_path
+from ..base.files import read_text
 from ..data.collection import DATA_SUFFIXES
-from ..errors import CgeError, Place, short_path
-from ..files import read_text
 from ..model.loader import SUFFIXES
-from .command_file import read_commands
-from .commands import Commands, Placed
+from .command_file.commands import Commands, Placed
+from .command_file.reader import read_commands
 
 _NOT_COMMANDS = (*SUFFIXES, ".cls")
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import CgeError, Place
+from ..base.errors import CgeError, Place
+from ..base.labels import shape_of
 from ..evaluate.workspace import Workspace
-from ..labels import shape_of
 from ..model.statements import LinearModel, Read
-from .commands import Assign, Commands
+from .command_file.commands import Assign, Commands
 from .numbers import numbers_for
 from .selection import Selector, spelling
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model.statements import LinearModel
 from ..solve.stepping.plan import Plan
 from .bounds_options import bounds_plan
-from .commands import Commands
+from .command_file.commands import Commands
 
 _DEFAULT_STEPS = (2, 4, 6)
 _MOST_FIGURES = 9

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import shipped
-from ..errors import CgeError, some_of
-from ..files import read_text, sha256
-from ..labels import cell_name
+from ..base import shipped
+from ..base.errors import CgeError, some_of
+from ..base.files import read_text, sha256
+from ..base.labels import cell_name
 from ..results import Results
-from ..results_folder import is_solution_file, load, run_folder
+from ..results.folder import is_solution_file, load, run_folder
 from ..solve.bounds.legs import Leg
 from ..solve.stepping.path import ShockPath
 from ..solve.stepping.plan import Solution

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.errors import CgeError, Place, some_of, suggestion
+from ..base.files import locate
+from ..base.labels import Labels, shape_of
 from ..data.database import Database
-from ..errors import CgeError, Place, some_of, suggestion
 from ..evaluate.set_rules import combine
-from ..files import locate
-from ..labels import Labels, shape_of
-from .commands import Argument, Commands, ExtraSet, Selection
+from .command_file.commands import Argument, Commands, ExtraSet, Selection
 
 
 @dataclass(frozen=True)

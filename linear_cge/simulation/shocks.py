@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..evaluate.workspace import Workspace
-from ..results_folder import COLUMNS
+from ..results.folder import COLUMNS
 from .closure import VariableCells
-from .commands import RATE_MEASURES, Assign, Subtotal
+from .command_file.commands import RATE_MEASURES, Assign, Subtotal
 from .levels import Levels, final_levels
 from .numbers import numbers_for
 from .selection import Cells

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import CgeError, Place
+from ..base.errors import CgeError, Place
+from ..base.files import sha256
+from ..base.memory import require_memory
 from ..evaluate.workspace import Workspace
-from ..files import sha256
-from ..memory import require_memory
 from ..model.statements import LinearModel
 from ..results import Array, Results
 from ..solve.bounds.course import Reporter
@@ -28,7 +28,7 @@ from ..solve.stepping.path import Group, ShockPath
 from ..solve.stepping.plan import Plan, Solution
 from .accuracy import assess
 from .closure import Closure, VariableCells
-from .commands import Commands
+from .command_file.commands import Commands
 from .origin import Origin
 from .parameters import ParameterOverrides
 from .plan import solution_plan

@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from .. import shipped
+from ..base import shipped
+from ..base.errors import CgeError, Place, short_path
+from ..base.files import find_typed_path, locate
+from ..base.source_text import StatementText
 from ..data.database import Database
-from ..errors import CgeError, Place, short_path
-from ..files import find_typed_path, locate
 from ..model.loader import find_model, load_model
 from ..model.statements import LinearModel
-from ..source_text import StatementText
 from ..tablo.reader import read_tab_file
-from .commands import Commands, Placed
-from .keywords import match_keyword
+from .command_file.commands import Commands, Placed
+from .command_file.keywords import match_keyword
+from .command_file.syntax import parse
 from .selection import spelling
-from .syntax import parse
 
 
 def read_model(path: Path, extras: Iterable[StatementText] = ()) -> LinearModel:

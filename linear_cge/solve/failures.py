@@ -4,7 +4,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..errors import CgeError, Place
+from ..base.errors import CgeError, Place
 
 
 class PassFailed(CgeError):

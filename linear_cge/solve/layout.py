@@ -6,8 +6,8 @@ from math import prod
 
 import numpy as np
 
-from ..errors import some_of
-from ..labels import Labels, cell_name, shape_of
+from ..base.errors import some_of
+from ..base.labels import Labels, cell_name, shape_of
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import CgeError
+from ..base.errors import CgeError
+from ..base.labels import cell_name
 from ..evaluate.graph import Node, Tape, base_values, moving_input
 from ..evaluate.tensors import Tensor
 from ..evaluate.workspace import Workspace
-from ..labels import cell_name
 from ..model.statements import Equation
 from ..model.terms import Term, linear_terms
 from .stepping.path import ShockPath

@@ -8,12 +8,12 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
-from ..errors import CgeError
+from ..base.errors import CgeError
+from ..base.labels import MOST_CELLS
+from ..base.memory import require_memory
 from ..evaluate.graph import Node, Tape, base_values, supports
 from ..evaluate.tensors import Axes, Tensor, line_up
 from ..evaluate.workspace import Workspace
-from ..labels import MOST_CELLS
-from ..memory import require_memory
 from ..model.statements import Equation
 from ..model.symbols import Unknown
 from ..model.terms import linear_terms

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.errors import CgeError, Place
+from ..base.files import locate, read_text
+from ..base.labels import Labels
+from ..base.source_text import SourceFile, StatementText
 from ..data.database import Database
-from ..errors import CgeError, Place
-from ..files import locate, read_text
-from ..labels import Labels
-from ..simulation.command_file import read_commands
-from ..simulation.commands import RATE_MEASURES, Argument, Assign, Commands, Placed
+from ..simulation.command_file.commands import RATE_MEASURES, Argument, Assign, Commands, Placed
+from ..simulation.command_file.reader import read_commands
+from ..simulation.command_file.statement_text import without_comments
 from ..simulation.running import prepare
 from ..simulation.selection import Selector
 from ..simulation.shocks import Shocks
 from ..simulation.simulate import Reporter
-from ..simulation.statement_text import without_comments
-from ..source_text import SourceFile, StatementText
 
 
 def placeholders(command_file: Path) -> set[int]:

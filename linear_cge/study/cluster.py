@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .design import Design
-from .draw import Verdict, failed
-from .parcel import Parcel, solve_packed
+from .draw_solver import Verdict, failed
+from .travelling_files import Parcel, solve_packed
 
 _GO_ON = "Finished draws are kept: run the same command to go on."
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import CgeError, Place, short_path, some_of
-from ..files import sha256
+from ..base.errors import CgeError, Place, short_path, some_of
+from ..base.files import sha256
+from ..base.selections import parse_selection
 from ..simulation.selection import spelling
 from ..simulation.simulate import Reporter
 from ..solve.layout import Layout
-from ..typed_selection import parse_selection
 from .case import Case, placeholders
-from .draw import Draw, Task, data_read, sets_key
+from .draw_solver import Draw, Task, data_read, sets_key
 from .inputs import VariedArgument, VariedCells, argument_number, select
 from .points import check_spread, settings_of
 from .request import Request

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..errors import some_of, suggestion
-from ..report.tables import Table, render
+from ..base.errors import some_of, suggestion
 from ..results import Array
-from ..run_wording import HELD
+from ..results.wording import HELD
 from ..solve.layout import Block
+from ..tables.table import Table, render
 from .design import Design
-from .draw import Status, Verdict
+from .draw_solver import Status, Verdict
 from .folder import StudyFolder
 from .statistics import COLUMNS, INTERVALS, far_from_mean, statistics_of
 

@@ -15,9 +15,9 @@ from typing import Any
 import filelock
 import numpy as np
 
-from ..errors import CgeError, Place, short_path
-from ..files import finish_interrupted_write, read_text
-from .draw import Status, Verdict
+from ..base.errors import CgeError, Place, short_path
+from ..base.files import finish_interrupted_write, read_text
+from .draw_solver import Status, Verdict
 
 FORMAT_VERSION = 1
 RECORD_FILE = "study.json"

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import CgeError, Place
-from ..labels import Labels, cell_name, shape_of
+from ..base.errors import CgeError, Place
+from ..base.labels import Labels, cell_name, shape_of
+from ..base.selections import TypedSelection, chosen_cells, resolve_selection, spelled
 from ..model.statements import Read
-from ..simulation.commands import Assign, Commands, Numbers, Selection
+from ..simulation.command_file.commands import Assign, Commands, Numbers, Selection
 from ..simulation.parameters import values_as_read
 from ..simulation.selection import spelling
-from ..typed_selection import TypedSelection, chosen_cells, resolve_selection, spelled
 from .case import Case
 from .variation import Relation, Variation
 

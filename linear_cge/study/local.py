@@ -7,10 +7,10 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 
 import loky
 
-from ..memory import machine_memory
+from ..base.memory import machine_memory
 from . import worker_process
 from .design import Design
-from .draw import Verdict, failed, solve_draw
+from .draw_solver import Verdict, failed, solve_draw
 
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"

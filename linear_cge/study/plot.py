@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..report.figures import literal
-from .draw import Status
+from ..tables.markup import literal
+from .draw_solver import Status
 
 _BLUE = "#4477aa"
 # Shape tells the statuses apart, for print without colour.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from .request import Request
 from .variation import Spread
 

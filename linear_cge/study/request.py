@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import CgeError, Place, suggestion
-from ..files import find_typed_path, read_text
-from ..simulation.statement_text import split_statements
-from ..simulation.syntax import unquoted
-from ..source_text import SourceFile, StatementText
+from ..base.errors import CgeError, Place, suggestion
+from ..base.files import find_typed_path, read_text
+from ..base.source_text import SourceFile, StatementText
+from ..simulation.command_file.statement_text import split_statements
+from ..simulation.command_file.syntax import unquoted
 from .variation import Variation, read_variation
 
 METHODS = ("stroud", "qmc", "grid")

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..errors import CgeError, Place
-from ..typed_selection import TypedSelection, parse_selection
+from ..base.errors import CgeError, Place
+from ..base.selections import TypedSelection, parse_selection
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 # A batch file on Windows drops "%", so the word may stand for it.

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model import statements as st
 from ..model.complementarity import Piece, declared, pieces
 from ..model.linearize import Linearizer

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model import statements as st
 from ..model.linearize import Linearizer
 from ..model.symbols import Expr, Position, Unknown, Value

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import CgeError, Place, short_path, suggestion
-from ..files import read_text
+from ..base.errors import CgeError, Place, short_path, suggestion
+from ..base.files import read_text
 from .context import Context, look_up
 from .scanner import Statement
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 import sympy
 from lark import Token
 
-from ..errors import CgeError, suggestion
+from ..base.errors import CgeError, suggestion
 from ..model import statements as st
 from ..model.declarations import Declarations
 from ..model.symbols import Expr

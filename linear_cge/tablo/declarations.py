@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model import statements as st
 from ..model.symbols import Index, Unknown, Value
 from .context import Context

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 import sympy
 from lark import Token, Tree
 
-from ..errors import CgeError, suggestion
+from ..base.errors import CgeError, suggestion
 from ..model import statements as st
 from ..model import symbols as sym
 from ..model.symbols import Expr, Index, Subscript

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model import statements as st
 from ..model.scope import free_indices
 from ..model.symbols import Index

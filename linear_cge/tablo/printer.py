@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model import symbols as sym
 from ..model.functions import Eq, Ne, total
 from ..model.scope import fresh_index, substitute

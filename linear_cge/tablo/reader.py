@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import CgeError
-from ..files import read_text
+from ..base.errors import CgeError
+from ..base.files import read_text
+from ..base.source_text import SourceFile, StatementText
 from ..model import statements as st
 from ..model.declarations import Declarations
-from ..source_text import SourceFile, StatementText
 from . import computations, declarations, file_statements, set_statements
 from .complementarity import complementarity_statement, refuse_condensed_variables
 from .condensation import apply_stored_input, condense_statement

@@ -7,8 +7,8 @@ from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from ..errors import CgeError, Place, suggestion
-from ..source_text import SourceFile, StatementText
+from ..base.errors import CgeError, Place, suggestion
+from ..base.source_text import SourceFile, StatementText
 
 KEYWORDS = """
     set subset mapping file coefficient variable read write display transfer formula

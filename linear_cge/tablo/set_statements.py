@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 from lark import Token, Tree
 
-from ..errors import CgeError
-from ..labels import numbered_range
+from ..base.errors import CgeError
+from ..base.labels import numbered_range
 from ..model import statements as st
 from ..model.functions import Eq
 from ..model.symbols import Index, Position, Total, Value

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 
 import sympy
 
-from ..errors import CgeError
+from ..base.errors import CgeError
 from ..model import statements as st
 from ..model.linearize import Linearizer
 from ..model.ordering import expression_of

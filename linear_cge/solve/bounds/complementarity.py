@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import CgeError
+from ...base.errors import CgeError
 from ...evaluate.workspace import Workspace
 from ...model.statements import Complementarity
 from ..layout import Layout

@@ -13,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from ...errors import some_of
+from ...base.errors import some_of
 from ..diagnosis.stability import is_stable
 from ..failures import End, PassFailed, PathEnds
 from ..stepping.ends import SmoothPathEnds

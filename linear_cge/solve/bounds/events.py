@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import some_of
+from ...base.errors import some_of
 from .complementarity import Complementarities
 from .entry import Entry
 from .survey import Survey

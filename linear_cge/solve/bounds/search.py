@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...errors import some_of
+from ...base.errors import some_of
 from ...model.complementarity import owners_of_parts
 from ..failures import End, PassFailed, PathEnds, Singular
 from ..linear.solver import ROUGH

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import some_of
+from ...base.errors import some_of
 from ..diagnosis.stability import fewest_to_hold, inverse, is_stable, unstable_directions
 from ..failures import PassFailed, Singular
 from ..linear.solver import ROUGH

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from ...memory import require_memory
+from ...base.memory import require_memory
 from ..sparse_tools import best_in_each, entry_rows, largest_by
 
 _SMALL_ENOUGH_FOR_DENSE = 400

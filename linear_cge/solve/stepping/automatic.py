@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import CgeError
+from ...base.errors import CgeError
 from ..failures import End, PassFailed
 from ..residuals import LevelsResiduals
 from .ends import SmoothPathEnds

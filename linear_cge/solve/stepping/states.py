@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...errors import CgeError
+from ...base.errors import CgeError
 from ...evaluate.assignment import assigned
 from ...evaluate.expressions import STEP
 from ...evaluate.graph import Node, Tape

@@ -1,0 +1,1 @@
+"""Traces a result back through its equations."""

@@ -1,0 +1,216 @@
+"""Explains results by solving their run again, with the terms of their equations traced."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError, Place, some_of
+from ...base.selections import TypedSelection, chosen_cells, parse_selection, resolve_selection
+from ...model.printing import equation_text
+from ...results import Results
+from ...results.export import check_export_path
+from ...simulation.command_file.commands import Selection
+from ...simulation.replay import Replay
+from ...simulation.selection import spelling
+from ...simulation.simulate import Reporter, Simulation, silent
+from ...solve.bounds.legs import Leg
+from ...solve.layout import Block
+from ...solve.sparse_tools import best_in_each, entry_rows
+from ...solve.stepping.plan import Solution
+from ...solve.system import LinearSystem
+from .chains import Chains
+from .explanation import GUIDED, MARKET, Explanation, Term
+from .own_equations import OwnEquations
+from .term_tree import TermTree, Traced
+
+_DEEPEST = 20
+_MOST_TREES = 100
+# Equations that only pass a result on do not count as levels, so look a little further.
+_SPARE_LEVELS = 6
+
+
+def explain(
+    run: Results | str | PathLike[str],
+    result: str,
+    *,
+    depth: int = 1,
+    equation: str | None = None,
+    cutoff: float = 2,
+) -> Explanation:
+    """Split a result, such as 'qo("Food","USA")', among the terms of its equation.
+
+    `run` is results, their folder, or a command file. Each term is split in its turn, to `depth`
+    equations. `equation` names the first. Terms under `cutoff` percent of the largest are pooled.
+    """
+    return explanation_of(run, result, depth, equation, cutoff, silent)
+
+
+def explanation_of(
+    run: Results | str | PathLike[str],
+    result: str,
+    depth: int,
+    equation: str | None,
+    cutoff: float,
+    report: Reporter,
+    export: Path | None = None,
+) -> Explanation:
+    """`export` is only checked, so that a bad name is refused before the work."""
+    if not (isinstance(depth, int) and 1 <= depth <= _DEEPEST):
+        raise CgeError(f"the depth must be a whole number from 1 to {_DEEPEST}, not {depth!r}.")
+    if not 0 <= cutoff <= 100:
+        raise CgeError(f"the cutoff must be from 0 to 100 percent, not {cutoff!r}.")
+    asked, named = parse_selection(result), parse_selection(equation) if equation else None
+    replay = Replay(run, report)
+    simulation = replay.simulation
+    if export:
+        check_export_path(export, simulation.inputs())
+    try:
+        variable = simulation.finder.variable(
+            Selection(asked.name, Place(simulation.commands.path))
+        )
+    except CgeError as error:
+        raise CgeError(error.cause) from None
+    cells = _cells(simulation, simulation.variables[variable.name], asked)
+    if len(cells) > _MOST_TREES and depth > 1:
+        raise CgeError(
+            f"{result} has {len(cells):,} cells. Name at most {_MOST_TREES}, or keep to depth 1."
+        )
+    leg, solved = replay.leg()
+    system = leg.path.system
+    own = OwnEquations(system)
+    first_rows = _rows_in(simulation, system, named, cells) if named else None
+    chains = Chains(leg.path, leg.first_rate, own, cells, first_rows)
+    roots, tree = _trace(replay, leg, solved, chains, variable.name, depth, cutoff / 100)
+    unit = "its own units" if variable.change else "percentage points"
+    notes = _markets(roots)
+    if len(cells) == 1:
+        notes += _alternatives(leg, own, cells[0], chains.row[0])
+    notes += _guided(leg, roots)
+    if replay.changed:
+        notes.append(f"Since the run, {some_of(replay.changed)} changed, but the results did not.")
+    warnings = (
+        replay.stored.info["warnings"] if replay.stored is not None else simulation.warnings()
+    )
+    return Explanation(
+        roots, depth, unit, _equations(simulation, roots), notes, warnings + _inexact(tree)
+    )
+
+
+def _trace(
+    replay: Replay,
+    leg: Leg,
+    solved: Solution | None,
+    chains: Chains,
+    variable: str,
+    depth: int,
+    cutoff: float,
+) -> tuple[list[Term], TermTree]:
+    """Follow the path, and again if it shows a need for further chains or for shorter steps.
+
+    `solved` is the run's solution, where it had to be found in order to know the path.
+    """
+    simulation, path, tops = replay.simulation, leg.path, range(chains.size)
+    chains.open(np.array(tops), depth + _SPARE_LEVELS)
+    path.tracer = chains
+    while True:
+        solution = simulation.follow(
+            replace(leg, first_rate=path.rate(0.0, path.start()))
+        ).reported()
+        errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
+        results = replay.results(path, solved or solution, variable)
+        traced = Traced(results, path.traced(solution.state), path.traced(errors))
+        tree = TermTree(leg, chains, traced, cutoff)
+        roots = [tree.root(chain, depth) for chain in tops]
+        # With the user's own steps, the terms are exactly that method's, as the results are.
+        loose = np.setdiff1d([] if leg.plan.steps else tree.loose, chains.watched)
+        if not (tree.unopened or len(loose)):
+            return roots, tree
+        chains.watched = np.append(chains.watched, loose).astype(int)
+        chains.open(np.array(tree.unopened, int), depth + _SPARE_LEVELS)
+
+
+def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.ndarray:
+    choices = resolve_selection(asked, block.sets, simulation.workspace.sets.values())
+    cells = block.start + chosen_cells(choices, block.sets)
+    if not len(cells):
+        raise CgeError(f"{block.name} has no cells here, since one of its sets is empty.")
+    return cells
+
+
+def _rows_in(
+    simulation: Simulation, system: LinearSystem, named: TypedSelection, cells: np.ndarray
+) -> np.ndarray:
+    """The row of an equation in which each cell weighs most, with -1 for an exogenous cell."""
+    rows = np.full(simulation.variables.size, -1)
+    name = spelling(named.name, system.equations.blocks, "an equation", None)
+    allowed = _cells(simulation, system.equations[name], named)
+    part = system.weights.matrix[allowed]
+    part.eliminate_zeros()
+    best = best_in_each(part.indices, -np.abs(part.data))
+    rows[system.endogenous[part.indices[best]]] = allowed[entry_rows(part)[best]]
+    if len(absent := cells[(rows[cells] < 0) & ~system.exogenous[cells]]):
+        column = np.searchsorted(system.endogenous, absent[0])
+        matrix = system.weights.matrix
+        holding = entry_rows(matrix)[(matrix.indices == column) & (matrix.data != 0)]
+        raise CgeError(
+            f"{simulation.variables.cell_name(absent[0])} has no weight in {name}"
+            f"{' there' * bool(named.arguments)}. It stands in "
+            f"{some_of(system.equations.names_at(holding), 12)}."
+        )
+    return rows[cells]
+
+
+def _guided(leg: Leg, roots: list[Term]) -> list[str]:
+    if not any(term.source == GUIDED for root in roots for _, term in root.rows()):
+        return []
+    return [
+        f"The path of this run leads {leg.path.variables.summary(leg.guided)} straight to where "
+        f'they end, so the terms that are marked "{GUIDED}" are not split further.'
+    ]
+
+
+def _alternatives(leg: Leg, own: OwnEquations, cell: int, row: int) -> list[str]:
+    system = leg.path.system
+    name, equations = system.variables.cell_name(cell), system.equations
+    if cell in leg.guided:
+        return []
+    if system.exogenous[cell]:
+        return [f"{name} is exogenous, so no equation determines it."]
+    column = int(np.searchsorted(system.endogenous, cell))
+    others, notes = equations.names_at(own.candidates(column)), []
+    if 0 <= row < equations.size:
+        others = [other for other in others if other != equations.block_at(row).name]
+        if row != own.own[column]:
+            notes.append(f"{equations.cell_name(row)} is solved for {name} here.")
+    if others:
+        notes.append(f"Other equations that could explain {name}: {some_of(others, 12)}.")
+    return notes
+
+
+def _markets(roots: list[Term]) -> list[str]:
+    terms = [term for root in roots for _, term in root.rows() if term.source == MARKET]
+    return list(
+        dict.fromkeys(
+            f"The market for {term.variable} is {', '.join(term.equations)}, solved together."
+            for term in terms
+        )
+    )
+
+
+def _equations(simulation: Simulation, roots: list[Term]) -> dict[str, str]:
+    by_name = {equation.name: equation for equation in simulation.model.equations}
+    used = (name for root in roots for _, term in root.rows() for name in term.equations)
+    return {
+        name: equation_text(simulation.model, by_name[name], brief=True)
+        for name in dict.fromkeys(used)
+    }
+
+
+def _inexact(tree: TermTree) -> list[str]:
+    warning = (
+        f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable, since a "
+        "weight that they are divided by comes near zero along the path. Try another equation."
+    )
+    return [warning] * bool(tree.inexact)

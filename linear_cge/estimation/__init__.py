@@ -1,1 +1,0 @@
-"""Builds models' data and parameters from observations."""

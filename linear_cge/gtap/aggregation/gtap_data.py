@@ -1,0 +1,109 @@
+"""Reads a GTAP database from a data folder, in whatever form its headers are."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError, Place, short_path, some_of
+from ...base.labels import Labels, cell_name
+from ...data.collection import Entry, as_headers, files_left_out, read_entries
+from ...data.header import Dimension, Header
+from ...data.table import Table
+from ...data.warn import Warn
+from . import schema
+
+
+class GtapData:
+    """`arrays` holds the known headers in double precision, with their axes in the sets' order."""
+
+    def __init__(self, source: Path, warn: Warn, mapping: Path | None = None) -> None:
+        self.source = source
+        self._entries = read_entries(source, warn, not_data=mapping)
+        self.has_har_flows = all(
+            any(entry.path.suffix.lower() not in (".csv", ".xlsx") for entry in self._named(name))
+            for name in schema.REQUIRED_FLOWS
+        )
+        needed = (*schema.MAPPED_SETS, "MARG", *schema.REQUIRED_FLOWS)
+        if missing := [name for name in needed if not self._named(name)]:
+            version = ' Header "VDFM" shows that it is in the version 6 format.'
+            note = files_left_out(source, mapping)
+            raise CgeError(
+                f"this is not a whole GTAP version 7 database: it lacks {some_of(missing)}."
+                + version * bool(self._named("VDFM"))
+                + f" Note that {note}" * bool(note),
+                Place(source),
+            )
+        self.sets = {name: self._set(name) for name in schema.SETS_BY_LETTER.values()}
+        if strays := [m for m in self.sets["MARG"] if m not in self.sets["COMM"]]:
+            raise CgeError(f"MARG has {some_of(strays)}, which COMM lacks.", Place(source))
+        letters = {**schema.REQUIRED_FLOWS, "POP": "r"}
+        letters |= {name: parameter.axes for name, parameter in schema.PARAMETERS.items()}
+        self.axes = {
+            name: [self.sets[schema.SETS_BY_LETTER[letter]] for letter in own]
+            for name, own in letters.items()
+            if self._named(name)
+        }
+        if self._named("EFLG"):
+            self.axes["EFLG"] = [self.sets["ENDW"], Labels("ENDWT", schema.MOBILITIES)]
+        self.arrays = {name: self._array(name) for name in self.axes}
+        self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warn, source)
+
+    def strings(self, name: str) -> list[str] | None:
+        found = (f.header for f in self.headers if f.header.name.upper() == name)
+        return next((header.as_labels() for header in found if header.holds_text), None)
+
+    def mobility(self) -> list[str]:
+        """That of each endowment, by the flags or else by the sets. It is blank where not known."""
+        if (flags := self.arrays.get("EFLG")) is not None:
+            return [schema.MOBILITIES[row.argmax()] if row.sum() == 1 else "" for row in flags != 0]
+        kinds = {
+            label.lower(): kind
+            for name, kind in zip(schema.MOBILITY_SETS, schema.MOBILITIES, strict=True)
+            for label in self.strings(name) or ()
+        }
+        return [kinds.get(label.lower(), "") for label in self.sets["ENDW"]]
+
+    def _named(self, name: str) -> list[Entry]:
+        return [entry for entry in self._entries if entry.content.name.upper() == name]
+
+    def _set(self, name: str) -> Labels:
+        labels = self._agreed(name, lambda content: np.array(content.as_labels(), dtype=str))
+        try:
+            return Labels(name, labels.tolist())
+        except CgeError as error:
+            raise error.at(Place(self._named(name)[0].path)) from None
+
+    def _array(self, name: str) -> np.ndarray:
+        def finite(content: Header | Table) -> np.ndarray:
+            values = content.as_array(self.axes[name])
+            if len(bad := np.flatnonzero(~np.isfinite(values))):
+                raise CgeError(
+                    f"{cell_name(name, self.axes[name], bad[0])} is not a finite number."
+                )
+            return values
+
+        return self._agreed(name, finite)
+
+    def _agreed(self, name: str, read: Callable[[Header | Table], np.ndarray]) -> np.ndarray:
+        entries, found = self._named(name), []
+        for entry in entries:
+            try:
+                found.append(read(entry.content))
+            except CgeError as error:
+                raise error.at(Place(entry.path)) from None
+            if not np.array_equal(found[0], found[-1]):
+                raise CgeError(
+                    f'header "{name}" is also in {short_path(entries[0].path)}, with other values. '
+                    "Move one file out of the folder.",
+                    Place(entry.path),
+                )
+        return found[0]
+
+    def _with_known_axes(self, entry: Entry) -> Entry:
+        name = entry.content.name.upper()
+        if name not in self.axes or isinstance(entry.content, Header):
+            return entry
+        dimensions = tuple(Dimension(labels.name, labels.elements) for labels in self.axes[name])
+        return replace(entry, content=Header(name, self.arrays[name], dimensions=dimensions))

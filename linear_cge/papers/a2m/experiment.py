@@ -1,0 +1,226 @@
+"""Dixon and Rimmer's experiment: one tariff under Melitz, and under a matching Armington model."""
+
+import math
+import os
+import shutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...analysis.comparison import compare
+from ...base import shipped
+from ...base.errors import CgeError, short_path
+from ...base.files import require_empty, staged_folder
+from ...base.labels import Labels
+from ...data.database import Database
+from ...model.loader import load_model
+from ...results.export import as_csv
+from ...results.wording import entry_notes
+from ...simulation.command_file.commands import Placed
+from ...simulation.command_file.reader import read_commands
+from ...simulation.origin import Origin
+from ...simulation.running import save
+from ...simulation.simulate import Outcome, Reporter, Simulation
+from ...tables.table import Table, render
+from .figures import import_market_figure, welfare_figure
+from .matching import Match, matching_sigma
+
+BUILT_IN_DATA = shipped.EXAMPLES / "ten_regions"
+SUMMARY_FILE = "tables.txt"
+
+_STATEMENT, _OPTION = 'The statement "entry = where_stable;"', 'The option "--entry where-stable"'
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`data` is None for the built-in database. `tariff` is the rise in its power, in percent."""
+
+    data: Path | None
+    industry: str
+    importer: str
+    tariff: float
+    sigma: float
+    pareto: float
+    hold_unstable: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    summary: str
+    warnings: list[str]
+
+
+def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int) -> Findings:
+    """Solve both runs, and save them with their command files, tables and figures in `out`."""
+    data = setting.data or BUILT_IN_DATA
+    setting = _checked(setting, data)
+    _check_destination(out, data)
+    model = load_model(shipped.MODELS / "gtap_a2m.py")
+
+    def solve(name: str, sigma: float, more: str = "") -> Outcome:
+        text = _command_file(setting, name, sigma, out) + more
+        commands = read_commands(out / f"{name}.cmf", text)
+        assert commands.data is not None
+        commands = replace(commands, data=Placed(data, commands.data.place))
+        title = f"{name.title()}, sigma {sigma:g}"
+        try:
+            return Simulation(
+                commands,
+                lambda stage, done: report(f"{title}: {stage}", done),
+                model,
+                Origin(commands.path, text),
+            ).solve()
+        except CgeError as error:
+            # The command file exists only in memory, so it is no place to point to.
+            error.place = None if error.place and error.place.file == commands.path else error.place
+            cause = error.cause.replace(_STATEMENT, _OPTION)
+            error.cause = f"in the {name.title()} run at sigma {sigma:g}, {cause}"
+            raise
+
+    def imports(outcome: Outcome) -> float:
+        return float(outcome.results["qms"][setting.industry, setting.importer])
+
+    melitz = solve("melitz", setting.sigma)
+
+    def shortfall(sigma: float) -> float:
+        """Positive where Armington imports move less than Melitz imports."""
+        trial = solve("armington", sigma, "accuracy figures = 3;")
+        ratio = (100 + imports(trial)) / (100 + imports(melitz))
+        return math.copysign(1, setting.tariff) * math.log(ratio)
+
+    match = matching_sigma(shortfall, setting.sigma)
+    sigma = match.sigma
+    armington = solve("armington", sigma)
+
+    tables = compare(armington.results, melitz.results, decimals)
+    heading = _heading(setting, match, melitz.results.info, imports(melitz), imports(armington))
+    summary = "\n".join([heading, *(render(table, decimals) for table in tables)])
+    report("writing results", None)
+    with staged_folder(out) as stage:
+        (stage / SUMMARY_FILE).write_text(summary, encoding="utf-8")
+        _save_tables(tables, stage)
+        for name, outcome, own_sigma in (
+            ("melitz", melitz, setting.sigma),
+            ("armington", armington, sigma),
+        ):
+            (stage / f"{name}.cmf").write_text(
+                _command_file(setting, name, own_sigma, out), "utf-8"
+            )
+            (stage / name).mkdir()
+            outcome.results.info["invocation"]["folder"] = str((out / name).resolve())
+            save(outcome, stage / name)
+        if setting.data is None:
+            shutil.copytree(data, stage / "made_up_data", copy_function=shutil.copyfile)
+        runs = {"Armington": armington.results, "Melitz": melitz.results}
+        note = " (made-up data)" * (setting.data is None)
+        subject = f"{setting.importer}'s tariff on {setting.industry}"
+        welfare_figure(runs, f"Welfare effects of {subject}{note}").savefig(stage / "figure1.png")
+        import_market_figure(runs, setting.industry, setting.importer, note).savefig(
+            stage / "figure2.png"
+        )
+    warnings = melitz.results.info["warnings"] + armington.results.info["warnings"]
+    return Findings(
+        summary, [text.replace(_STATEMENT, _OPTION) for text in dict.fromkeys(warnings)]
+    )
+
+
+def _checked(setting: Setting, data: Path) -> Setting:
+    """The setting with names spelled as in the data."""
+    if not data.is_dir():
+        raise CgeError(f"there is no data folder {short_path(data)}.")
+    if not (math.isfinite(setting.tariff) and setting.tariff > -100 and setting.tariff):
+        raise CgeError(
+            "--tariff is the percent change in the tariff's power: above -100, and not 0."
+        )
+    if not 1 < setting.sigma < math.inf:
+        raise CgeError("--sigma must be above 1 for a Melitz industry.")
+    if not (setting.sigma - 1) * (1 - 1e-9) <= setting.pareto < math.inf:
+        raise CgeError(f"--pareto must be at least --sigma less 1, which is {setting.sigma - 1:g}.")
+    database, names = Database(data), {}
+    for option, header in (("industry", "COMM"), ("importer", "REG")):
+        if (elements := database.labels(header, header, "")) is None:
+            raise database.missing(f"set {header}", header, "")
+        try:
+            names[option] = elements[Labels(header, elements).position(getattr(setting, option))]
+        except CgeError as error:
+            raise CgeError(f"--{option}: {error.cause}") from None
+    return replace(setting, industry=names["industry"], importer=names["importer"])
+
+
+def _check_destination(out: Path, data: Path) -> None:
+    if data.resolve().is_relative_to(out.resolve()):
+        raise CgeError(f"the data are inside {short_path(out)}. Choose another folder with --out.")
+    if not (out / SUMMARY_FILE).exists():
+        require_empty(out)
+
+
+def _command_file(setting: Setting, name: str, sigma: float, out: Path) -> str:
+    industry = f'"{setting.industry}"'
+    melitz = [
+        f"closure = a2m_melitz({industry});",
+        f"parameter PARETO({industry}) = {setting.pareto:.12g};",
+        *["entry = where_stable;"] * setting.hold_unstable,
+    ]
+    lines = [
+        f"! {_policy(setting)} {name.title()} run.",
+        "model = gtap_a2m;",
+        f'data = "{"made_up_data" if setting.data is None else _path_from(out, setting.data)}";',
+        "closure = gtap_standard;",
+        "closure = fixed_macro;",
+        f"closure = ad_valorem_margins({industry});",
+        *(melitz if name == "melitz" else []),
+        f"parameter SIGMA({industry}) = {sigma:.12g};",
+        f'xset PARTNERS = REG - "{setting.importer}";',
+        f'shock tms({industry}, PARTNERS, "{setting.importer}") = uniform {setting.tariff:.12g};',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _path_from(folder: Path, target: Path) -> str:
+    try:
+        return Path(os.path.relpath(target.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another Windows drive
+        return target.resolve().as_posix()
+
+
+def _policy(setting: Setting) -> str:
+    tariff = f"the power of its tariff on {setting.industry}"
+    return f"{setting.importer} changes {tariff} by {setting.tariff:+g}%."
+
+
+def _heading(
+    setting: Setting,
+    match: Match,
+    melitz_info: dict[str, Any],
+    melitz_imports: float,
+    armington_imports: float,
+) -> str:
+    lines = [
+        _policy(setting),
+        f"Melitz: sigma {setting.sigma:g}, Pareto shape {setting.pareto:g}. "
+        f"Quality-adjusted imports change by {melitz_imports:+.2f}%.",
+        *(f"  {text}" for text in entry_notes(melitz_info)),
+        _about_match(match, armington_imports),
+    ]
+    if setting.hold_unstable and not melitz_info.get("entry", {}).get("held"):
+        lines.insert(2, "  The start is stable, so no industry has its firms held.")
+    if setting.data is None:
+        lines.insert(0, "These data are made up, so the results are illustrative only.")
+    return "\n".join(lines) + "\n"
+
+
+def _about_match(match: Match, imports: float) -> str:
+    if match.is_exact:
+        return f"Armington: sigma {match.sigma:.2f} gives the same change, {imports:+.2f}%."
+    low, high = match.searched
+    unsolved = f", and the run at {match.unsolved:.4g} failed" if match.unsolved else ""
+    return (
+        f"Armington: no sigma from {low:.4g} to {high:.4g} gives the same change{unsolved}. "
+        f"The nearest is sigma {match.sigma:.2f}, with {imports:+.2f}%.\n"
+        "  So the differences in these tables come partly from different changes in imports."
+    )
+
+
+def _save_tables(tables: list[Table], folder: Path) -> None:
+    for table in tables:
+        (folder / f"{table.name}.csv").write_bytes(as_csv([table]).encode("utf-8"))

@@ -1,0 +1,1 @@
+"""Data for Balistreri and Tarr's model."""

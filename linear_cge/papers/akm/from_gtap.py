@@ -1,0 +1,286 @@
+"""Builds balanced data for the akm model from a GTAP version 7 database.
+
+akm has no transport sector, no tax but the tariff, and one final user. Trade flows and tariff rates
+are kept, purchases are scaled to them, and value added is what sales leave after intermediates.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError, Place, short_path, some_of
+from ...base.files import require_empty, staged_folder
+from ...base.labels import Labels, cell_name
+from ...data.database import Database
+from ...data.table import write_array_csv, write_set_csv
+
+# Where subsidies are so large that intermediates would take more, this share of sales is kept.
+LEAST_VALUE_ADDED = 0.01
+# Single-precision GTAP data balance to about 2e-5.
+_LARGEST_IMBALANCE = 1e-3
+_MOBILITY = Labels("ENDWT", ["mobile", "sluggish", "fixed"])
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What akm needs and a GTAP database does not say."""
+
+    krugman: Sequence[str] = ()
+    melitz: Sequence[str] = ()
+    labour: Sequence[str] = ()
+    leisure: float = 0.0
+    specific: float = 0.0
+    pareto_ratio: float = 1.5
+
+
+@dataclass(frozen=True)
+class AkmData:
+    """Sets, and arrays with the sets that they run over, by header."""
+
+    sets: dict[str, Labels]
+    arrays: dict[str, tuple[np.ndarray, Sequence[Labels]]]
+    warnings: list[str]
+
+
+class _Gtap:
+    """A GTAP database. In `axes`, c is COMM, m MARG, a ACTS, e ENDW, r REG and t mobility."""
+
+    def __init__(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise CgeError(f"there is no folder {short_path(folder)}.")
+        self.place = Place(folder)
+        self._database = Database(folder)
+        self.sets = {"t": _MOBILITY}
+        for axis, name in zip("rcmae", ("REG", "COMM", "MARG", "ACTS", "ENDW"), strict=True):
+            if (elements := self.labels(name)) is None:
+                raise self._missing(name)
+            self.sets[axis] = Labels(name, elements)
+
+    def labels(self, header: str) -> list[str] | None:
+        return self._database.labels(header, header, "")
+
+    def read(self, header: str, axes: str) -> np.ndarray:
+        sets = [self.sets[axis] for axis in axes]
+        values = self._database.array(header, header, "", sets)
+        if values is None:
+            raise self._missing(header)
+        if len(negative := np.flatnonzero(values < 0)):
+            cell = cell_name(header, sets, negative[0])
+            raise CgeError(
+                f"{cell} is {values.flat[negative[0]]:.7g}, and must be at least 0.",
+                Place(self._database.origins[header].file),
+            )
+        return values
+
+    def uses(self, origin: str) -> np.ndarray:
+        """Domestic ("D") or imported ("M") purchases by (c, user, r). The last user is final."""
+        final = sum(self.read(f"V{origin}{user}B", "cr") for user in "PGI")
+        return np.concatenate([self.read(f"V{origin}FB", "car"), np.expand_dims(final, 1)], axis=1)
+
+    def require_balance(self, one: np.ndarray, other: np.ndarray, axes: str, rule: str) -> None:
+        """Value added is a residual here, so it would hide a damaged database."""
+        allowed = _LARGEST_IMBALANCE * np.maximum(one, other) + 1e-9 * one.sum()
+        if len(wrong := np.flatnonzero(np.abs(one - other) > allowed)):
+            cells = [cell_name("", [self.sets[axis] for axis in axes], at) for at in wrong.tolist()]
+            raise CgeError(
+                f"the GTAP data do not balance: {rule}. It fails for {some_of(cells, 4)}; the "
+                f"first has {one.flat[wrong[0]]:.7g} and {other.flat[wrong[0]]:.7g}.",
+                self.place,
+            )
+
+    def _missing(self, header: str) -> CgeError:
+        return self._database.missing("a GTAP version 7 database", header, "")
+
+
+def write_akm_data(source: Path, target: Path, choices: Choices) -> AkmData:
+    """Convert the database in `source`, and write one CSV file for each header into `target`."""
+    require_empty(target)
+    data = build_akm_data(source, choices)
+    with staged_folder(target) as stage:
+        for name, labels in data.sets.items():
+            write_set_csv(stage / f"{name}.csv", labels)
+        for name, (values, sets) in data.arrays.items():
+            write_array_csv(stage / f"{name}.csv", values, sets)
+    return data
+
+
+def build_akm_data(source: Path, choices: Choices) -> AkmData:
+    _check_ranges(choices)
+    gtap = _Gtap(source)
+    regions, goods = gtap.sets["r"], Labels("COM", gtap.sets["c"])
+    sigma = _substitution(gtap)
+    krugman, melitz = _sector_types(goods, sigma, choices)
+    factors, specific, payments = _factors(gtap, choices)
+    _check_source(gtap)
+
+    trade, tariff, uses = _trade_and_uses(gtap)
+    # Each good takes its share of every activity's inputs, by the make matrix.
+    product_mix = _shares(gtap.read("MAKB", "car"), axis=0)
+    intermediates = np.einsum("car,jar->cjr", uses[:, :-1], product_mix)
+    payments = np.einsum("far,jar->fjr", payments, product_mix)
+
+    sales, input_costs = trade.sum(axis=2), intermediates.sum(axis=0)
+    affordable = np.minimum(input_costs, (1 - LEAST_VALUE_ADDED) * sales)
+    intermediates *= _ratio(affordable, input_costs)
+    # Consumption takes whatever firms do not. The floor only removes rounding.
+    consumption = np.maximum(uses.sum(axis=1) - intermediates.sum(axis=1), 0)
+    payments[0] += payments.sum(axis=0) == 0  # labour, where a sector pays no factor at all
+    payments = _shares(payments, axis=0) * (sales - affordable)
+
+    sets = {
+        "REG": regions,
+        "COM": goods,
+        "FAC": factors,
+        "SPEC": specific,
+        "KRUG": krugman,
+        "MELZ": melitz,
+    }
+    arrays: dict[str, tuple[np.ndarray, Sequence[Labels]]] = {
+        "TRAD": (trade, (goods, regions, regions)),
+        "TARF": (tariff, (goods, regions, regions)),
+        "VINT": (intermediates, (goods, goods, regions)),
+        "VCON": (consumption, (goods, regions)),
+        "VFAC": (payments, (factors, goods, regions)),
+        "VLEI": (choices.leisure * payments[0].sum(axis=0), (regions,)),
+        "SIGM": (sigma, (goods,)),
+        "PARE": (choices.pareto_ratio * np.maximum(sigma - 1, 0), (goods,)),
+        "ESUB": (np.array(1.0), ()),
+        "ELEI": (np.array(1.0), ()),
+        "COMP": (np.array(0.0), ()),
+    }
+    return AkmData(sets, arrays, _cut_warnings(input_costs - affordable, (goods, regions)))
+
+
+def _check_ranges(choices: Choices) -> None:
+    if not 0 <= choices.leisure < math.inf:
+        raise CgeError(f"--leisure must be a number of at least 0, not {choices.leisure:g}.")
+    if not 0 <= choices.specific <= 1:
+        raise CgeError(f"--specific must be a share from 0 to 1, not {choices.specific:g}.")
+    if not 1 < choices.pareto_ratio < math.inf:
+        raise CgeError(
+            f"--pareto-ratio must be a number above 1, not {choices.pareto_ratio:g}: "
+            "a Melitz sector needs PARE above SIGM - 1."
+        )
+
+
+def _check_source(gtap: _Gtap) -> None:
+    sold = gtap.uses("D").sum(axis=1) + gtap.read("VXSB", "crr").sum(axis=2)
+    sold[_margin_rows(gtap)] += gtap.read("VST", "mr")
+    made = gtap.read("MAKB", "car").sum(axis=1)
+    gtap.require_balance(made, sold, "cr", "output (MAKB) must equal sales")
+    inputs = gtap.read("VDFP", "car") + gtap.read("VMFP", "car")
+    gtap.require_balance(
+        gtap.read("MAKS", "car").sum(axis=0),
+        inputs.sum(axis=0) + gtap.read("EVFP", "ear").sum(axis=0),
+        "ar",
+        "receipts (MAKS) must equal costs",
+    )
+    gtap.require_balance(
+        gtap.read("VMSB", "crr").sum(axis=1),
+        gtap.uses("M").sum(axis=1),
+        "cr",
+        "imports by source (VMSB) must equal imports used",
+    )
+    gtap.require_balance(
+        gtap.read("VST", "mr").sum(axis=1),
+        gtap.read("VTWR", "mcrr").sum(axis=(1, 2, 3)),
+        "m",
+        "margins supplied (VST) must equal margins used (VTWR)",
+    )
+
+
+def _trade_and_uses(gtap: _Gtap) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Sales and tariff rates by (c, s, d), and purchases after tariff by (c, user, d)."""
+    trade, cif = gtap.read("VFOB", "crr"), gtap.read("VCIF", "crr")
+    duty = trade * _ratio(gtap.read("VMSB", "crr") - cif, cif)
+    domestic, importers = gtap.uses("D"), _shares(gtap.uses("M"), axis=1)
+    uses = domestic + importers * (trade + duty).sum(axis=1)[:, None]
+
+    # Whoever uses an import buys its transport too, from all suppliers of that margin.
+    rows, transport = _margin_rows(gtap), gtap.read("VTWR", "mcrr").sum(axis=2)
+    suppliers = _shares(gtap.read("VST", "mr"), axis=1)
+    trade[rows] += np.einsum("ms,md->msd", suppliers, transport.sum(axis=1))
+    uses[rows] += np.einsum("mcd,cud->mud", transport, importers)
+
+    home = np.arange(trade.shape[1])
+    trade[:, home, home] += domestic.sum(axis=1)
+    uses[:, -1] += uses.sum(axis=1) == 0  # consumers, where rounding left a flow with no user
+    return trade, _ratio(duty, trade), _shares(uses, axis=1) * (trade + duty).sum(axis=1)[:, None]
+
+
+def _margin_rows(gtap: _Gtap) -> list[int]:
+    return [gtap.sets["c"].position(margin, gtap.place) for margin in gtap.sets["m"]]
+
+
+def _factors(gtap: _Gtap, choices: Choices) -> tuple[Labels, Labels, np.ndarray]:
+    """FAC, SPEC, and payments by (f, activity, r). All kinds of labour become the first factor."""
+    endowments = gtap.sets["e"]
+    kinds = choices.labour or gtap.labels("ENDL") or [e for e in endowments if "lab" in e.lower()]
+    if not kinds:
+        raise CgeError(
+            f"no set ENDL says which of {some_of(endowments.elements, 12)} are labour. "
+            "Name them with --labour.",
+            gtap.place,
+        )
+    labour = sorted({endowments.position(kind) for kind in kinds})
+    others = [at for at in range(len(endowments)) if at not in labour]
+    names, mobile = endowments.elements, gtap.read("EFLG", "et")[:, 0] > 0
+    labour_name = names[labour[0]] if len(labour) == 1 else "Labour"
+    paid = gtap.read("EVFP", "ear")
+    factors = [(labour_name, paid[labour].sum(axis=0))]
+    specific = []
+    for at in others:
+        if not mobile[at] or choices.specific == 1:
+            factors.append((names[at], paid[at]))
+            specific.append(names[at])
+        else:
+            factors.append((names[at], (1 - choices.specific) * paid[at]))
+            if choices.specific:
+                specific.append(f"Fixed{names[at]}")
+                factors.append((specific[-1], choices.specific * paid[at]))
+    labels, payments = zip(*factors, strict=True)
+    return Labels("FAC", labels), Labels("SPEC", specific), np.array(payments)
+
+
+def _substitution(gtap: _Gtap) -> np.ndarray:
+    """The elasticity among sources of imports, averaged over regions with import weights."""
+    imports = gtap.read("VMSB", "crr").sum(axis=1)
+    imports[imports.sum(axis=1) == 0] = 1
+    return (_shares(imports, axis=1) * gtap.read("ESBM", "cr")).sum(axis=1)
+
+
+def _sector_types(goods: Labels, sigma: np.ndarray, choices: Choices) -> tuple[Labels, Labels]:
+    """KRUG and MELZ, in the order and spelling of the data."""
+    krugman, melitz = ({*map(goods.position, names)} for names in (choices.krugman, choices.melitz))
+
+    def names(positions: set[int]) -> list[str]:
+        return [goods.elements[at] for at in sorted(positions)]
+
+    if both := names(krugman & melitz):
+        raise CgeError(f"--krugman and --melitz both name {some_of(both)}. Choose one for each.")
+    if low := names({at for at in krugman | melitz if sigma[at] <= 1}):
+        raise CgeError(f"ESBM must be above 1 in a Krugman or Melitz sector: see {some_of(low)}.")
+    return Labels("KRUG", names(krugman)), Labels("MELZ", names(melitz))
+
+
+def _cut_warnings(cuts: np.ndarray, sets: Sequence[Labels]) -> list[str]:
+    largest_first = np.argsort(-cuts, axis=None)[: np.count_nonzero(cuts)]
+    cells = [cell_name("", sets, at) for at in largest_first]
+    if not cells:
+        return []
+    return [
+        f"intermediates would leave under {LEAST_VALUE_ADDED:.0%} of sales as value added in "
+        f"{some_of(cells)}. Purchases of {cuts.sum():.6g} were moved to consumption."
+    ]
+
+
+def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """Zero where `bottom` is."""
+    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)
+
+
+def _shares(values: np.ndarray, axis: int) -> np.ndarray:
+    return _ratio(values, values.sum(axis=axis, keepdims=True))

@@ -1,0 +1,153 @@
+"""Fits variants to a panel, tests them in and out of sample, and saves what it finds."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from ...base.errors import CgeError, Place, short_path
+from ...base.files import require_empty, staged_folder
+from ...simulation.simulate import Reporter, silent
+from .firm_data import sector_parameters
+from .gmm import Estimate, listed, two_step_gmm
+from .made_up import KNOWN, write_made_up_panel
+from .panel import Panel, read_panel
+from .prediction import Predictor
+from .tables import Fit, fit_tables, sector_frame, shown
+from .variants import SearchBox, Variant
+
+SUMMARY_FILE = "evaluation.txt"
+MADE_UP_FOLDER = "made_up_data"
+
+
+@dataclass(frozen=True)
+class Observed:
+    """A user's panel, and perhaps one for an earlier period."""
+
+    data: Path
+    earlier: Path | None = None
+    home: str | None = None
+    partner: str | None = None
+
+
+@dataclass(frozen=True)
+class MadeUp:
+    """A panel for the first variant to generate."""
+
+    sectors: int = 203
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Findings:
+    summary: str
+    warnings: list[str]
+
+
+def run_evaluation(
+    source: Observed | MadeUp,
+    variants: Sequence[Variant],
+    out: Path,
+    report: Reporter,
+    decimals: int,
+) -> Findings:
+    _check_destination(source, out)
+    with TemporaryDirectory() as scratch:
+        made_up, known, lines = Path(scratch) / MADE_UP_FOLDER, {}, []
+        if isinstance(source, MadeUp):
+            report("making up data", None)
+            write_made_up_panel(made_up, variants[0], source.sectors, source.seed)
+            known = {name: KNOWN[name] for name in variants[0].parameters}
+            lines = [
+                f"These data are made up (seed {source.seed}), and say nothing about any country.",
+                f"The {variants[0].name} variant made them, with {listed(known)}.",
+            ]
+            source = Observed(made_up / "later", made_up / "earlier")
+        panel = read_panel(source.data, source.home, source.partner)
+        earlier = read_panel(source.earlier, *_pair(panel)) if source.earlier else None
+        fits = [fit_variant(variant, panel, earlier, report) for variant in variants]
+
+        tables = fit_tables(panel, fits, known)
+        warnings = [warning for fit in fits for warning in fit.warnings]
+        lines += [_subject(panel, variants[0]), "", *(shown(table, decimals) for table in tables)]
+        with staged_folder(out) as stage:
+            saved = "\n".join([*lines, *(f"warning: {warning}\n" for warning in warnings)])
+            (stage / SUMMARY_FILE).write_text(saved, encoding="utf-8")
+            for table in tables:
+                table.frame.to_csv(stage / f"{table.name}.csv", lineterminator="\n")
+            sector_frame(panel, fits).to_csv(stage / "sectors.csv", lineterminator="\n")
+            if known:
+                shutil.copytree(made_up, stage / MADE_UP_FOLDER)
+    return Findings("\n".join(lines), warnings)
+
+
+def fit_variant(
+    variant: Variant, panel: Panel, earlier: Panel | None = None, report: Reporter = silent
+) -> Fit:
+    predictor = Predictor(panel.episode, variant)
+    warnings = []
+
+    def predicted(parameters: Mapping[str, float | np.ndarray], which: str) -> np.ndarray | None:
+        """Parameters from elsewhere need not suit this period, and that spoils nothing else."""
+        try:
+            return predictor.growth(parameters)
+        except CgeError as error:
+            warnings.append(f"{variant.name} has no prediction at {which}: {error.cause}")
+            return None
+
+    def estimate_on(period: Panel, title: str) -> Estimate:
+        estimate = _estimate(variant, period, title, report)
+        warnings.extend(
+            f"{title}: {doubt}, so the standard errors may mislead." for doubt in estimate.doubts
+        )
+        return estimate
+
+    by_sector = sector_parameters(panel.episode.folder, panel.episode.industries, variant)
+    estimate = estimate_on(panel, variant.name)
+    sector_growth, before, forecast = None, None, None
+    if len(by_sector) == len(variant.parameters):
+        sector_growth = predicted(by_sector, "the sectors' own parameters")
+    if earlier is not None:
+        before = estimate_on(earlier, f"{variant.name}, earlier period")
+        forecast = predicted(before.second.parameters, "the earlier period's estimates")
+    return Fit(variant.name, estimate, by_sector, sector_growth, before, forecast, warnings)
+
+
+def _estimate(variant: Variant, panel: Panel, title: str, report: Reporter) -> Estimate:
+    predictor = Predictor(panel.episode, variant)
+
+    def predict(parameters: Mapping[str, float]) -> np.ndarray:
+        report(f"{title}: trying {listed(parameters)}", None)
+        return predictor.growth(parameters)
+
+    try:
+        return two_step_gmm(panel.growth, predict, SearchBox(variant.parameters, panel.input_limit))
+    except CgeError as error:
+        raise error.at(Place(panel.episode.folder)) from None
+
+
+def _check_destination(source: Observed | MadeUp, out: Path) -> None:
+    inputs = (source.data, source.earlier) if isinstance(source, Observed) else ()
+    for folder in filter(None, inputs):
+        if folder.resolve().is_relative_to(out.resolve()):
+            raise CgeError(
+                f"the data are inside {short_path(out)}. Choose another folder with --out."
+            )
+    if not (out / SUMMARY_FILE).exists():
+        require_empty(out)
+
+
+def _pair(panel: Panel) -> tuple[str, str]:
+    names = panel.regions.elements
+    return names[panel.episode.home], names[panel.episode.partner]
+
+
+def _subject(panel: Panel, variant: Variant) -> str:
+    home, partner = _pair(panel)
+    valued = ", at the factory gate" * variant.at_factory_gate
+    return (
+        f"{len(panel.growth)} sectors: {home}'s productivity and its trade with {partner}{valued}."
+    )

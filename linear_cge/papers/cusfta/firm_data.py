@@ -1,0 +1,72 @@
+"""Each sector's parameters from data on firms: the two estimators of Appendix B."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...base.labels import Labels
+from .panel import Folder
+from .variants import Variant
+
+
+def substitution_elasticity(sales: np.ndarray, profits: np.ndarray) -> float:
+    """The median over firms of sales over operating profit, from (B.1).
+
+    A firm without profit has the thinnest margin of all, so it ranks highest, not lowest.
+    """
+    ratios = np.divide(sales, profits, out=np.full(len(sales), np.inf), where=profits > 0)
+    return float(np.median(ratios))
+
+
+def sales_shape(top_four: np.ndarray, top_eight: np.ndarray) -> np.ndarray:
+    """The Pareto shape of sales, (B.4), from the output shares of the largest firms."""
+    return np.asarray(np.log(2) / (np.log(top_four / top_eight) + np.log(2)))
+
+
+def sector_parameters(path: Path, industries: Labels, variant: Variant) -> dict[str, np.ndarray]:
+    """The variant's parameters by sector, as far as the folder has them.
+
+    SIGM and PARE come from firm data where there are any, and otherwise from their own headers.
+    """
+    folder = Folder(path)
+    given = {name: folder.optional(name, industries) for name in variant.parameters}
+    if folder.optional_labels("FIRM") is not None:
+        given["SIGM"] = _sigmas(folder, industries)
+    if any(folder.optional(header, industries) is not None for header in ("CR4", "CR8")):
+        sigma = given["SIGM"]
+        if sigma is None:
+            sigma = folder.array("SIGM", "turning CR4 and CR8 into PARE without FIRM", industries)
+        given["PARE"] = _sales_shapes(folder, industries) * (sigma - 1)
+    return {name: values for name, values in given.items() if values is not None}
+
+
+def _sigmas(folder: Folder, industries: Labels) -> np.ndarray:
+    sets = (industries, folder.labels("FIRM", "firms"))
+    sales = folder.array("FSAL", "firms' sales", *sets)
+    profits = folder.array("FPRO", "firms' operating profits", *sets)
+    folder.require(sales >= 0, "FSAL", sets, "sales must be at least 0")
+    folder.require((sales > 0) | (profits == 0), "FPRO", sets, "a firm with profit needs sales")
+    has_firms = sales.sum(axis=1) > 0
+    folder.require(has_firms, "FSAL", [industries], "each sector needs a firm with sales")
+    sigmas = np.array(
+        [substitution_elasticity(s[s > 0], p[s > 0]) for s, p in zip(sales, profits, strict=True)]
+    )
+    folder.require(
+        np.isfinite(sigmas) & (sigmas > 1),
+        "FPRO",
+        [industries],
+        "a sector's median firm needs an operating profit above 0 and below its sales",
+    )
+    return sigmas
+
+
+def _sales_shapes(folder: Folder, industries: Labels) -> np.ndarray:
+    four = folder.complete_array("CR4", "the four largest firms' share of output", industries)
+    eight = folder.complete_array("CR8", "the eight largest firms' share of output", industries)
+    folder.require(
+        (four < eight) & (eight < 2 * four),
+        "CR8",
+        [industries],
+        "CR8 must be above CR4 and below twice CR4, for a finite Pareto shape above 1",
+    )
+    return sales_shape(four, eight)

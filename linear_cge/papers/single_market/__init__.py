@@ -1,0 +1,1 @@
+"""Estimation and data for Mion and Ponattu's model."""

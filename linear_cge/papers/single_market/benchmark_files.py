@@ -1,0 +1,168 @@
+"""Builds the data of `single_market`, the shock that ends an agreement, and command files."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError, some_of, suggestion
+from ...base.files import staged_folder
+from ...base.labels import Labels
+from ...data.table import write_array_csv, write_set_csv
+from .calibration import Sector, balanced_trade, implied_eta, log_freeness, relative_utility
+from .geography import PairSources, Regions, read_covariates, read_regions
+from .gravity_estimates import read_estimates
+from .gravity_formula import columns_of
+
+CLOSURES = {"immobile": "People stay where they are.", "mobile": "People may move."}
+
+_COMMAND_FILE = """\
+! The agreement ends. {people}
+! The shocks were computed for the PARE in the data. For another, build this folder again.
+model = single_market;
+data = data;
+closure = single_market_{closure};
+shock tau = file shock.csv;
+"""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`agreement` names a column of the pairs. With no country `leaving`, it ends for all."""
+
+    agreement: str
+    leaving: Sequence[str] = ()
+    pareto: float = 8.5
+    mean_utility: float = 1.0
+
+
+@dataclass(frozen=True)
+class MarketData:
+    """`shock` is the percent rise in trade costs, by source and destination."""
+
+    regions: Regions
+    pareto: float
+    trade: np.ndarray
+    utility: np.ndarray
+    shock: np.ndarray
+    warnings: list[str]
+
+
+def read_sectors(goods: Path, services: Path | None, goods_share: float | None) -> list[Sector]:
+    if services is None:
+        if goods_share is not None:
+            raise CgeError("--goods-share needs the estimates for --services too.")
+        return [Sector(1.0, read_estimates(goods))]
+    share = 0.75 if goods_share is None else goods_share
+    if not 0 <= share <= 1:
+        raise CgeError(f"--goods-share is {share:g}, but must be from 0 to 1.")
+    sectors = Sector(share, read_estimates(goods)), Sector(1 - share, read_estimates(services))
+    return [sector for sector in sectors if sector.weight > 0]
+
+
+def build(
+    regions_file: Path, pairs: PairSources, sectors: Sequence[Sector], scenario: Scenario
+) -> MarketData:
+    if not 1 < scenario.pareto <= 500:
+        raise CgeError(f"--pareto is {scenario.pareto:g}, but must be above 1 and at most 500.")
+    if not 0 <= scenario.mean_utility < np.inf:
+        raise CgeError(f"--mean-utility is {scenario.mean_utility:g}, but must be at least 0.")
+    warnings = _check_agreement(scenario.agreement, sectors)
+    regions = read_regions(regions_file)
+    factors = columns_of(term for sector in sectors for term in sector.estimates)
+    covariates = read_covariates(regions, pairs, factors)
+    before = log_freeness(sectors, covariates)
+    after = log_freeness(sectors, _without_agreement(covariates, regions, scenario))
+    if np.diag(covariates[scenario.agreement.lower()]).any():
+        warnings.append(
+            f"{scenario.agreement} is not zero within some countries. It stays in force there: "
+            "only costs across borders are shocked."
+        )
+    trade, access = balanced_trade(before, regions.gdp)
+    utility = relative_utility(access, regions.gdp, regions.population, scenario.pareto)
+    shock = 100 * np.expm1((before - after) / scenario.pareto)
+    if not shock.any():
+        raise CgeError(
+            f"ending {scenario.agreement} changes no trade cost: it, or its estimate, is zero "
+            f"for every pair of countries{' with one that leaves' if scenario.leaving else ''}."
+        )
+    utility *= scenario.mean_utility
+    warnings += _check_stability(regions, utility, scenario)
+    return MarketData(regions, scenario.pareto, trade, utility, shock, warnings)
+
+
+def _check_stability(regions: Regions, utility: np.ndarray, scenario: Scenario) -> list[str]:
+    """Rich regions may be far above the mean, and past the bound that the model warns of."""
+    bound = scenario.pareto + 1
+    high = [f'"{name}"' for name, u in zip(regions.labels, utility, strict=True) if u >= bound]
+    if not high:
+        return []
+    return [
+        f"UTIL is {bound:g} or more in {some_of(high)}, so migration may feed on itself and "
+        "mobile.cmf have no stable solution. To avoid that, set --mean-utility below "
+        f"{scenario.mean_utility * bound / utility.max():.3g}."
+    ]
+
+
+def _check_agreement(agreement: str, sectors: Sequence[Sector]) -> list[str]:
+    used = [columns_of(sector.estimates) for sector in sectors]
+    found = [f for factors in used for f in factors if f.column.lower() == agreement.lower()]
+    if not found:
+        hint = suggestion(agreement, (f.column for factors in used for f in factors), "columns")
+        raise CgeError(f'--agreement: no estimate has the column "{agreement}".{hint}')
+    if any(factor.logged for factor in found):
+        raise CgeError(f"--agreement: {agreement} stands in a logarithm, so it cannot be set to 0.")
+    if len(found) < len(sectors):
+        return [f"only one of goods and services has an estimate for {agreement}."]
+    return []
+
+
+def _without_agreement(
+    covariates: Mapping[str, np.ndarray], regions: Regions, scenario: Scenario
+) -> dict[str, np.ndarray]:
+    name, countries = scenario.agreement.lower(), regions.country.labels
+    ends = regions.crosses_border
+    for country in scenario.leaving:
+        if country not in countries:
+            hint = suggestion(country, countries, "countries")
+            raise CgeError(f'--leaving: there is no country "{country}".{hint}')
+    if scenario.leaving:
+        leaves = np.isin(regions.country.codes, countries.positions(scenario.leaving))
+        ends &= leaves[:, None] | leaves
+    return {**covariates, name: np.where(ends, 0.0, covariates[name])}
+
+
+def write_market(market: MarketData, folder: Path) -> None:
+    regions = market.regions.labels
+    arrays = {
+        "TRAD": market.trade,
+        "POP": market.regions.population,
+        "UTIL": market.utility,
+        "PARE": np.array(market.pareto),
+        "ETA": np.array(implied_eta(market.pareto)),
+    }
+    with staged_folder(folder) as stage:
+        (stage / "data").mkdir()
+        write_set_csv(stage / "data" / "REG.csv", regions)
+        for header, values in arrays.items():
+            write_array_csv(stage / "data" / f"{header}.csv", values, _over(regions, values))
+        write_array_csv(stage / "shock.csv", market.shock, _over(regions, market.shock))
+        for closure, people in CLOSURES.items():
+            text = _COMMAND_FILE.format(closure=closure, people=people)
+            (stage / f"{closure}.cmf").write_text(text, encoding="utf-8")
+
+
+def _over(regions: Labels, values: np.ndarray) -> list[Labels]:
+    return [Labels("REG", regions)] * values.ndim
+
+
+def describe(market: MarketData) -> str:
+    regions, shocks = market.regions, market.shock[market.shock != 0]
+    home = 100 * np.diag(market.trade) / regions.gdp
+    return (
+        f"{len(regions.labels):,} regions in {len(regions.country.labels):,} countries buy "
+        f"{home.min():.1f}% to {home.max():.1f}% at home.\n"
+        f"Trade costs change on {len(shocks):,} routes, by {shocks.min():.2f}% to "
+        f"{shocks.max():.2f}%."
+    )

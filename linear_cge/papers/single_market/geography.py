@@ -1,0 +1,151 @@
+"""The regions of a single-market data set, and the covariates of each pair of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError, Place, some_of, suggestion
+from ...base.labels import Labels
+from .gravity_formula import Factor
+from .observation_file import LabelColumn, ObservationFile
+from .pair_file import KeyColumns, PairFile
+
+
+@dataclass(frozen=True)
+class Regions:
+    labels: Labels
+    country: LabelColumn
+    gdp: np.ndarray
+    population: np.ndarray
+
+    @property
+    def is_part_of_country(self) -> np.ndarray:
+        return np.bincount(self.country.codes)[self.country.codes] > 1
+
+    @property
+    def crosses_border(self) -> np.ndarray:
+        return self.country.codes[:, None] != self.country.codes
+
+
+@dataclass(frozen=True)
+class PairSources:
+    """`countries` has every covariate. `regions` replaces some of them, usually distance."""
+
+    countries: Path
+    regions: Path | None = None
+    year: str | None = None
+    keys: KeyColumns = field(default_factory=KeyColumns)
+
+
+def read_regions(path: Path) -> Regions:
+    """With only one of the columns region and country, each row is a whole country."""
+    file = ObservationFile(path)
+    region = file.find("region", "country")
+    country = file.find_optional("country") or region
+    gdp, population = file.find("gdp"), file.find("population", "pop")
+    file.load()
+    names = file.labels(region)
+    file.refuse_repeats([names])
+    return Regions(
+        names.labels,
+        file.labels(country),
+        file.positive_numbers(gdp),
+        file.positive_numbers(population),
+    )
+
+
+def read_covariates(
+    regions: Regions, sources: PairSources, factors: Sequence[Factor]
+) -> dict[str, np.ndarray]:
+    """A region-by-region array for each column, keyed in lower case (the paper's footnote 8)."""
+    file = PairFile(sources.countries, sources.keys)
+    for factor in factors:
+        file.find(factor.column, way_out="The estimates have a term for it.")
+    _load_year(file, sources.year, must_have_years=True)
+    countries, of_region = regions.country.labels, regions.country.codes
+    by_country, given = _square(file, countries, factors)
+    _require_pairs(file, countries, ~given, "Every pair is needed, and each country with itself.")
+    covariates = {name: values[np.ix_(of_region, of_region)] for name, values in by_country.items()}
+    if sources.regions is not None:
+        _replace_by_region(covariates, regions, sources, factors)
+    elif regions.is_part_of_country.any():
+        divided = regions.country[int(regions.is_part_of_country.argmax())]
+        raise CgeError(
+            f'"{divided}" has several regions. Give the distances between regions with '
+            "--region-pairs FILE."
+        )
+    return covariates
+
+
+def _replace_by_region(
+    covariates: dict[str, np.ndarray],
+    regions: Regions,
+    sources: PairSources,
+    factors: Sequence[Factor],
+) -> None:
+    assert sources.regions is not None
+    file = PairFile(sources.regions, replace(sources.keys, year=None))
+    own = [factor for factor in factors if file.find_optional(factor.column)]
+    if not own:
+        names = some_of([factor.column for factor in factors], 12)
+        raise CgeError(f"this file has none of the estimates' columns: {names}.", Place(file.path))
+    _load_year(file, sources.year, must_have_years=False)
+    # A misspelt region would silently keep its country's values.
+    for side in file.pairs():
+        _require_known(file, side, regions.labels)
+    by_region, given = _square(file, regions.labels, own)
+    parts = regions.is_part_of_country
+    needed = np.outer(parts, parts) | given.T
+    rule = "Regions of divided countries need all their pairs, and every pair both directions."
+    _require_pairs(file, regions.labels, needed & ~given, rule)
+    for name, values in by_region.items():
+        covariates[name] = np.where(given, values, covariates[name])
+
+
+def _require_known(file: PairFile, side: LabelColumn, regions: Labels) -> None:
+    file.refuse(
+        regions.positions(side.labels)[side.codes] < 0,
+        lambda row: f'"{side[row]}" is not in the file of regions.{suggestion(side[row], regions)}',
+    )
+
+
+def _load_year(file: PairFile, year: str | None, must_have_years: bool) -> None:
+    file.load()
+    years = file.years()
+    if years is None:
+        if year is not None and must_have_years:
+            raise CgeError("--year is given, but there is no column of years.", Place(file.path))
+        return
+    known = some_of(years.labels.elements, 12)
+    if year is None and len(years.labels) > 1:
+        raise CgeError(f"this is a panel. Choose one of {known} with --year.", Place(file.path))
+    if year is not None:
+        if year not in years.labels:
+            raise CgeError(f"there is no year {year}, only {known}.", Place(file.path))
+        file.keep(years.codes == years.labels.position(year))
+
+
+def _square(
+    file: PairFile, places: Labels, factors: Sequence[Factor]
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """Each column by exporter and importer, and which cells the file gives."""
+    rows, columns = (places.positions(side.labels)[side.codes] for side in file.pairs())
+    wanted = (rows >= 0) & (columns >= 0)
+    cells = rows[wanted], columns[wanted]
+    given = np.zeros((len(places), len(places)), dtype=bool)
+    given[cells] = True
+    arrays = {}
+    if wanted.any():
+        file.keep(wanted)
+        for name, values in file.covariates(factors).items():
+            arrays[name] = np.zeros(given.shape)
+            arrays[name][cells] = values
+    return arrays, given
+
+
+def _require_pairs(file: PairFile, places: Labels, lacking: np.ndarray, rule: str) -> None:
+    names = places.elements
+    if pairs := [f'"{names[s]}" to "{names[d]}"' for s, d in np.argwhere(lacking)]:
+        raise CgeError(f"there is no row for {some_of(pairs, 3)}. {rule}", Place(file.path))

@@ -1,0 +1,52 @@
+"""Gravity estimates as a printed table, and as a file that may also be typed by hand."""
+
+from pathlib import Path
+
+from ...base.errors import CgeError
+from ...base.files import staged_folder
+from ...tables.table import Table, render
+from .gravity import GravityFit
+from .gravity_formula import Term, parse_term
+from .observation_file import ObservationFile
+
+ESTIMATES_FILE = "estimates.csv"
+
+_HEADINGS = {"estimate": "Estimate", "std_error": "Std. error", "p_value": "p"}
+
+
+def summary(fit: GravityFit, decimals: int) -> str:
+    sample = fit.sample
+    by_year = f" for each of {sample.years} years" if sample.years > 1 else ""
+    errors = f"clustered by {fit.clusters:,} pairs" if fit.clusters else "robust"
+    notes = [
+        f"{len(sample.flows):,} observations, {(sample.flows == 0).sum():,} of them zero.",
+        f"Exporter and importer effects{by_year}. Standard errors are {errors}.",
+        *sample.notes,
+    ]
+    frame = fit.table.rename(columns=_HEADINGS)
+    return render(Table("gravity", f"PPML: {sample.formula}", frame, notes), decimals)
+
+
+def write_estimates(fit: GravityFit, folder: Path) -> None:
+    if (folder / ESTIMATES_FILE).resolve() == fit.sample.file.resolve():
+        raise CgeError("the estimates would replace the data. Choose another --out folder.")
+    with staged_folder(folder) as stage:
+        fit.table.to_csv(stage / ESTIMATES_FILE, encoding="utf-8", lineterminator="\n")
+
+
+def read_estimates(path: Path) -> dict[Term, float]:
+    """`path` is a file with the columns term and estimate, or the folder that holds it."""
+    file = ObservationFile(path / ESTIMATES_FILE if path.is_dir() else path)
+    term_column, value_column = file.find("term"), file.find("estimate")
+    file.load()
+    values = file.numbers(value_column)
+    estimates: dict[Term, float] = {}
+    for row, text in enumerate(file.texts(term_column)):
+        try:
+            term = parse_term(text)
+        except CgeError as error:
+            raise file.error(row, error.cause) from None
+        if term.key in (earlier.key for earlier in estimates):
+            raise file.error(row, f"{term} has two estimates.")
+        estimates[term] = float(values[row])
+    return estimates

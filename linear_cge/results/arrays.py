@@ -1,0 +1,122 @@
+"""A run's results, as labelled pandas objects."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..base.errors import suggestion
+from ..base.labels import Labels
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..model.statements import Accounts
+
+
+@dataclass(frozen=True, eq=False)
+class Array:
+    """`shocked` marks the cells that were shocked. It is None where the run does not say."""
+
+    name: str
+    sets: tuple[Labels, ...]
+    values: np.ndarray
+    label: str = ""
+    change: bool = False
+    errors: np.ndarray | None = None
+    subtotals: dict[str, np.ndarray] = field(default_factory=dict)
+    shocked: np.ndarray | None = None
+
+    def element_names(self) -> list[str]:
+        """Each cell's elements, joined by colons."""
+        return list(map(":".join, itertools.product(*self.sets)))
+
+    def index(self) -> "pd.Index":
+        """A set that is used twice is numbered the second time: REG, REG2."""
+        import pandas as pd  # slow to import, and a plain run never needs it
+
+        names = [labels.name for labels in self.sets]
+        names = [
+            f"{n}{names[:at].count(n) + 1}" if n in names[:at] else n for at, n in enumerate(names)
+        ]
+        index = pd.MultiIndex.from_product([labels.elements for labels in self.sets], names=names)
+        return index.get_level_values(0) if len(self.sets) == 1 else index
+
+    def labelled(self, values: np.ndarray | None = None) -> "pd.Series | float":
+        import pandas as pd
+
+        values = self.values if values is None else values
+        if not self.sets:
+            return float(values)
+        return pd.Series(values.ravel(), index=self.index(), name=self.name, copy=True)
+
+
+class Results(Mapping[str, Any]):
+    """Maps a variable's name, in any letter case, to a Series indexed by its sets or to a float.
+
+    `info` holds the inputs, method, accuracy, warnings and timings that run.json records.
+    """
+
+    def __init__(
+        self,
+        variables: Iterable[Array],
+        coefficients: Iterable[Array],
+        accounts: "Accounts | None",
+        info: dict[str, Any],
+    ) -> None:
+        self.variables = {array.name: array for array in variables}
+        self.coefficients = {array.name: array for array in coefficients}
+        self.accounts = accounts
+        self.info = info
+        self._spelling = {name.lower(): name for name in self.variables}
+
+    def _array(self, name: str) -> Array:
+        if str(name).lower() not in self._spelling:
+            raise KeyError(f"There is no variable {name}.{suggestion(str(name), self.variables)}")
+        return self.variables[self._spelling[name.lower()]]
+
+    def __getitem__(self, name: str) -> Any:
+        return self._array(name).labelled()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.variables)
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.info['model']}: {len(self)} variables>"
+
+    def _repr_html_(self) -> str:
+        from .notebook import results_html
+
+        return results_html(self)
+
+    def error(self, name: str) -> Any:
+        """The estimated absolute error of a variable's results."""
+        array = self._array(name)
+        return array.labelled(array.errors)
+
+    def subtotals(self, name: str) -> "pd.DataFrame":
+        """A variable's results, split among the groups of shocks: one column for each."""
+        import pandas as pd
+
+        array = self._array(name)
+        columns = {group: array.labelled(values) for group, values in array.subtotals.items()}
+        return pd.DataFrame(columns, index=None if array.sets else [array.name])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Every result in the layout of results.csv."""
+        import pandas as pd
+
+        arrays = list(self.variables.values())
+        columns: dict[str, Any] = {
+            "variable": [array.name for array in arrays for _ in range(array.values.size)],
+            "elements": [name for array in arrays for name in array.element_names()],
+            "value": np.concatenate([[], *(array.values.ravel() for array in arrays)]),
+        }
+        for group in self.info.get("subtotals", ()):
+            columns[group] = np.concatenate([array.subtotals[group].ravel() for array in arrays])
+        return pd.DataFrame(columns)

@@ -1,0 +1,256 @@
+"""The stored form of results: results.csv, coefficients.csv and run.json."""
+
+import io
+import json
+import mmap
+from collections.abc import Iterable, Iterator, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..base.errors import CgeError, Place, short_path
+from ..base.files import finish_interrupted_write, read_text
+from ..base.labels import Labels, shape_of
+from ..data.har_writer import MOST_DIMENSIONS, write_har
+from ..data.header import Header, labelled_header
+from .arrays import Array, Results
+from .parquet import require_parquet, write_parquet
+from .sl4 import read_solution_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+RESULTS_FILE, RUN_FILE = "results.csv", "run.json"
+_COEFFICIENTS_FILE, _HAR_FILE = "coefficients.csv", "results.har"
+_PARQUET_FILE = "results.parquet"
+OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, _HAR_FILE)
+UPDATED_FOLDER = "updated"
+COLUMNS = ("variable", "elements", "value", "error")
+
+# A report is not among OWN_FILES, as a user's own page may have its name. Ours bear the mark.
+REPORT_FILE = "report.html"
+REPORT_MARK = '<meta name="generator" content="linear-cge report">'
+
+
+def is_own_report(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return REPORT_MARK.encode() in file.read(512)
+    except OSError:
+        return False
+
+
+def outdated_files(folder: Path) -> tuple[str, ...]:
+    """The files that must go when a new run is saved in this folder."""
+    return (*OWN_FILES, REPORT_FILE) if is_own_report(folder / REPORT_FILE) else OWN_FILES
+
+
+def write_results(results: Results, folder: Path, *, parquet: bool = False) -> None:
+    arrays = [*results.variables.values(), *results.coefficients.values()]
+    accounts = results.accounts
+    record = {
+        "format_version": FORMAT_VERSION,
+        **results.info,
+        "accounts": accounts and {"total": accounts.total, "terms": accounts.terms},
+        "sets": {labels.name: labels.elements for array in arrays for labels in array.sets},
+        "variables": _descriptions(results.variables.values()),
+        "coefficients": _descriptions(results.coefficients.values()),
+    }
+    (folder / RUN_FILE).write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+    headings = [*COLUMNS, *results.info["subtotals"]]
+    if parquet:
+        write_parquet(folder / _PARQUET_FILE, results.variables.values(), headings)
+    else:
+        _write_table(folder / RESULTS_FILE, results.variables.values(), headings)
+    _write_table(folder / _COEFFICIENTS_FILE, results.coefficients.values(), COLUMNS[:3])
+    write_har(folder / _HAR_FILE, _headers(results))
+
+
+def _headers(results: Results) -> Iterator[Header]:
+    """As GEMPACK's SLTOHT has it: numbered headers, whose long names start with the variable."""
+    fitting = [a for a in results.variables.values() if len(a.sets) <= MOST_DIMENSIONS]
+    for number, array in enumerate(fitting, 1):
+        name = f"{number:04d}" if number < 10_000 else np.base_repr(number + 10 * 36**3, 36)
+        yield labelled_header(
+            name, array.values, array.sets, f"{array.name} # {array.label} #", array.name
+        )
+
+
+def _descriptions(arrays: Iterable[Array]) -> dict[str, Any]:
+    return {
+        a.name: {"label": a.label, "sets": [labels.name for labels in a.sets], "change": a.change}
+        | ({} if a.shocked is None else {"shocked": _ranges(a.shocked)})
+        for a in arrays
+    }
+
+
+def _ranges(cells: np.ndarray) -> str:
+    """The marked rows of a variable, as slices: "0:3 7:8"."""
+    edges = np.flatnonzero(np.diff(np.ravel(cells), prepend=False, append=False))
+    return " ".join(f"{start}:{stop}" for start, stop in edges.reshape(-1, 2).tolist())
+
+
+def _marked(ranges: str, shape: tuple[int, ...]) -> np.ndarray:
+    cells = np.zeros(shape, bool)
+    for span in ranges.split():
+        start, stop = map(int, span.split(":"))
+        cells.flat[start:stop] = True
+    return cells
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\n') else text
+
+
+def _write_table(path: Path, arrays: Iterable[Array], headings: Sequence[str]) -> None:
+    names_by_sets: dict[tuple[Labels, ...], list[str]] = {}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_quoted, headings)) + "\n")
+        for array in arrays:
+            if array.sets not in names_by_sets:
+                names = array.element_names()
+                plain = all(_quoted(label) == label for labels in array.sets for label in labels)
+                names_by_sets[array.sets] = names if plain else list(map(_quoted, names))
+            columns = [
+                [array.name] * array.values.size,
+                names_by_sets[array.sets],
+                _texts(array.values, 15),
+            ]
+            if array.errors is not None:
+                columns.append(_texts(_two_figures(array.errors), 2))
+                columns += [_texts(values, 15) for values in array.subtotals.values()]
+            if array.values.size:
+                file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+
+
+def _texts(values: np.ndarray, figures: int) -> list[str]:
+    """Formatting is the slow part, and many results repeat, so each is formatted once."""
+    distinct, where = np.unique(values.ravel() + 0.0, return_inverse=True)  # -0.0 becomes 0.0
+    return np.array(list(map(f"%.{figures}g".__mod__, distinct.tolist())), object)[where].tolist()
+
+
+def _two_figures(errors: np.ndarray) -> np.ndarray:
+    step = 10.0 ** (np.floor(np.log10(np.maximum(errors, 1e-300))) - 1)
+    return np.round(errors / step) * step
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """Open the results folder of an earlier run, or one of GEMPACK's .sl4 solution files."""
+    folder = Path(folder)
+    if is_solution_file(folder):
+        return read_solution_file(folder)
+    return StoredRun(folder).results()
+
+
+def is_solution_file(path: Path) -> bool:
+    return path.suffix.lower() == ".sl4" and not path.is_dir()
+
+
+def run_folder(path: Path) -> Path:
+    """One of a run's files stands for its folder."""
+    return path.parent if path.name in OWN_FILES else path
+
+
+class StoredRun:
+    """What run.json says of a results folder. The arrays are blank until they are read."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder = run_folder(folder)
+        finish_interrupted_write(folder)
+        if not (folder / RUN_FILE).is_file():
+            raise CgeError(f"{short_path(folder)} is not a results folder: it has no {RUN_FILE}.")
+        try:
+            record = json.loads(read_text(folder / RUN_FILE))
+            if (found := record.pop("format_version")) > FORMAT_VERSION:
+                cause = (
+                    f"these results have format version {found}. Upgrade linear-cge to read them."
+                )
+                raise CgeError(cause, Place(folder / RUN_FILE))
+            sets = {name: Labels(name, elements) for name, elements in record.pop("sets").items()}
+            self.variables, self.coefficients = (
+                [_blank_array(name, about, sets) for name, about in record.pop(kind).items()]
+                for kind in ("variables", "coefficients")
+            )
+            stored = record.pop("accounts")
+            self._accounts = stored and (stored["total"], stored["terms"])
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise CgeError(f"this file is damaged ({error!r}).", Place(folder / RUN_FILE)) from None
+        self.info: dict[str, Any] = record
+        is_parquet = (folder / _PARQUET_FILE).exists()
+        self._results_file = folder / (_PARQUET_FILE if is_parquet else RESULTS_FILE)
+
+    def results(self) -> Results:
+        from ..model.statements import Accounts  # it imports SymPy, which one array does not need
+
+        _read_table(self._results_file, self.variables)
+        _read_table(self._folder / _COEFFICIENTS_FILE, self.coefficients)
+        accounts = Accounts(*self._accounts) if self._accounts else None
+        return Results(self.variables, self.coefficients, accounts, self.info)
+
+    def read(self, array: Array) -> Array:
+        """Fill in one of the arrays, without parsing the others."""
+        is_variable = array in self.variables
+        path = self._results_file if is_variable else self._folder / _COEFFICIENTS_FILE
+        try:
+            _read_table(path, [array], only=array.name)
+        except CgeError:
+            # A label with a line break may mislead the search. If it is damage, this says where.
+            _read_table(path, self.variables if is_variable else self.coefficients)
+        return array
+
+
+def _blank_array(name: str, about: dict[str, Any], sets: dict[str, Labels]) -> Array:
+    own = tuple(sets[set_name] for set_name in about["sets"])
+    values, errors = np.zeros(shape_of(own)), np.full(shape_of(own), np.nan)
+    shocked = _marked(about["shocked"], values.shape) if "shocked" in about else None
+    return Array(name, own, values, about["label"], about["change"], errors, shocked=shocked)
+
+
+def _lines_of(path: Path, name: str) -> io.BytesIO:
+    """The heading, and the rows of one variable, which stand together."""
+    key = f"\n{name},".encode()
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        heading, first = text.readline(), text.find(key, 0)
+        if first < 0:
+            return io.BytesIO(heading)
+        end = text.find(b"\n", text.rfind(key, 0) + 1)
+        return io.BytesIO(heading + text[first + 1 : end if end > 0 else None])
+
+
+def _frame(path: Path, only: str | None) -> "pd.DataFrame":
+    import pandas as pd
+
+    if path.name == _PARQUET_FILE:
+        require_parquet()
+        return pd.read_parquet(path, filters=[("variable", "==", only)] if only else None)
+    types = {"variable": str, "elements": str, "value": float, "error": float}
+    source = _lines_of(path, only) if only else path
+    return pd.read_csv(source, dtype=types, keep_default_na=False, na_values={"error": ["nan"]})
+
+
+def _read_table(path: Path, arrays: list[Array], only: str | None = None) -> None:
+    """Fill the arrays in. The rows must stand as they were written."""
+    try:
+        table = _frame(path, only)
+        names, elements = table["variable"].tolist(), table["elements"].tolist()
+        values = table["value"].to_numpy()
+        groups = {group: table[group].to_numpy(float) for group in table.columns[len(COLUMNS) :]}
+    except (OSError, ValueError, KeyError) as error:
+        raise CgeError(f"this file is missing or damaged ({error}).", Place(path)) from None
+    start = 0
+    for array in arrays:
+        rows = slice(start, start + array.values.size)
+        if elements[rows] != array.element_names() or set(names[rows]) - {array.name}:
+            cause = (
+                f"the rows of {array.name} are missing or out of order. Run the simulation again."
+            )
+            raise CgeError(cause, Place(path, start + 2))
+        array.values.flat[:] = values[rows]
+        if "error" in table and array.errors is not None:
+            array.errors.flat[:] = table["error"].to_numpy()[rows]
+        for group, parts in groups.items():
+            array.subtotals[group] = parts[rows].reshape(array.values.shape)
+        start = rows.stop

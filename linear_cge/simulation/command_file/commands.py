@@ -1,0 +1,151 @@
+"""What a command file asks for."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
+
+from ...base.errors import Place
+from ...base.source_text import StatementText
+
+T = TypeVar("T")
+
+RATE_MEASURES = ("target%", "rate%")
+
+
+@dataclass(frozen=True)
+class Placed(Generic[T]):
+    value: T
+    place: Place
+
+
+@dataclass(frozen=True)
+class Argument:
+    """An element in quotes, or the name of a set."""
+
+    text: str
+    is_element: bool
+    place: Place
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Cells of an array: all, by arguments, or by ranges of GEMPACK's component numbers."""
+
+    name: str
+    place: Place
+    arguments: tuple[Argument, ...] = ()
+    components: tuple[tuple[int, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """One number for all cells, a list of (count, number) runs, a coefficient, or a file.
+
+    With `select`, they cover the whole variable, and those for the cells named are used. `slice`
+    is an element of an extra, last dimension of the array.
+    """
+
+    place: Place
+    runs: tuple[tuple[int, float], ...] = ()
+    uniform: bool = False
+    file: Path | None = None
+    header: str = ""
+    select: bool = False
+    coefficient: str = ""
+    slice: str = ""
+
+
+@dataclass(frozen=True)
+class SetStatus:
+    """`selections` is None for "rest"."""
+
+    exogenous: bool
+    selections: tuple[Selection, ...] | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class Swap:
+    left: Selection
+    right: Selection
+    place: Place
+
+
+@dataclass(frozen=True)
+class Assign:
+    """A shock or a parameter.
+
+    `measure` says what a shock's numbers are, and `again` what it does to cells already shocked.
+    `removals` are the shocks that would remove a tax, from which RunGTAP tells its starting rate.
+    """
+
+    target: Selection
+    numbers: Numbers
+    measure: Literal["shock", "change", "percent_change", "final_level", "target%", "rate%"] = (
+        "shock"
+    )
+    again: Literal["refuse", "add", "replace"] = "refuse"
+    removals: Numbers | None = None
+
+
+@dataclass(frozen=True)
+class Subtotal:
+    selections: tuple[Selection, ...]
+    description: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class ExtraSet:
+    """An xset: listed, read from a file, or made from other sets from left to right."""
+
+    name: str
+    place: Place
+    elements: tuple[str, ...] = ()
+    header: tuple[str, str] | None = None
+    operands: tuple[tuple[str, Argument], ...] = ()
+
+
+ClosureStep: TypeAlias = SetStatus | Swap
+MethodName: TypeAlias = Literal["johansen", "euler", "midpoint", "gragg"]
+
+
+@dataclass
+class Commands:
+    path: Path
+    sources: list[Path] = field(default_factory=list)
+    model: Placed[str] | None = None
+    auxiliary: Placed[Path] | None = None
+    data: Placed[Path] | None = None
+    # True where the data folder came from the command line, and so overrides "file" statements.
+    data_replaces_files: bool = False
+    postsim: Placed[bool] | None = None
+    simulation: Placed[bool] | None = None
+    description: Placed[str] | None = None
+    method: Placed[MethodName] | None = None
+    steps: Placed[tuple[int, ...]] | None = None
+    subintervals: Placed[int] | None = None
+    automatic: Placed[bool] | None = None
+    figures: Placed[int] | None = None
+    percent: Placed[int] | None = None
+    # True for "entry = where_stable;".
+    hold_unstable: Placed[bool] | None = None
+    complementarity: dict[str, Placed[Any]] = field(default_factory=dict)
+    severities: dict[str, str] = field(default_factory=dict)
+    files: dict[str, Placed[Path]] = field(default_factory=dict)
+    updated_files: dict[str, Placed[Path]] = field(default_factory=dict)
+    closure: list[ClosureStep] = field(default_factory=list)
+    shocks: list[Assign] = field(default_factory=list)
+    parameters: list[Assign] = field(default_factory=list)
+    subtotals: list[Subtotal] = field(default_factory=list)
+    # Statements such as xset, without their x. What they may say depends on the kind of model.
+    extras: list[StatementText] = field(default_factory=list)
+    extra_sets: list[ExtraSet] = field(default_factory=list)
+    extra_subsets: list[tuple[Argument, Argument]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def files_of_numbers(self) -> list[Path]:
+        """Those that shocks and parameters read."""
+        given = (n for a in (*self.shocks, *self.parameters) for n in (a.numbers, a.removals))
+        return [numbers.file for numbers in given if numbers and numbers.file]

@@ -1,0 +1,314 @@
+"""Reads a command file, and the closure files that it applies."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...base import shipped
+from ...base.errors import CgeError, Place, suggestion
+from ...base.files import find_typed_path, locate, read_text
+from ...base.source_text import SourceFile, StatementText
+from ...solve.stepping.methods import METHODS
+from .commands import RATE_MEASURES, Argument, Commands, Placed, SetStatus, Subtotal
+from .keywords import EXTRA_STATEMENTS, IGNORED, REFUSED, match_keyword
+from .statement_text import split_statements, without_comments
+from .syntax import parse, unquoted
+
+Handler = Callable[[StatementText], None]
+
+_NAME = re.compile(r"[A-Za-z_][\w@]*")
+_PLACEHOLDER = re.compile(r"<p([1-9])>", re.IGNORECASE)
+_KINDS_OF_ENTRY = ("where_stable", "free")
+_DEEPEST_NESTING = 20
+_MOST_CLOSURES = 5_000
+
+
+def read_commands(path: Path, text: str | None = None, arguments: Sequence[str] = ()) -> Commands:
+    """`text`, where given, stands for the file's content. `arguments` fill in <p1>, <p2>..."""
+    reader = _Reader(Commands(path))
+    if text is None:
+        text = read_text(path)
+        reader.commands.sources.append(path)
+    source = SourceFile(path, re.sub("(?i)<cmf>", lambda _: path.stem, text))
+    for found in _PLACEHOLDER.finditer(without_comments(source.text)):
+        if int(found[1]) > len(arguments):
+            cause = f"{found[0]} has no value. Give one on the command line: -p{found[1]}=VALUE."
+            raise CgeError(cause, source.place(found.start(), len(found[0])))
+    reader.read(replace(source, text=_filled_in(source.text, arguments)))
+    if reader.ignored:
+        listed = ", ".join(dict.fromkeys(reader.ignored))
+        reader.commands.notes.append(
+            f"these GEMPACK options change no result, and are ignored: {listed}."
+        )
+    return reader.commands
+
+
+def models_of_closure(path: Path) -> list[str]:
+    """Those that its first line names, as in "! Models: gtap gtap_a2m"."""
+    words = read_text(path).partition("\n")[0].split()
+    return words[2:] if words[:2] == ["!", "Models:"] else []
+
+
+class _Reader:
+    def __init__(self, commands: Commands) -> None:
+        self.commands = commands
+        self.ignored: list[str] = []
+        self._applied = 0
+        self._open_files: list[Path] = []
+        self._handlers: dict[str, Handler] = {
+            "model": partial(self._setting, "model", _one_line),
+            "auxiliary files": partial(self._setting, "auxiliary", self._path),
+            "data": partial(self._setting, "data", self._path),
+            "postsim": partial(self._setting, "postsim", _yes_or_no),
+            "simulation": partial(self._setting, "simulation", _yes_or_no),
+            "verbal description": partial(self._setting, "description", _free_text),
+            "method": partial(self._setting, "method", partial(_choice, list(METHODS))),
+            "steps": partial(self._setting, "steps", lambda body: parse(body, "counts")),
+            "subintervals": partial(self._setting, "subintervals", _count),
+            "automatic accuracy": partial(self._setting, "automatic", _yes_or_no),
+            "accuracy figures": partial(self._setting, "figures", _count),
+            "accuracy percent": partial(self._setting, "percent", _count),
+            "entry": partial(self._setting, "hold_unstable", partial(_is_first, _KINDS_OF_ENTRY)),
+            "complementarity": self._complementarity,
+            "assertions": partial(self._severity, "assertions"),
+            "range test initial values": partial(self._severity, "range"),
+            "range test updated values": partial(self._severity, "range"),
+            "check-on-read elements": partial(self._severity, "labels"),
+            "check-on-read all": partial(self._severity, "labels"),
+            "file": partial(self._logical_file, commands.files),
+            "updated file": partial(self._logical_file, commands.updated_files),
+            "closure": self._apply_closure,
+            "exogenous": partial(self._set_status, True),
+            "endogenous": partial(self._set_status, False),
+            "rest exogenous": partial(self._rest, True),
+            "rest endogenous": partial(self._rest, False),
+            "swap": lambda body: commands.closure.append(parse(body, "swap")),
+            "parameter": self._parameter,
+            "subtotal": self._subtotal,
+        }
+        for measure in ("shock", "change", "percent_change", "final_level"):
+            for prefix, again in (("", "refuse"), ("a", "add"), ("t", "replace")):
+                if (prefix, measure) != ("a", "final_level"):
+                    self._handlers[prefix + measure] = partial(self._shock, measure, again)
+
+    def read(self, source: SourceFile) -> None:
+        self._open_files.append(source.path.resolve())
+        for statement in split_statements(source):
+            self._dispatch(statement)
+        self._open_files.pop()
+
+    def _dispatch(self, statement: StatementText) -> None:
+        text = statement.text
+        if any(match_keyword(keyword, text, exactly=True) for keyword in EXTRA_STATEMENTS):
+            self.commands.extras.append(statement.after(1))
+            return
+        ends = {k: match_keyword(k, text) for k in (*self._handlers, *IGNORED, *REFUSED)}
+        keyword = max(ends, key=ends.__getitem__)
+        if not ends[keyword]:
+            words = re.split(r"[=(\n]", text)[0].split() or [text[0]]
+            hint = suggestion(" ".join(words[:2]), ends) or suggestion(words[0], self._handlers)
+            cause = f'"{" ".join(words[:3])}" does not start any statement that is supported.{hint}'
+            raise CgeError(cause, statement.place(0, len(words[0])))
+        body = statement.after(ends[keyword])
+        if keyword in ("verbal description", "subtotal"):
+            self._warn_of_swallowed(body)
+        if keyword in self._handlers:
+            self._handlers[keyword](body)
+        elif keyword in REFUSED and "".join(body.text.lower().split()) != "=no":
+            raise CgeError(
+                f'"{keyword}" is not supported. {REFUSED[keyword]}',
+                statement.place(0, ends[keyword]),
+            )
+        elif "\n" in body.text.partition("=")[2].strip():
+            raise CgeError('a ";" is missing in this statement.', statement.place())
+        else:
+            self.ignored.append(keyword)
+
+    def _warn_of_swallowed(self, description: StatementText) -> None:
+        """Free text runs to the next ";", so a missing one takes the next statement with it."""
+        for line in re.finditer(r"\n\s*(\S.*)", description.text):
+            starts = [k for k in self._handlers if match_keyword(k, line[1], exactly=True)]
+            if starts and ("=" in line[1] or "genous" in starts[0]):
+                self.commands.warnings.append(
+                    f"{description.place(line.start(1))}: this line is part of a "
+                    "description, so it "
+                    'does nothing. Is a ";" missing before it, or hidden by a "!"?'
+                )
+
+    def _path(self, body: StatementText) -> Path:
+        return find_typed_path(_one_line(body), body.source.path.parent, self.commands.notes)
+
+    def _logical_file(self, files: dict[str, Placed[Path]], body: StatementText) -> None:
+        name = _NAME.match(body.text)
+        if not name:
+            raise CgeError(
+                "a logical name must follow, as in: file GTAPDATA = base.har;", body.place()
+            )
+        new = Placed(self._path(body.after(name.end())), body.place())
+        _refuse_conflict(files.get(name[0].lower()), new)
+        files[name[0].lower()] = new
+
+    def _severity(self, group: str, body: StatementText) -> None:
+        """Of two statements about one group, the stricter holds."""
+        order = ["no", "warn", "yes"]
+        chosen = _choice([*order, "fatal", "both", "updated", "extrapolated"], body)
+        chosen = chosen if chosen in order else "yes"
+        self.commands.severities[group] = max(
+            chosen, self.commands.severities.get(group, "no"), key=order.index
+        )
+
+    def _complementarity(self, body: StatementText) -> None:
+        readers: dict[str, Callable[[StatementText], Any]] = {
+            "steps_approx_run": _count,
+            "redo_steps": _yes_or_no,
+            "redo_step_min_fraction": _fraction,
+            "do_approx_run": _yes_or_no,
+            "do_acc_run": _yes_or_no,
+            "state/bound_error": partial(_is_first, ("fatal", "warn")),
+        }
+        typed = re.split(r"[\s=]", body.text)[0]
+        options = [option for option in readers if option.startswith(typed.lower())]
+        if len(options) != 1:
+            cause = f'one of these must follow "complementarity": {", ".join(readers)}.'
+            raise CgeError(cause, body.place(0, len(typed)))
+        new = Placed(readers[options[0]](body.after(len(typed))), body.place())
+        _refuse_conflict(self.commands.complementarity.get(options[0]), new)
+        self.commands.complementarity[options[0]] = new
+
+    def _shock(self, measure: Any, again: Any, body: StatementText) -> None:
+        shock = parse(body, "assign", self.commands.notes)
+        if shock.measure not in RATE_MEASURES:
+            shock = replace(shock, measure=measure)
+        elif measure != "shock" or again == "add":
+            cause = f'"{shock.measure}" goes only with "shock" or "tshock".'
+            raise CgeError(cause, shock.numbers.place)
+        self.commands.shocks.append(replace(shock, again=again))
+
+    def _parameter(self, body: StatementText) -> None:
+        parameter = parse(body, "assign", self.commands.notes)
+        if parameter.measure in RATE_MEASURES:
+            cause = f'"{parameter.measure}" is for shocks, not parameters.'
+            raise CgeError(cause, parameter.numbers.place)
+        self.commands.parameters.append(parameter)
+
+    def _subtotal(self, body: StatementText) -> None:
+        cells, _, description = body.text.partition("=")
+        if not description.strip():
+            raise CgeError(
+                "a subtotal needs a description, as in: subtotal tm = tariffs;", body.place()
+            )
+        selections = parse(replace(body, text=cells), "selections")
+        self.commands.subtotals.append(
+            Subtotal(selections, " ".join(description.split()), body.place())
+        )
+
+    def _setting(
+        self, name: str, convert: Callable[[StatementText], Any], body: StatementText
+    ) -> None:
+        new = Placed(convert(body), body.after(1).place())
+        _refuse_conflict(getattr(self.commands, name), new)
+        setattr(self.commands, name, new)
+
+    def _set_status(self, exogenous: bool, body: StatementText) -> None:
+        self.commands.closure.append(SetStatus(exogenous, parse(body, "selections"), body.place()))
+
+    def _rest(self, exogenous: bool, body: StatementText) -> None:
+        if body.text:
+            raise CgeError('a ";" is missing before this.', body.place())
+        self.commands.closure.append(SetStatus(exogenous, None, body.place()))
+
+    def _apply_closure(self, body: StatementText) -> None:
+        name, arguments = parse(body, "closure_call")
+        path = _find_closure(name, [body.source.path.parent, self.commands.path.parent])
+        if path.resolve() in self._open_files or len(self._open_files) > _DEEPEST_NESTING:
+            raise CgeError(
+                f"closure {name.text} applies itself, or nests over {_DEEPEST_NESTING} deep.",
+                name.place,
+            )
+        self._applied += 1
+        if self._applied > _MOST_CLOSURES:
+            raise CgeError(f"a run may apply at most {_MOST_CLOSURES:,} closure files.", name.place)
+        if path not in self.commands.sources:
+            self.commands.sources.append(path)
+        self.read(SourceFile(path, _with_arguments(read_text(path), name, arguments), name.place))
+
+
+def _find_closure(name: Argument, folders: Sequence[Path]) -> Path:
+    folders = [*folders, shipped.CLOSURES]
+    for folder in folders:
+        for file in (f"{name.text}.cls", name.text):
+            if (path := locate(file, folder)).is_file():
+                return path
+    known = [closure for folder in folders for closure in shipped.names_in(folder, ".cls")]
+    hint = suggestion(name.text, known, "closures")
+    raise CgeError(f'there is no closure file "{name.text}".{hint}', name.place)
+
+
+def _with_arguments(text: str, name: Argument, arguments: Sequence[Argument]) -> str:
+    wanted = max(map(int, _PLACEHOLDER.findall(without_comments(text))), default=0)
+    if wanted != len(arguments):
+        raise CgeError(
+            f"closure {name.text} takes {wanted} argument(s), not {len(arguments)}. Each is an "
+            "element in quotes or the name of a set.",
+            name.place,
+        )
+    return _filled_in(text, [f'"{a.text}"' if a.is_element else a.text for a in arguments])
+
+
+def _filled_in(text: str, values: Sequence[str]) -> str:
+    by_number = {str(number): value for number, value in enumerate(values, 1)}
+    return _PLACEHOLDER.sub(lambda found: by_number.get(found[1], found[0]), text)
+
+
+def _refuse_conflict(old: Placed[Any] | None, new: Placed[Any]) -> None:
+    if old is not None and old.value != new.value:
+        raise CgeError(f"this was given another value at {old.place}.", new.place)
+
+
+def _free_text(body: StatementText) -> str:
+    if not body.text.startswith("="):
+        raise CgeError('"=" is missing here.', body.place(0, 1))
+    return " ".join(body.text[1:].split())
+
+
+def _one_line(body: StatementText) -> str:
+    if not _free_text(body):
+        raise CgeError('a value is missing after "=".', body.place())
+    value = body.after(1)
+    if "\n" in value.text:
+        raise CgeError('a ";" is missing after this.', value.place(0, value.text.index("\n")))
+    return unquoted(value.text)
+
+
+def _choice(choices: Sequence[str], body: StatementText) -> str:
+    typed = _one_line(body).lower()
+    matches = [choice for choice in choices if choice.startswith(typed)]
+    if len(matches) != 1:
+        place: Place = body.after(1).place()
+        raise CgeError(f'"{typed}" is not one of: {", ".join(choices)}.', place)
+    return matches[0]
+
+
+def _is_first(choices: Sequence[str], body: StatementText) -> bool:
+    return _choice(choices, body) == choices[0]
+
+
+def _yes_or_no(body: StatementText) -> bool:
+    return _is_first(("yes", "no"), body)
+
+
+def _fraction(body: StatementText) -> float:
+    typed = _one_line(body)
+    if not (re.fullmatch(r"[0-9]*\.?[0-9]+([eE]-?[0-9]+)?", typed) and 0 < float(typed) <= 1):
+        raise CgeError("a number above 0 and at most 1 is expected here.", body.after(1).place())
+    return float(typed)
+
+
+def _count(body: StatementText) -> int:
+    first, *others = parse(body, "counts")
+    if others:
+        raise CgeError("one number is expected here.", body.after(1).place())
+    return int(first)

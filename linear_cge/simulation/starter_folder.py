@@ -1,0 +1,43 @@
+"""Copies a shipped model, with its closures, data and examples, into a user's folder."""
+
+import shutil
+from pathlib import Path
+
+from ..base import shipped
+from ..base.errors import CgeError, suggestion
+from ..base.files import read_text, require_empty, staged_folder
+from ..model.loader import SUFFIXES, find_model
+from .command_file.reader import models_of_closure, read_commands
+from .sources import read_model
+
+
+def copy_model(name: str, folder: Path) -> list[Path]:
+    """Returns the command files and study files, ready to run."""
+    known = shipped.names_in(shipped.MODELS, *SUFFIXES)
+    if (name := name.lower()) not in known:
+        raise CgeError(f'there is no shipped model "{name}".{suggestion(name, known, "models")}')
+    require_empty(folder)
+    examples = sorted((shipped.EXAMPLES / name).glob("*.cmf"))
+    studies = sorted((shipped.EXAMPLES / name).glob("*.study"))
+    with staged_folder(folder) as stage:
+        for source in read_model(find_model(name, shipped.MODELS)).sources:
+            _copy(source, stage / source.relative_to(shipped.MODELS))
+        for closure in shipped.CLOSURES.glob("*.cls"):
+            if name in models_of_closure(closure):
+                _copy(closure, stage / closure.name)
+        for example in examples:
+            lines = read_text(example).splitlines()
+            if data := read_commands(example).data:
+                lines[data.place.line - 1] = "data = data;"
+                for file in data.value.iterdir():
+                    _copy(file, stage / "data" / file.name)
+            (stage / example.name).write_text("\n".join(lines) + "\n", encoding="utf-8")
+        for study in studies:
+            _copy(study, stage / study.name)
+    return [folder / example.name for example in examples + studies]
+
+
+def _copy(source: Path, target: Path) -> None:
+    """The content alone: an installed file may be read-only."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source, target)

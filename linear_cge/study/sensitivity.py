@@ -1,0 +1,160 @@
+"""Runs a study from its request to its files."""
+
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from os import PathLike
+from pathlib import Path
+
+from ..base.errors import CgeError, short_path
+from ..base.files import staged_folder
+from ..results.export import check_export_path
+from ..simulation.simulate import Reporter, silent
+from .cluster import connected, solve_on_cluster
+from .design import Design
+from .draw_solver import Status, Verdict
+from .findings import Study, rows_of
+from .folder import RECORD_FILE, StudyFolder
+from .local import default_workers, solve_locally
+from .request import Request, read_request
+
+_STATISTICS_FILE, _DRAWS_FILE = "statistics.csv", "draws.csv"
+
+
+def sensitivity(
+    file: str | PathLike[str],
+    vary: str | Sequence[str] = (),
+    *,
+    method: str | None = None,
+    points: int | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    minus: str | PathLike[str] | None = None,
+    only: str | Sequence[str] = (),
+    show: str | Sequence[str] = (),
+    out: str | PathLike[str] | None = None,
+    data: str | PathLike[str] | None = None,
+    arguments: Sequence[str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Solve a command file, or a study file, for many values of its parameters or shocks.
+
+    Each of `vary` is like 'ESUBM("Food",REG) = +-50% triangular'. The other arguments are the
+    options of `linear-cge sensitivity`. Files are kept, and a study can resume, only if `out`
+    names a folder. Raises `CgeError` for any fault in the input, and warns if a draw is left out
+    of the statistics, or if they may mislead in another way.
+    """
+    request = read_request(
+        Path(file),
+        _as_list(vary),
+        method=method,
+        points=points,
+        draws=draws,
+        seed=seed,
+        minus=Path(minus) if minus else None,
+        only=_as_list(only),
+        show=_as_list(show),
+        data=Path(data) if data else None,
+        arguments=list(map(str, arguments)),
+    )
+    folder = Path(tempfile.mkdtemp(prefix="linear-cge-") if out is None else out).absolute()
+    with ExitStack() as cleanup:
+        if out is None:
+            cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+        study = conduct(request, folder, workers, scheduler, write=out is not None)
+        # The study reads its draws from the folder when it is asked for them.
+        weakref.finalize(study, cleanup.pop_all().close)
+    if study.doubts:
+        warnings.warn(" ".join(study.info["warnings"]), stacklevel=2)
+    return study
+
+
+def _as_list(texts: str | Sequence[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
+def conduct(
+    request: Request,
+    out: Path,
+    workers: int | None,
+    scheduler: str | None,
+    report: Reporter = silent,
+    *,
+    write: bool = True,
+    export: Path | None = None,
+) -> Study:
+    """Solve the draws that `out` lacks, and sum them all up.
+
+    `export` is a file that the caller will write afterwards. It is checked before the first draw.
+    """
+    if workers is not None and scheduler is not None:
+        raise CgeError("a cluster has its own workers, so give workers or a scheduler, not both.")
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise CgeError('"workers" must be a whole number, 1 or more.')
+    if scheduler is not None and not scheduler.strip():
+        raise CgeError("the scheduler's address is empty. It looks like tcp://HOST:8786.")
+    folder = StudyFolder(out)
+    is_new = folder.check_is_ours() is None
+    design = Design(request, report)
+    if export:
+        _check_export(export, design, out)
+    with ExitStack() as stack:
+        # A cluster that cannot be used must leave no new folder, and a finished study needs none.
+        client = stack.enter_context(connected(scheduler)) if scheduler and is_new else None
+        stack.enter_context(folder.claimed(design.identity()))
+        numbers = range(1, len(design) + 1)
+        to_do = [n for n in numbers if not (v := folder.stored(n)) or v.status is Status.FAILED]
+        if to_do:
+            folder.require_room(len(to_do), design.layout.size)
+            if scheduler:
+                client = client or stack.enter_context(connected(scheduler))
+                verdicts = solve_on_cluster(design, to_do, client)
+            else:
+                verdicts = solve_locally(design, to_do, workers or default_workers(design))
+            with closing(verdicts):
+                report("solving the draws", 1 - len(to_do) / len(design))
+                for done, verdict in enumerate(verdicts, len(design) - len(to_do) + 1):
+                    design.check_files_unchanged()
+                    folder.store(verdict)
+                    report(f"{done:,} of {len(design):,} draws", done / len(design))
+        if kept := len(design) - len(to_do):
+            design.notes.append(f"{kept:,} of the {len(design):,} draws were done already.")
+        report("summing up", None)
+        study = Study(design, folder, [_stored(folder, number) for number in numbers])
+        if write:
+            _write(study, folder)
+    return study
+
+
+def _check_export(path: Path, design: Design, out: Path) -> None:
+    check_export_path(path, (file for case in design.cases for file in case.simulation.inputs()))
+    # The study's own folder and files may not exist yet.
+    target, folder = path.resolve(), out.resolve()
+    if folder.is_relative_to(target):
+        raise CgeError(f"{short_path(path)} is needed for the study's folder. Choose another name.")
+    is_in_a_study = target.parent == folder or (target.parent / RECORD_FILE).exists()
+    if is_in_a_study and target.name.lower() in (_STATISTICS_FILE, _DRAWS_FILE):
+        raise CgeError(
+            f"writing {short_path(path)} would destroy a study's results. Choose another name."
+        )
+
+
+def _stored(folder: StudyFolder, number: int) -> Verdict:
+    if (verdict := folder.stored(number)) is None:
+        raise CgeError(f"the file of draw {number} has gone or is damaged. Run the study again.")
+    return verdict
+
+
+def _write(study: Study, folder: StudyFolder) -> None:
+    with staged_folder(folder.path) as stage:
+        form = {"lineterminator": "\n", "float_format": "%.15g"}
+        with (stage / _STATISTICS_FILE).open("w", encoding="utf-8", newline="") as file:
+            for at, name in enumerate(study):
+                rows_of(study, name).to_csv(file, index=False, header=not at, **form)
+        study.draws.to_csv(stage / _DRAWS_FILE, **form)
+        study.figure().savefig(stage / "plot.png")
+    folder.write_record(study.info)

@@ -1,0 +1,1 @@
+"""One kind of table, laid out as text, HTML, Markdown or LaTeX."""

@@ -1,0 +1,135 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import solve_gtap
+
+import linear_cge
+from linear_cge.data import read_har
+from linear_cge.gtap.made_up_data import random_blueprint, write_database
+from linear_cge.papers.a2m import matching
+from linear_cge.papers.a2m.experiment import BUILT_IN_DATA
+from linear_cge.papers.a2m.matching import matching_sigma
+from linear_cge.papers.a2m.ten_regions import paper_blueprint
+
+SETTING = ["--industry", "SECTOR2", "--importer", "region1", "--sigma", 4, "--pareto", 3.6]
+
+
+def test_the_built_in_data_have_the_figures_that_the_paper_quotes():
+    data = {
+        name: header.values for name, header in read_har(BUILT_IN_DATA / "basedata.har").items()
+    }
+    sets = read_har(BUILT_IN_DATA / "sets.har")
+    apparel = sets["COMM"].as_labels().index("Apparel")
+    se_asia, south_asia, america = map(
+        sets["REG"].as_labels().index, ["SEAsia", "SouthAsia", "NAmerica"]
+    )
+    consumption = (data["VDPP"] + data["VMPP"]).sum(axis=0)
+    exports, domestic = data["VFOB"][apparel, :, america], data["VDPP"][apparel]
+    assert len(consumption) == 10
+    np.testing.assert_allclose(
+        (exports / consumption)[[se_asia, south_asia]], [0.0247, 0.012], rtol=1e-5
+    )
+    np.testing.assert_allclose(
+        (domestic / consumption)[[se_asia, south_asia, america]],
+        [0.0199, 0.0054, 0.01175],
+        rtol=1e-5,
+    )
+    np.testing.assert_allclose(
+        data["VMSB"][apparel, :, america], 1.0989 * data["VCIF"][apparel, :, america], rtol=1e-6
+    )
+
+
+def test_the_generator_gives_the_built_in_data(tmp_path):
+    write_database(tmp_path, paper_blueprint())
+    for file in ("basedata.har", "default.prm"):
+        made = read_har(tmp_path / file)
+        for name, header in read_har(BUILT_IN_DATA / file).items():
+            if not header.holds_text:
+                np.testing.assert_allclose(made[name].values, header.values, rtol=1e-6)
+
+
+def test_the_built_in_base_is_stable_at_the_papers_parameters():
+    """More firms must lower profits, in every direction."""
+    fixed_firms = """
+        closure = fixed_macro; closure = ad_valorem_margins("Apparel");
+        closure = a2m_melitz("Apparel");
+        parameter SIGMA("Apparel") = 2.5; parameter PARETO("Apparel") = 2; method = johansen;
+        swap num("Apparel", REG) = d_revMeltot("Apparel", REG);
+    """
+    columns = [
+        solve_gtap(
+            BUILT_IN_DATA, f'{fixed_firms} shock num("Apparel", "{region}") = 0.01;', "gtap_a2m"
+        )["d_revMeltot"]["Apparel"]
+        for region in read_har(BUILT_IN_DATA / "sets.har")["REG"].as_labels()
+    ]
+    sales = read_har(BUILT_IN_DATA / "basedata.har")["MAKB"].values[4, 4]
+    assert np.linalg.eigvals(np.array(columns).T / sales[:, None]).real.max() < 0
+
+
+@pytest.mark.parametrize("tariff", [3, -2])
+def test_the_experiment_matches_imports_and_saves_what_reruns(cli, gtap_data, tmp_path, tariff):
+    status, out, _ = cli("a2m", "--data", gtap_data, "--tariff", tariff, *SETTING)
+    assert status == 0 and "made up" not in out
+    folder = tmp_path / "a2m_results"
+    imports = [
+        linear_cge.load(folder / run)["qms"]["sector2", "region1"]
+        for run in ("armington", "melitz")
+    ]
+    assert imports[0] == pytest.approx(imports[1], abs=5e-3) and imports[0] * tariff < 0
+    table = pd.read_csv(folder / "table3.csv", index_col=0)
+    for run, column in (("armington", "(1) Armington"), ("melitz", "(2) Melitz")):
+        np.testing.assert_allclose(linear_cge.run(folder / f"{run}.cmf")["welfare"], table[column])
+    assert cli("compare", folder / "armington", folder / "melitz")[1] in out
+    recorded = linear_cge.load(folder / "melitz").info["command_files"]
+    assert next(iter(recorded.values())) == (folder / "melitz.cmf").read_text("utf-8")
+    for figure in ("figure1.png", "figure2.png"):
+        assert (folder / figure).read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--industry", "Aparel"], '--industry: "Aparel" is not in COMM. Did you mean "Apparel"?'),
+        (["--industry", "Services"], "a margin commodity cannot be Melitz"),
+        (["--data", "nowhere", *SETTING], "no data folder"),
+        (["--data", BUILT_IN_DATA], "name the --industry"),
+        (["--tariff", 0], "--tariff"),
+        (["--sigma", 1], "--sigma"),
+        (["--pareto", 1], "--pareto"),
+    ],
+)
+def test_a_bad_setting_is_refused_and_nothing_is_written(cli, tmp_path, options, words):
+    status, _, err = cli("a2m", *options)
+    assert status == 1 and words in err
+    assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("shortfall", "sigma", "is_exact"),
+    [
+        (lambda sigma: 7 - sigma, 7, True),
+        (lambda sigma: 0.5 - sigma, 0.5, True),
+        (lambda sigma: 1 + 1 / sigma, 500, False),
+        (lambda sigma: 1 + np.log(sigma / 10) ** 2, 10, False),
+        (lambda sigma: np.log(sigma / 12) ** 2 - 0.01, 12 * np.exp(-0.1), True),
+    ],
+)
+def test_the_matching_sigma_is_exact_or_the_nearest(shortfall, sigma, is_exact):
+    match = matching_sigma(shortfall, 3.0)
+    assert match.is_exact == is_exact and match.sigma == pytest.approx(sigma, rel=0.03)
+
+
+def test_tables_are_printed_at_the_nearest_sigma_and_with_firms_held(cli, tmp_path, monkeypatch):
+    plan = random_blueprint(4, 3)
+    plan.purchase_weights[1, 1] = 10 * plan.purchase_weights[:, 1].sum(0)  # it buys its own output
+    plan.import_share[1], plan.source_weights[1] = 0.4, 1
+    (tmp_path / "data").mkdir()
+    write_database(tmp_path / "data", plan)
+    monkeypatch.setattr(matching, "_LARGEST_SIGMA", 2.2)
+    setting = ["--data", "data", *SETTING[:4], "--sigma", 2, "--tariff", 1]
+    assert 'The option "--entry where-stable" makes the start stable' in cli("a2m", *setting)[2]
+    status, out, err = cli("a2m", *setting, "--entry", "where-stable")
+    assert (status, err) == (0, "") and "Table 3." in out
+    assert 'Firms held, for a stable start: num("sector2","region2").' in out
+    assert "no sigma from 2 to 2.2 gives the same change. The nearest is sigma 2.20" in out
+    assert "entry = where_stable;" in (tmp_path / "a2m_results/melitz.cmf").read_text()

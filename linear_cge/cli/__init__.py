@@ -1,23 +1,39 @@
-"""The `linear-cge` command."""
+"""The `linear-cge` command.
 
-import atexit
+Words from the shell come in. Tables go to standard output, and progress, warnings and errors to
+standard error. Read `run.py` first. Like it, each module adds subcommands to the Typer `app`, and
+each subcommand imports what it needs when it runs, so that --help is quick.
+"""
+
+import atexit  # noqa: I001
 import gc
-import importlib
 import io
-import pkgutil
 import sys
 
 from ..base.errors import CgeError
-from .commands import app
+from .app import app
+
+# --help lists the subcommands in the order of these imports.
+from . import (  # noqa: F401
+    run,
+    a2m,
+    models,
+    make_data,
+    akm_data,
+    cusfta,
+    data_tools,
+    explain,
+    gravity,
+    report,
+    sensitivity,
+    welfare,
+)
 
 
 def main() -> None:
     # SymPy's and pandas' many lasting objects make collections cost a fifth of a small run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    # Each module here adds its own subcommands to `app`.
-    for module in pkgutil.iter_modules(__path__):
-        importlib.import_module(f".{module.name}", __name__)
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows may lack the characters in a label.
         if isinstance(stream, io.TextIOWrapper):

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import short_path
-from .commands import app
+from .app import app
 from .terminal import warn
 
 

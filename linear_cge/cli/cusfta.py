@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from ..base.errors import CgeError, short_path
-from .commands import Decimals, app
+from .app import app
+from .options import Decimals
 from .terminal import progress, warn
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .commands import Decimals, app
-from .options import Export
+from .app import app
+from .options import Decimals, Export
 from .terminal import progress, warn
 
 

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import short_path
-from .commands import Decimals, app
+from .app import app
+from .options import Decimals
 from .terminal import warn
 
 Exporter = Annotated[str | None, Option(metavar="COLUMN", help="Default: exporter.")]

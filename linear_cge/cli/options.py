@@ -1,9 +1,30 @@
 """Options that several subcommands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
+
+from ..base.errors import CgeError
+
+Decimals = Annotated[int, Option(min=0, max=12, help="Decimals in the tables.")]
+DataFolder = Annotated[Path | None, Option(metavar="DIR", help="Use this data folder instead.")]
+
+# These settings make Typer pass -p1=VALUE and the like on, for `numbered_arguments` to read.
+NUMBERED_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+
+def numbered_arguments(words: list[str]) -> list[str]:
+    """The values of -p1=VALUE, -p2=VALUE and so on, as GEMPACK takes them."""
+    values = {}
+    for word in words:
+        if not (found := re.fullmatch(r"--?[pP]([1-9])=(.*)", word, re.DOTALL)):
+            raise CgeError(f'"{word}" is not an option of this command. See its --help.')
+        values[int(found[1])] = found[2]
+    if sorted(values) != list(range(1, len(values) + 1)):
+        raise CgeError("number the arguments from -p1 up, with no gap.")
+    return [values[number] for number in sorted(values)]
 
 
 def _checked(path: Path | None) -> Path | None:

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from ..base.errors import short_path
 from ..results.wording import entry_notes
-from .commands import Decimals, app
-from .options import Export
+from .app import app
+from .options import Decimals, Export
 from .terminal import warn
 
 _MOST_ROWS = _MOST_COLUMNS = 100

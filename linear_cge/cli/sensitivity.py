@@ -8,8 +8,8 @@ import typer
 from typer import Argument, Option
 
 from ..base.errors import CgeError, short_path
-from .commands import Decimals, app, numbered_arguments
-from .options import Export
+from .app import app
+from .options import Decimals, Export, numbered_arguments
 from .terminal import progress, warn
 
 _INTERRUPTED = 130

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..results.wording import entry_notes
-from .commands import Decimals, app
-from .options import Export
+from .app import app
+from .options import Decimals, Export
 from .terminal import warn
 
 if TYPE_CHECKING:

@@ -1,0 +1,77 @@
+"""The subcommands that take a command file: run and check."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ..base.errors import CgeError, short_path
+from .app import app
+from .options import NUMBERED_ARGUMENTS, DataFolder, Decimals, numbered_arguments
+from .terminal import progress, run_summary, warn
+
+
+@app.command(context_settings=NUMBERED_ARGUMENTS)
+def run(
+    context: typer.Context,
+    command_file: Annotated[Path, Argument(metavar="SIM.cmf")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: SIM_results.")] = None,
+    data: DataFolder = None,
+    only: Annotated[str, Option(metavar="qo,pds", help="Write only these variables.")] = "",
+    parquet: Annotated[
+        bool, Option("--parquet", help="Write results.parquet, not results.csv.")
+    ] = False,
+    decimals: Decimals = 3,
+) -> None:
+    """Solve a command file, and write its results and updated data.
+
+    After SIM.cmf, -p1=VALUE, -p2=VALUE... fill in its <p1>, <p2>...
+    """
+    from ..results.folder import RUN_FILE
+    from ..simulation.running import prepare, solve_and_save
+
+    folder = out or command_file.parent / f"{command_file.stem}_results"
+    try:
+        with progress() as report:
+            simulation = prepare(command_file, data, numbered_arguments(context.args), report)
+            names = only.replace(",", " ").split()
+            results = solve_and_save(
+                simulation,
+                folder,
+                report,
+                honour_output_paths=out is None,
+                only=names,
+                parquet=parquet,
+            )
+    except CgeError:
+        if (folder / RUN_FILE).exists():
+            warn([f"this run failed. The results in {short_path(folder)} are from an earlier one."])
+        raise
+    print(run_summary(results.info))
+    if results.accounts:
+        from ..results.accounts import accounts_text
+
+        print("\n" + accounts_text(results, decimals))
+    print(f"Results{' and updated data' * bool(results)} are in {short_path(folder)}")
+    warn(results.info["notes"], "note")
+    warn(results.info["warnings"])
+
+
+@app.command(context_settings=NUMBERED_ARGUMENTS)
+def check(
+    context: typer.Context,
+    command_file: Annotated[Path, Argument(metavar="SIM.cmf")],
+    data: DataFolder = None,
+) -> None:
+    """Test the data, the closure, homogeneity and Walras' law, without solving the shock."""
+    from ..analysis.health import examine
+    from ..simulation.running import prepare
+
+    with progress() as report:
+        findings = examine(prepare(command_file, data, numbered_arguments(context.args), report))
+    for finding in findings:
+        verdict = {True: "ok", False: "FAILS", None: "not tested"}[finding.passed]
+        print(f"{finding.test}: {verdict}: {finding.detail.rstrip('.')}.")
+    if failed := [finding.test for finding in findings if finding.passed is False]:
+        raise CgeError(f"these tests fail: {', '.join(dict.fromkeys(failed))}.")

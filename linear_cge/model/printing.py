@@ -3,7 +3,6 @@
 A variable's name stands for its percent change, and `name_L` for its level.
 """
 
-import re
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
@@ -11,6 +10,7 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from ..base.latex import latex_text
 from .scope import free_indices
 from .statements import Equation, LinearModel
 from .symbols import (
@@ -174,11 +174,6 @@ class _Latex(_LinearLayout, LatexPrinter):
 
     def _needs_mul_brackets(self, expr: Expr, first: bool = False, last: bool = False) -> bool:
         return isinstance(expr, Total) or bool(super()._needs_mul_brackets(expr, first, last))
-
-
-def latex_text(text: str) -> str:
-    special = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    return re.sub(r"[\\~^&%$#_{}]", lambda found: special.get(found[0], "\\" + found[0]), text)
 
 
 def _sides(equation: Equation) -> tuple[Expr, Expr]:

@@ -3,26 +3,12 @@
 import re
 import textwrap
 
+from ..base.latex import latex_text
 from .grid import grid_of, one_line, panels
 from .table import Table
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]|~$#!{}@^]|:(?=//)|(?<=www)\.")
 _MARKDOWN_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
-_LATEX_SPECIALS = str.maketrans(
-    {
-        **{character: "\\" + character for character in "#$%&_{}"},
-        # After a line break or a rule, these would be read as its options.
-        **{character: "{" + character + "}" for character in "[]*"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        '"': r"\texttt{\char34}",
-    }
-)
 LATEX_PREAMBLE = "% To \\input this file, load: \\usepackage{booktabs,longtable}\n"
 
 _HEADING_WIDTH = 11
@@ -75,7 +61,7 @@ def as_markdown(table: Table, decimals: int) -> str:
 
 
 def _latex(text: str) -> str:
-    return re.sub(r"-(?=-)", "-{}", one_line(text).translate(_LATEX_SPECIALS))
+    return latex_text(one_line(text))
 
 
 def _latex_number(text: str) -> str:

@@ -158,6 +158,13 @@ def test_the_latex_is_a_document_with_labels_escaped():
     assert latex.count(r"\begin{") == latex.count(r"\end{") == 4
 
 
+def test_the_latex_keeps_signs_that_the_default_font_lacks():
+    model = Model("signs")
+    model.define("y", equals=2 * model.variable("x"), label="x < y")
+    linear = linearize(model)
+    assert r"x \textless{} y" in as_latex(linear, linear.equations)
+
+
 def test_a_linear_equation_is_integrated_along_the_path():
     model = Model("surplus")
     p, area = model.variable("p"), model.variable("area", change=True)

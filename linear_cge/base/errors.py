@@ -2,7 +2,7 @@
 
 import difflib
 import linecache
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -83,6 +83,14 @@ def suggestion(word: str, known: Iterable[str], kind: str = "") -> str:
     if kind and by_lower:
         return f" The {kind} are {some_of(list(by_lower.values()), 12)}."
     return ""
+
+
+def spelling(name: str, known: Collection[str], what: str, place: Place | None = None) -> str:
+    """The model's own spelling of a name typed in any letter case."""
+    for candidate in known:
+        if candidate.lower() == name.lower():
+            return candidate
+    raise CgeError(f'"{name}" is not {what}.{suggestion(name, known)}', place)
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:

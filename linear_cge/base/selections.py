@@ -1,16 +1,18 @@
-"""Reads a selection as it is typed at a prompt, such as qxs("Food",REG,"USA").
+"""A selection of an array's cells, such as qxs("Food",REG,"USA"), and the cells that it names.
 
-Windows shells strip quotes, so an element may stand bare wherever it cannot be taken for a set.
+Command files have their own grammar. At a prompt the rules are looser: Windows shells strip
+quotes, so an element may stand bare wherever it cannot be taken for a set.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import prod
+from typing import Literal
 
 import numpy as np
 
-from .errors import CgeError, suggestion
+from .errors import CgeError, Place, suggestion
 from .labels import Labels, shape_of
 
 _WHOLE_SET = ("*", ":")
@@ -21,17 +23,22 @@ _ARGUMENT = re.compile(
 
 
 @dataclass(frozen=True)
-class TypedArgument:
+class Argument:
+    """An element in quotes, or a bare word."""
+
     text: str
-    quoted: bool
+    is_element: bool
+    place: Place | None = None
 
 
 @dataclass(frozen=True)
-class TypedSelection:
-    """With no arguments, it stands for the whole array."""
+class Selection:
+    """Cells of an array: all, by arguments, or by ranges of GEMPACK's component numbers."""
 
     name: str
-    arguments: tuple[TypedArgument, ...] = ()
+    place: Place | None = None
+    arguments: tuple[Argument, ...] = ()
+    components: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +53,8 @@ class Choice:
     is_element: bool
 
 
-def parse_selection(text: str) -> TypedSelection:
+def parse_selection(text: str) -> Selection:
+    """Read a selection that was typed at a prompt."""
     typed = text.strip()
     if len(typed) > 1 and typed[0] == typed[-1] and typed[0] in "'\"":
         typed = typed[1:-1].strip()  # cmd.exe passes single quotes on
@@ -62,34 +70,43 @@ def parse_selection(text: str) -> TypedSelection:
         if found is None or found["bare"] == "":
             raise unreadable
         word = found["bare"] or found["single"] or (found["double"] or "").replace('""', '"')
-        arguments.append(TypedArgument(word, quoted=found["bare"] is None))
+        arguments.append(Argument(word, is_element=found["bare"] is None))
         if not found["end"]:
             break
         at = found.end()
-    return TypedSelection(call[1], tuple(arguments))
+    return Selection(call[1], arguments=tuple(arguments))
 
 
-def resolve_selection(
-    selection: TypedSelection, sets: Sequence[Labels], other_sets: Iterable[Labels] = ()
+def choices_of(
+    selection: Selection, sets: Sequence[Labels], bare_word: Callable[[Argument, Labels], Choice]
 ) -> tuple[Choice, ...]:
-    """One choice for each of `sets`. An argument may name any subset among `other_sets`."""
+    """One choice for each of `sets`. `bare_word` says what an argument without quotes means."""
     if not selection.arguments:
         return tuple(map(_whole, sets))
-    if len(selection.arguments) != len(sets):
+    if len(selection.arguments) != len(sets) or selection.components:
         over = ", ".join(labels.name for labels in sets)
         takes = f"one argument for each of {over}" if sets else "no arguments"
-        raise CgeError(f"{selection.name} takes {takes}.")
-    known = {labels.name.lower(): labels for labels in (*other_sets, *sets)}
+        raise CgeError(f"{selection.name} takes {takes}.", selection.place)
     return tuple(
-        _choice(argument, labels, known | {labels.name.lower(): labels})
+        (_element if argument.is_element else bare_word)(argument, labels)
         for argument, labels in zip(selection.arguments, sets, strict=True)
     )
 
 
-def chosen_cells(choices: Sequence[Choice], sets: Sequence[Labels]) -> np.ndarray:
-    """Their positions in the flattened array."""
+def resolve_selection(
+    selection: Selection, sets: Sequence[Labels], other_sets: Iterable[Labels] = ()
+) -> tuple[Choice, ...]:
+    """By the rules of a prompt. An argument may name any subset among `other_sets`."""
+    known = {labels.name.lower(): labels for labels in (*other_sets, *sets)}
+    return choices_of(selection, sets, lambda word, labels: _set_or_element(word, labels, known))
+
+
+def chosen_cells(
+    choices: Sequence[Choice], sets: Sequence[Labels], order: Literal["C", "F"] = "C"
+) -> np.ndarray:
+    """Their positions in the flattened array. In GEMPACK's order, "F", the first runs fastest."""
     grid = np.ix_(*(choice.positions for choice in choices))
-    return np.ravel(np.arange(prod(shape_of(sets))).reshape(shape_of(sets))[grid])
+    return np.ravel(np.arange(prod(shape_of(sets))).reshape(shape_of(sets))[grid], order)
 
 
 def spelled(name: str, choices: Sequence[Choice]) -> str:
@@ -102,15 +119,13 @@ def _whole(labels: Labels) -> Choice:
     return Choice(labels, np.arange(len(labels)), is_element=False)
 
 
-def _element(text: str, labels: Labels) -> Choice:
-    at = labels.position(text)
+def _element(argument: Argument, labels: Labels) -> Choice:
+    at = labels.position(argument.text, argument.place)
     return Choice(Labels(labels.name, [labels.elements[at]]), np.array([at]), is_element=True)
 
 
-def _choice(argument: TypedArgument, labels: Labels, known: dict[str, Labels]) -> Choice:
-    text = argument.text
-    if argument.quoted:
-        return _element(text, labels)
+def _set_or_element(argument: Argument, labels: Labels, known: dict[str, Labels]) -> Choice:
+    text, known = argument.text, known | {labels.name.lower(): labels}
     if text in _WHOLE_SET:
         return _whole(labels)
     subsets = {key: s for key, s in known.items() if all(element in labels for element in s)}
@@ -121,7 +136,7 @@ def _choice(argument: TypedArgument, labels: Labels, known: dict[str, Labels]) -
                 f'{text} is both a set and an element of {labels.name}. Write "{text}" or '
                 f"'{text}' for the element, or * for all of {labels.name}."
             )
-        return _element(text, labels)
+        return _element(argument, labels)
     if subset is not None:
         return Choice(subset, labels.positions(subset), is_element=False)
     if text.lower() in known:

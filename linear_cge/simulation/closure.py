@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import CgeError, Place, some_of
+from ..base.errors import CgeError, Place, some_of, spelling
+from ..base.selections import Selection
 from ..model.complementarity import owners_of_parts
 from ..model.statements import Complementarity, LinearModel, Variable
 from ..solve.layout import Block, Layout
-from .command_file.commands import Commands, Selection, SetStatus, Swap
+from .command_file.commands import Commands, SetStatus, Swap
 from .command_file.reader import models_of_closure
-from .selection import Cells, Selector, spelling
+from .selection import Cells, Selector
 
 
 class VariableCells:
@@ -29,7 +30,7 @@ class VariableCells:
 
     def variable(self, selection: Selection) -> Variable:
         what, place = "a variable", selection.place
-        if place.called_from and (models := models_of_closure(place.file)):
+        if place and place.called_from and (models := models_of_closure(place.file)):
             what += f" of this model, and {place.file.stem} is a closure of {' and '.join(models)}"
         return self.by_name[spelling(selection.name, self.by_name, what, place)]
 

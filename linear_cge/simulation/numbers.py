@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import CgeError, Place, short_path, suggestion
+from ..base.errors import CgeError, Place, short_path, spelling, suggestion
 from ..base.labels import Labels
 from ..data.har_reader import read_har
 from ..data.header import Header, labelled_header
@@ -14,7 +14,7 @@ from ..data.table import Table, read_csv, read_workbook
 from ..data.text_format import read_text_arrays
 from ..evaluate.workspace import Workspace
 from .command_file.commands import Numbers
-from .selection import Cells, spelling
+from .selection import Cells
 
 
 def numbers_for(

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.errors import CgeError, Place
+from ..base.errors import CgeError, Place, spelling
 from ..base.labels import shape_of
 from ..evaluate.workspace import Workspace
 from ..model.statements import LinearModel, Read
 from .command_file.commands import Assign, Commands
 from .numbers import numbers_for
-from .selection import Selector, spelling
+from .selection import Selector
 
 
 class ParameterOverrides:

@@ -8,13 +8,12 @@ from fnmatch import fnmatchcase
 from os import PathLike
 from pathlib import Path
 
-from ..base.errors import CgeError, Place, short_path
+from ..base.errors import CgeError, Place, short_path, spelling
 from ..base.files import finish_interrupted_write, read_text, staged_folder
 from ..results import Results
 from ..results.folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER, outdated_files, write_results
 from ..results.parquet import require_parquet
 from .origin import Origin, with_shocks
-from .selection import spelling
 from .simulate import Outcome, Reporter, Simulation, silent
 
 

@@ -1,18 +1,18 @@
 """Turns the names in a command file into cells of a model's arrays."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import prod
 from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import CgeError, Place, some_of, suggestion
+from ..base.errors import CgeError, some_of, spelling, suggestion
 from ..base.files import locate
-from ..base.labels import Labels, shape_of
+from ..base.labels import Labels
+from ..base.selections import Argument, Choice, Selection, choices_of, chosen_cells
 from ..data.database import Database
 from ..evaluate.set_rules import combine
-from .command_file.commands import Argument, Commands, ExtraSet, Selection
+from .command_file.commands import Commands, ExtraSet
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,6 @@ class Cells:
 
     positions: np.ndarray
     sets: tuple[Labels, ...]
-
-
-def spelling(name: str, known: Collection[str], what: str, place: Place | None) -> str:
-    """The model's own spelling of a name typed in any letter case."""
-    for candidate in known:
-        if candidate.lower() == name.lower():
-            return candidate
-    raise CgeError(f'"{name}" is not {what}.{suggestion(name, known)}', place)
 
 
 class Selector:
@@ -50,7 +42,7 @@ class Selector:
             if made.elements != known.elements:
                 raise CgeError(f"set {extra.name} already has other elements.", extra.place)
         for subset, superset in self._commands.extra_subsets:
-            self._positions(subset, self.set(superset))
+            self._subset(subset, self.set(superset))
 
     def set(self, argument: Argument) -> Labels:
         if argument.is_element:
@@ -71,24 +63,13 @@ class Selector:
         return self._extra[name]
 
     def cells(self, selection: Selection, sets: Sequence[Labels]) -> Cells:
-        shape = shape_of(sets)
-        if not selection.arguments:
-            positions = np.arange(prod(shape)).reshape(shape).ravel(order="F")
-            if selection.components:
-                return Cells(positions[_components(selection, len(positions))], ())
-            return Cells(positions, tuple(sets))
-        if len(selection.arguments) != len(sets) or selection.components:
-            over = ", ".join(labels.name for labels in sets)
-            takes = f"one argument for each of {over}" if sets else "no arguments"
-            raise CgeError(f"{selection.name} takes {takes}.", selection.place)
-        along = [self._positions(*pair) for pair in zip(selection.arguments, sets, strict=True)]
-        chosen = np.arange(prod(shape)).reshape(shape)[np.ix_(*along)]
-        free = tuple(self.set(a) for a in selection.arguments if not a.is_element)
-        return Cells(chosen.ravel(order="F"), free)
+        choices = choices_of(selection, sets, self._subset)
+        positions = chosen_cells(choices, sets, order="F")
+        if selection.components:
+            return Cells(positions[_components(selection, len(positions))], ())
+        return Cells(positions, tuple(c.labels for c in choices if not c.is_element))
 
-    def _positions(self, argument: Argument, labels: Labels) -> np.ndarray:
-        if argument.is_element:
-            return np.array([labels.position(argument.text, argument.place)])
+    def _subset(self, argument: Argument, labels: Labels) -> Choice:
         chosen = self.set(argument)
         if strays := [f'"{element}"' for element in chosen if element not in labels]:
             hint = suggestion(strays[0].strip('"'), labels.elements)
@@ -96,7 +77,7 @@ class Selector:
                 f"{chosen.name} is not a subset of {labels.name}, which lacks {some_of(strays)}."
             )
             raise CgeError(cause + hint, argument.place)
-        return labels.positions(chosen)
+        return Choice(chosen, labels.positions(chosen), is_element=False)
 
     def _make(self, extra: ExtraSet) -> Labels:
         try:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..base import shipped
-from ..base.errors import CgeError, Place, short_path
+from ..base.errors import CgeError, Place, short_path, spelling
 from ..base.files import find_typed_path, locate
 from ..base.source_text import StatementText
 from ..data.database import Database
@@ -14,7 +14,6 @@ from ..tablo.reader import read_tab_file
 from .command_file.commands import Commands, Placed
 from .command_file.keywords import match_keyword
 from .command_file.syntax import parse
-from .selection import spelling
 
 
 def read_model(path: Path, extras: Iterable[StatementText] = ()) -> LinearModel:

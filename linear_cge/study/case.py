@@ -10,9 +10,10 @@ import numpy as np
 from ..base.errors import CgeError, Place
 from ..base.files import locate, read_text
 from ..base.labels import Labels
+from ..base.selections import Argument
 from ..base.source_text import SourceFile, StatementText
 from ..data.database import Database
-from ..simulation.command_file.commands import RATE_MEASURES, Argument, Assign, Commands, Placed
+from ..simulation.command_file.commands import RATE_MEASURES, Assign, Commands, Placed
 from ..simulation.command_file.reader import read_commands
 from ..simulation.command_file.statement_text import without_comments
 from ..simulation.running import prepare

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import CgeError, Place, short_path, some_of
+from ..base.errors import CgeError, Place, short_path, some_of, spelling
 from ..base.files import sha256
 from ..base.selections import parse_selection
-from ..simulation.selection import spelling
 from ..simulation.simulate import Reporter
 from ..solve.layout import Layout
 from .case import Case, placeholders

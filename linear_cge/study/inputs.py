@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.errors import CgeError, Place
+from ..base.errors import CgeError, Place, spelling
 from ..base.labels import Labels, cell_name, shape_of
-from ..base.selections import TypedSelection, chosen_cells, resolve_selection, spelled
+from ..base.selections import Selection, chosen_cells, resolve_selection, spelled
 from ..model.statements import Read
-from ..simulation.command_file.commands import Assign, Commands, Numbers, Selection
+from ..simulation.command_file.commands import Assign, Commands, Numbers
 from ..simulation.parameters import values_as_read
-from ..simulation.selection import spelling
 from .case import Case
 from .variation import Relation, Variation
 
@@ -37,7 +36,7 @@ def moved(relation: Relation, base: np.ndarray | float, setting: np.ndarray) -> 
 
 
 def select(
-    selection: TypedSelection, name: str, sets: Sequence[Labels], known: Sequence[Labels]
+    selection: Selection, name: str, sets: Sequence[Labels], known: Sequence[Labels]
 ) -> tuple[str, np.ndarray]:
     """A selection as a command file would spell it, and its positions in the flattened array."""
     choices = resolve_selection(selection, sets, known)
@@ -216,7 +215,7 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
     return _Cells(label, name, False, sets, positions, base)
 
 
-def _shock_cells(selection: TypedSelection, name: str, case: Case) -> _Cells:
+def _shock_cells(selection: Selection, name: str, case: Case) -> _Cells:
     simulation = case.simulation
     block = simulation.variables[name]
     label, positions = select(selection, name, block.sets, case.sets())

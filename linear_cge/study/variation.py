@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..base.errors import CgeError, Place
-from ..base.selections import TypedSelection, parse_selection
+from ..base.selections import Selection, parse_selection
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 # A batch file on Windows drops "%", so the word may stand for it.
@@ -56,7 +56,7 @@ class Variation:
     text: str
     place: Place | None
     kind: str
-    selection: TypedSelection
+    selection: Selection
     spread: Spread
     independent: bool
 

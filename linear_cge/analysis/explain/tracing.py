@@ -6,14 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place, some_of
-from ...base.selections import TypedSelection, chosen_cells, parse_selection, resolve_selection
+from ...base.errors import CgeError, some_of, spelling
+from ...base.selections import Selection, chosen_cells, parse_selection, resolve_selection
 from ...model.printing import equation_text
 from ...results import Results
 from ...results.export import check_export_path
-from ...simulation.command_file.commands import Selection
 from ...simulation.replay import Replay
-from ...simulation.selection import spelling
 from ...simulation.simulate import Reporter, Simulation, silent
 from ...solve.bounds.legs import Leg
 from ...solve.layout import Block
@@ -66,12 +64,7 @@ def explanation_of(
     simulation = replay.simulation
     if export:
         check_export_path(export, simulation.inputs())
-    try:
-        variable = simulation.finder.variable(
-            Selection(asked.name, Place(simulation.commands.path))
-        )
-    except CgeError as error:
-        raise CgeError(error.cause) from None
+    variable = simulation.finder.variable(asked)
     cells = _cells(simulation, simulation.variables[variable.name], asked)
     if len(cells) > _MOST_TREES and depth > 1:
         raise CgeError(
@@ -131,7 +124,7 @@ def _trace(
         chains.open(np.array(tree.unopened, int), depth + _SPARE_LEVELS)
 
 
-def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.ndarray:
+def _cells(simulation: Simulation, block: Block, asked: Selection) -> np.ndarray:
     choices = resolve_selection(asked, block.sets, simulation.workspace.sets.values())
     cells = block.start + chosen_cells(choices, block.sets)
     if not len(cells):
@@ -140,7 +133,7 @@ def _cells(simulation: Simulation, block: Block, asked: TypedSelection) -> np.nd
 
 
 def _rows_in(
-    simulation: Simulation, system: LinearSystem, named: TypedSelection, cells: np.ndarray
+    simulation: Simulation, system: LinearSystem, named: Selection, cells: np.ndarray
 ) -> np.ndarray:
     """The row of an equation in which each cell weighs most, with -1 for an exogenous cell."""
     rows = np.full(simulation.variables.size, -1)

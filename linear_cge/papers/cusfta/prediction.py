@@ -8,9 +8,10 @@ import numpy as np
 
 from ...base import shipped
 from ...base.errors import CgeError, Place
+from ...base.selections import Selection
 from ...model.loader import load_model
 from ...model.statements import LinearModel
-from ...simulation.command_file.commands import Assign, Numbers, Placed, Selection
+from ...simulation.command_file.commands import Assign, Numbers, Placed
 from ...simulation.command_file.reader import read_commands
 from ...simulation.simulate import Simulation
 from .panel import Episode

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from ...base.errors import Place
+from ...base.selections import Argument, Selection
 from ...base.source_text import StatementText
 
 T = TypeVar("T")
@@ -16,25 +17,6 @@ RATE_MEASURES = ("target%", "rate%")
 class Placed(Generic[T]):
     value: T
     place: Place
-
-
-@dataclass(frozen=True)
-class Argument:
-    """An element in quotes, or the name of a set."""
-
-    text: str
-    is_element: bool
-    place: Place
-
-
-@dataclass(frozen=True)
-class Selection:
-    """Cells of an array: all, by arguments, or by ranges of GEMPACK's component numbers."""
-
-    name: str
-    place: Place
-    arguments: tuple[Argument, ...] = ()
-    components: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True)

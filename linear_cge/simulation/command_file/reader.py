@@ -10,9 +10,10 @@ from typing import Any
 from ...base import shipped
 from ...base.errors import CgeError, Place, suggestion
 from ...base.files import find_typed_path, locate, read_text
+from ...base.selections import Argument
 from ...base.source_text import SourceFile, StatementText
 from ...solve.stepping.methods import METHODS
-from .commands import RATE_MEASURES, Argument, Commands, Placed, SetStatus, Subtotal
+from .commands import RATE_MEASURES, Commands, Placed, SetStatus, Subtotal
 from .keywords import EXTRA_STATEMENTS, IGNORED, REFUSED, match_keyword
 from .statement_text import split_statements, without_comments
 from .syntax import parse, unquoted

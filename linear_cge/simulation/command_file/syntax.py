@@ -12,8 +12,9 @@ from lark.exceptions import VisitError
 from ...base.errors import CgeError, Place
 from ...base.files import find_typed_path
 from ...base.labels import numbered_range
+from ...base.selections import Argument, Selection
 from ...base.source_text import StatementText
-from .commands import Argument, Assign, ExtraSet, Numbers, Selection, Swap
+from .commands import Assign, ExtraSet, Numbers, Swap
 
 _FORMS = {
     "selections": 'exogenous pop tms("Food",REG,"USA");',

@@ -2,7 +2,7 @@
 
 from ..base.errors import CgeError
 from ..model.statements import LinearModel
-from ..solve.stepping.plan import BoundsPlan
+from ..solve.stepping.options import BoundsPlan
 from .command_file.commands import Commands
 
 # The sum of GEMPACK's default steps, 2 4 6.

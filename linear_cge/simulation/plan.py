@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..base.errors import CgeError
 from ..model.statements import LinearModel
-from ..solve.stepping.plan import Plan
+from ..solve.stepping.options import Plan
 from .bounds_options import bounds_plan
 from .command_file.commands import Commands
 

@@ -12,9 +12,9 @@ from ..base.files import read_text, sha256
 from ..base.labels import cell_name
 from ..results import Results
 from ..results.folder import is_solution_file, load, run_folder
-from ..solve.bounds.legs import Leg
+from ..solve.one_path import Leg
 from ..solve.stepping.path import ShockPath
-from ..solve.stepping.plan import Solution
+from ..solve.stepping.states import Solution
 from .origin import Origin, likely_origins
 from .simulate import Reporter, Simulation
 

@@ -18,14 +18,15 @@ from ..base.memory import require_memory
 from ..evaluate.workspace import Workspace
 from ..model.statements import LinearModel
 from ..results import Array, Results
-from ..solve.bounds.course import Reporter
 from ..solve.bounds.events import Events
-from ..solve.bounds.legs import Arrival, Leg, follow
+from ..solve.bounds.experiment import Reporter
 from ..solve.failures import PathEnds
 from ..solve.layout import Layout
+from ..solve.one_path import Arrival, Leg, follow
 from ..solve.problem import Problem
+from ..solve.stepping.options import Plan
 from ..solve.stepping.path import Group, ShockPath
-from ..solve.stepping.plan import Plan, Solution
+from ..solve.stepping.states import Solution
 from .accuracy import assess
 from .closure import Closure, VariableCells
 from .command_file.commands import Commands

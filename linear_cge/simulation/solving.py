@@ -6,16 +6,17 @@ from contextlib import suppress
 import numpy as np
 
 from ..solve.bounds.complementarity import Complementarities
-from ..solve.bounds.course import Course, Reporter
-from ..solve.bounds.driver import arrive
 from ..solve.bounds.entry import Entry
+from ..solve.bounds.entry_stability import Start, examine_start
 from ..solve.bounds.events import Events
-from ..solve.bounds.legs import Arrival, Leg, begin, begin_at_a_tie
-from ..solve.bounds.start import Start, examine_start
+from ..solve.bounds.experiment import Experiment, Reporter
+from ..solve.bounds.solve_complementarities import begin_at_a_tie
+from ..solve.bounds.solve_shock import arrive
 from ..solve.failures import NoStart, PassFailed, Singular
+from ..solve.one_path import Arrival, Leg, begin
 from ..solve.problem import Problem
+from ..solve.stepping.options import Plan
 from ..solve.stepping.path import Group, ShockPath
-from ..solve.stepping.plan import Plan
 
 
 class Solver:
@@ -70,13 +71,9 @@ class Solver:
     ) -> tuple[Arrival, Events]:
         """The end of the path, and what happened at the bounds. Raises `PathEnds`."""
         assert self.start is not None
-        events = Events(self.bounds, self.entry, self.start.held)
         model = self.problem, self.bounds, self.entry
         closure = self.entry.holding(self.exogenous, self.start.fixed)
-        course = Course(*model, closure, first, shocks, groups, report, events)
-        arrival = arrive(course, self.start)
-        events.warnings += course.warnings()
-        return arrival, events
+        return arrive(Experiment(*model, closure, first, shocks, groups, report), self.start)
 
     def diagnosis(self, free_direction: np.ndarray | None) -> str:
         """What is wrong with the closure. `free_direction` is None where the counts differ."""

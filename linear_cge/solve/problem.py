@@ -5,7 +5,7 @@ import numpy as np
 from ..evaluate.workspace import Workspace
 from .layout import Layout
 from .linear.solver import Effort
-from .residuals import LevelsResiduals
+from .stepping.residuals import LevelsResiduals
 from .system import LinearSystem
 
 _SYSTEMS_KEPT = 3

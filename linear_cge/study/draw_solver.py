@@ -21,7 +21,7 @@ from ..simulation.accuracy import POOR
 from ..simulation.command_file.commands import Commands
 from ..simulation.simulate import Simulation
 from ..simulation.sources import read_model
-from ..solve.bounds.start import UNSTABLE_END, UNSTABLE_START
+from ..solve.bounds.entry_stability import UNSTABLE_END, UNSTABLE_START
 from ..solve.failures import End, NoStart, PathEnds
 
 _MODELS_KEPT = 4

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.errors import some_of
-from ...solve.bounds.legs import Leg
+from ...solve.one_path import Leg
 from .chains import Chains
 from .explanation import GUIDED, LOOPS_BACK, MARKET, Term
 

@@ -13,10 +13,10 @@ from ...results import Results
 from ...results.export import check_export_path
 from ...simulation.replay import Replay
 from ...simulation.simulate import Reporter, Simulation, silent
-from ...solve.bounds.legs import Leg
 from ...solve.layout import Block
+from ...solve.one_path import Leg
 from ...solve.sparse_tools import best_in_each, entry_rows
-from ...solve.stepping.plan import Solution
+from ...solve.stepping.states import Solution
 from ...solve.system import LinearSystem
 from .chains import Chains
 from .explanation import GUIDED, MARKET, Explanation, Term

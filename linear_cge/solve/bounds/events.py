@@ -1,40 +1,54 @@
 """What happened at the bounds in one run, as run.json records it."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...base.errors import some_of
+from .closings_and_jumps import Survey
 from .complementarity import Complementarities
 from .entry import Entry
-from .survey import Survey
+
+_NONE = partial(np.zeros, 0, int)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Events:
-    """Arrays list industries, but for the `states` of the complementarities and the `earnings`."""
+    """`states` are the complementarities' at the end. The other arrays list industries."""
 
     bounds: Complementarities
     entry: Entry
-    held: np.ndarray
-    tipped: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    states: np.ndarray
+    warnings: list[str] = field(default_factory=list)
+    held: np.ndarray = field(default_factory=_NONE)
+    closed: np.ndarray = field(default_factory=_NONE)
+    # What a firm would earn over its cost of entry, in each industry that is `closed`.
+    closed_earnings: np.ndarray = field(default_factory=_NONE)
+    # As `Settling` gives them.
+    tipped: np.ndarray = field(default_factory=_NONE)
     stopped_short: dict[int, float] = field(default_factory=dict)
     survey: Survey = field(default_factory=Survey)
     came_to_rest: bool = False
     steps_replaced: bool = False
-    warnings: list[str] = field(default_factory=list)
+    subtotals_are_rough: bool = False
 
-    def __post_init__(self) -> None:
-        self.states = self.bounds.first_states
-        self.closed, self.earnings = np.zeros(0, int), np.ones(len(self.entry))
-
-    def close(self, industries: np.ndarray, earnings: np.ndarray) -> None:
+    @property
+    def earnings(self) -> np.ndarray:
+        """For the updated data: each industry's, which is 1 where it is open."""
+        earnings = np.ones(len(self.entry))
         # Earnings of 1, even in single precision, would say that the industry is open.
-        self.closed, self.earnings[industries] = industries, np.minimum(earnings, 1 - 1e-7)
+        earnings[self.closed] = np.minimum(self.closed_earnings, 1 - 1e-7)
+        return earnings
 
     def all_warnings(self) -> list[str]:
         warnings = list(self.warnings)
+        if self.subtotals_are_rough:
+            warnings.append(
+                "no solution was found for some groups of shocks by themselves, so the subtotals' "
+                "shares of the changes at the bounds are only rough."
+            )
         if self.steps_replaced:
             warnings.append(
                 "the solver chose its own steps, since the method and steps given cannot follow "
@@ -64,7 +78,7 @@ class Events:
         were_closed = self.entry.closed_at_start
         closed = np.setdiff1d(self.closed, were_closed)
         timed = np.intersect1d(closed, list(survey.closings)).astype(int)
-        jumps = [{"share": survey.jump, "industries": names(survey.jumpers)}]
+        jump = {"share": survey.jump, "industries": names(survey.jumpers)}
         return record | {
             "entry": {
                 "came_to_rest": self.came_to_rest,
@@ -75,7 +89,7 @@ class Events:
                 "stayed_closed": names(np.intersect1d(self.closed, were_closed)),
                 "reopened": names(np.setdiff1d(were_closed, self.closed)),
                 "held": names(self.held),
-                "jumps": jumps * (survey.jump is not None),
+                "jumps": [] if survey.jump is None else [jump],
                 "surveyed_to_the_end": survey.is_complete and survey.jump is None,
             }
         }

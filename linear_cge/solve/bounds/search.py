@@ -19,7 +19,7 @@ from ..stepping.ends import fastest
 from ..stepping.path import ShockPath
 from .complementarity import Complementarities
 from .entry import Entry
-from .rows import BoundRows, EntryRows, Motion, Rows
+from .search_rows import BoundRows, EntryRows, Motion, Rows
 
 # A move has converged when Newton's last step changed no level by more than this share.
 LOOSE, TIGHT = 1e-2, 1e-7

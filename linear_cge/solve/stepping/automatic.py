@@ -6,13 +6,14 @@ import numpy as np
 
 from ...base.errors import CgeError
 from ..failures import End, PassFailed
-from ..residuals import LevelsResiduals
 from .ends import SmoothPathEnds
 from .methods import METHODS, Span
 from .newton import without_drift
+from .options import Plan, Progress
 from .path import ShockPath
-from .plan import Plan, Progress, Solution
+from .residuals import LevelsResiduals
 from .scout import Ending, Scout
+from .states import Solution
 
 _STEPS = (2, 4, 6, 8, 10, 12, 14)
 _USUAL_PASSES = 40

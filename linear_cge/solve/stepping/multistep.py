@@ -8,13 +8,14 @@ import numpy as np
 
 from ..failures import End, PassFailed
 from ..linear.solver import TOLERANCE
-from ..residuals import LevelsResiduals
 from .automatic import follow_automatically
 from .ends import SmoothPathEnds, step_failed
 from .methods import METHODS, Span
+from .options import Plan, Progress
 from .path import ShockPath
-from .plan import Plan, Progress, Solution
+from .residuals import LevelsResiduals
 from .scout import Scout
+from .states import Solution
 
 # Steps that pass a fold disagree by far more than this.
 _DOUBTFUL = 0.02

@@ -6,8 +6,8 @@ The linear equations take part with no gap, so whatever they make add up still a
 import numpy as np
 
 from ..failures import PassFailed
-from ..residuals import LevelsResiduals, Residual
 from .path import ShockPath
+from .residuals import LevelsResiduals, Residual
 
 _GOOD_ENOUGH = 1e-10
 # A larger gap is no rounding to be polished: the path itself is wrong.

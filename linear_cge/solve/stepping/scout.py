@@ -15,9 +15,9 @@ import numpy as np
 
 from ..failures import End, PassFailed, Singular
 from ..linear.solver import ROUGH
-from ..residuals import LevelsResiduals
 from .newton import without_drift
 from .path import ShockPath
+from .residuals import LevelsResiduals
 
 _TOLERANCE = 1e-4
 # Time counts for this much in a step's error, so that a fold is placed to 0.01% of the shock.

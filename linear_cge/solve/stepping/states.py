@@ -1,6 +1,7 @@
 """The state of a simulation as one vector, and how a solution of the linear system moves it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +12,15 @@ from ...evaluate.graph import Node, Tape
 from ...evaluate.workspace import RATIO, UPDATED, Workspace
 from ..failures import PassFailed
 from ..layout import Layout
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`errors` estimates the state's absolute errors, and is None where that could not be done."""
+
+    state: np.ndarray
+    errors: np.ndarray | None
+    subintervals: int
 
 
 class States:

@@ -13,8 +13,8 @@ import numpy as np
 from ..diagnosis.stability import inverse, unstable_directions
 from ..failures import End, PassFailed, PathEnds
 from .entry import CLOSED_LOG
-from .rows import Motion
 from .search import LOOSE, TIGHT, Goal, Search
+from .search_rows import Motion
 
 # The most that a step may move log firms: the first at an industry's full size, and the second once
 # it is all but gone. Between them, size times the cube of the move is constant, as is the error.

@@ -2,17 +2,34 @@
 
 import numpy as np
 
+from ..failures import PassFailed, PathEnds
+from ..one_path import Arrival, Leg
+from ..stepping.options import BoundsPlan, Plan
 from ..stepping.path import ShockPath
-from ..stepping.plan import BoundsPlan
+from ..system import LinearSystem
 from .complementarity import AT_LOWER, AT_UPPER, BETWEEN, Complementarities
+from .experiment import Experiment
 
 # A step that is done again ends this share of its length past the change of state.
 _JUST_PAST = 1e-4
 
 
+def approximate_run(run: Experiment, system: LinearSystem) -> tuple[Arrival, np.ndarray]:
+    """The end, and the states there. `system` has a further row for each complementarity."""
+    bounds, options = run.bounds, run.first.plan.bounds
+    path = ShockPath(system, run.shocks * system.exogenous, run.groups)
+    try:
+        state = _euler_steps(path, bounds, options)
+    except PassFailed as failure:
+        raise PathEnds(f"in the approximate run, {failure.cause}.", failure.place) from None
+    plan = Plan("euler", (options.euler_steps or 1,), bounds=options)
+    leg = Leg(path, path.start(), plan, bounds.cells[:, BETWEEN])
+    arrival = Arrival(leg, state, None, 1, run.problem.residuals.largest(path, state))
+    return arrival, bounds.states(bounds.levels(path, state))
+
+
 @np.errstate(all="ignore")
-def approximate_run(path: ShockPath, bounds: Complementarities, plan: BoundsPlan) -> np.ndarray:
-    """The final state. The path's system has a further row for each complementarity."""
+def _euler_steps(path: ShockPath, bounds: Complementarities, plan: BoundsPlan) -> np.ndarray:
     state, time, rows = path.start(), 0.0, np.arange(len(bounds))
     while time < 1 - 1e-12:
         length = min(1 / (plan.euler_steps or 1), 1 - time)

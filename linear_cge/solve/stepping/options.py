@@ -1,4 +1,4 @@
-"""What the multistep solver is asked for, and what it gives back."""
+"""The options of a solve: its method, its steps or its tolerance, and how it treats bounds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,12 +33,3 @@ class Plan:
     bounds: BoundsPlan = BoundsPlan()
     # Cells that may stop at zero, so that the path need not be followed far down them.
     watched: np.ndarray | None = None
-
-
-@dataclass(frozen=True)
-class Solution:
-    """`errors` estimates the state's absolute errors, and is None where that could not be done."""
-
-    state: np.ndarray
-    errors: np.ndarray | None
-    subintervals: int

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem import Problem
-from ..residuals import Residual
-from ..stepping.clock import Clock
-from ..stepping.multistep import solve
-from ..stepping.newton import polish
-from ..stepping.path import Group, ShockPath
-from ..stepping.plan import Plan, Progress, Solution
-from .complementarity import Complementarities
+from .problem import Problem
+from .stepping.clock import Clock
+from .stepping.multistep import solve
+from .stepping.newton import polish
+from .stepping.options import Plan, Progress
+from .stepping.path import Group, ShockPath
+from .stepping.residuals import Residual
+from .stepping.states import Solution
 
 
 @dataclass(frozen=True)
@@ -60,24 +60,6 @@ def begin(
     clock = Clock() if plan.steps else Clock.suited_to(system, shocks)
     path = ShockPath(system, shocks, groups, guided if probes is None else probes, clock)
     return Leg(path, path.rate(0.0, path.start()), plan, guided)
-
-
-def begin_at_a_tie(
-    problem: Problem,
-    bounds: Complementarities,
-    exogenous: np.ndarray,
-    shocks: np.ndarray,
-    plan: Plan,
-) -> Leg:
-    """A first pass for a start that is singular only because of which parts are at zero, as when
-    two fixed factors are both just used up. Each row ties all its parts together, so the pass
-    tests the closure, but its rates mean nothing.
-    """
-    system = problem.system(exogenous, bounds.cells)
-    path = ShockPath(system, shocks * system.exogenous)
-    units = np.where(bounds.sizes > 0, bounds.sizes, 1.0)
-    path.set_switches(bounds.slopes(bounds.levels(path, path.start())) * [1, 1, -1] / units)
-    return Leg(path, path.rate(0.0, path.start()), plan, np.zeros(0, int))
 
 
 def follow(problem: Problem, leg: Leg, progress: Progress) -> Arrival:

@@ -9,13 +9,14 @@ from ...base.errors import some_of
 from ..diagnosis.stability import fewest_to_hold, inverse, is_stable, unstable_directions
 from ..failures import PassFailed, Singular
 from ..linear.solver import ROUGH
+from ..one_path import Arrival
 from ..stepping.path import ShockPath
 from .entry import Entry
 
 # How the warnings start, by which a study knows them.
 UNSTABLE_START = "the starting equilibrium is unstable"
 UNSTABLE_END = "the final equilibrium is unstable"
-MOST_INDUSTRIES = 4000
+_MOST_INDUSTRIES = 4000
 
 # Makes the first pass with some industries' firms fixed, and with some further cells as probes.
 FirstPass = Callable[[np.ndarray, np.ndarray], ShockPath]
@@ -39,12 +40,12 @@ def examine_start(entry: Entry, first_pass: FirstPass, *, hold_unstable: bool) -
     nobody = closed[:0]
     if not len(is_open):
         return Start(nobody, closed)
-    if len(is_open) > MOST_INDUSTRIES:
-        untested = f"the stability of entry is not tested for over {MOST_INDUSTRIES:,} industries"
+    if len(is_open) > _MOST_INDUSTRIES:
+        untested = f"the stability of entry is not tested for over {_MOST_INDUSTRIES:,} industries"
         return Start(nobody, closed, warning=untested + ", so none is held" * hold_unstable + ".")
     try:
         path = first_pass(closed, entry.profit[is_open])
-        slopes, fixed = slopes_under_free_entry(entry, path, path.start(), is_open), closed
+        slopes, fixed = _slopes_under_free_entry(entry, path, path.start(), is_open), closed
     except Singular as singular:
         # The profit of a tiny industry may not depend on its size at all.
         no_start, fixed = singular, np.arange(len(entry))
@@ -64,14 +65,32 @@ def examine_start(entry: Entry, first_pass: FirstPass, *, hold_unstable: bool) -
         raise no_start
     warning = (
         f"{UNSTABLE_START}: more firms would raise profits, above all in "
-        f"{leaders(entry, slopes, is_open)}. Results may have perverse signs, and the path may "
+        f"{_leaders(entry, slopes, is_open)}. Results may have perverse signs, and the path may "
         f'fold. The statement "entry = where_stable;" makes the start stable, by holding '
         f"{some_of(entry.names(to_hold))}."
     )
     return Start(nobody, fixed, is_stable=False, warning=warning)
 
 
-def slopes_under_free_entry(
+def examine_end(entry: Entry, arrival: Arrival, industries: np.ndarray) -> list[str]:
+    """A warning, if a smooth path has stopped being stable, as it can in a symmetric world."""
+    if len(industries) > _MOST_INDUSTRIES:
+        return []
+    try:
+        arrival.leg.path.fill(arrival.state)
+        slopes = _slopes_under_free_entry(entry, arrival.leg.path, arrival.state, industries)
+    except PassFailed:  # the user's own steps may end anywhere
+        return []
+    if is_stable(slopes):
+        return []
+    return [
+        f"{UNSTABLE_END}, though the start is stable: after the shock, more firms would raise "
+        f"profits, above all in {_leaders(entry, slopes, industries)}. The slightest "
+        "disturbance would lead the economy away from these results."
+    ]
+
+
+def _slopes_under_free_entry(
     entry: Entry, path: ShockPath, state: np.ndarray, industries: np.ndarray
 ) -> np.ndarray:
     """d g / d log(firms). The path's latest pass was at `state`, and has the profits as probes."""
@@ -89,7 +108,7 @@ def _slopes_with_firms_held(entry: Entry, path: ShockPath, industries: np.ndarra
     return (np.array(rows) * by_profit).T
 
 
-def leaders(entry: Entry, slopes: np.ndarray, industries: np.ndarray) -> str:
+def _leaders(entry: Entry, slopes: np.ndarray, industries: np.ndarray) -> str:
     """The industries that move most in each unstable direction."""
     places = dict.fromkeys(np.abs(unstable_directions(slopes)).argmax(axis=0).tolist())
     return some_of(entry.names(industries[list(places)]))

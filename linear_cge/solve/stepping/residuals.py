@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.errors import CgeError
-from ..base.labels import cell_name
-from ..evaluate.graph import Node, Tape, base_values, moving_input
-from ..evaluate.tensors import Tensor
-from ..evaluate.workspace import Workspace
-from ..model.statements import Equation
-from ..model.terms import Term, linear_terms
-from .stepping.path import ShockPath
+from ...base.errors import CgeError
+from ...base.labels import cell_name
+from ...evaluate.graph import Node, Tape, base_values, moving_input
+from ...evaluate.tensors import Tensor
+from ...evaluate.workspace import Workspace
+from ...model.statements import Equation
+from ...model.terms import Term, linear_terms
+from .path import ShockPath
 
 # Single-precision data balance only to about 2e-5.
 _LARGEST_AT_BASE = 1e-4

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analysis.ev_split import ev_table
-    from .analysis.explain.tracing import explain
+    from .analysis.explain.steps import explain
     from .base.errors import CgeError
     from .data.conversion import convert
     from .gtap.aggregation.aggregate import aggregate
@@ -81,7 +81,7 @@ _HOMES = {
     "aggregate": ".gtap.aggregation.aggregate",
     "convert": ".data.conversion",
     "ev_table": ".analysis.ev_split",
-    "explain": ".analysis.explain.tracing",
+    "explain": ".analysis.explain.steps",
     "export_table": ".results.export",
     "load": ".results.folder",
     "run": ".simulation.running",

@@ -5,7 +5,8 @@ standard error. Read `run.py` first. Like it, each module adds subcommands to th
 each subcommand imports what it needs when it runs, so that --help is quick.
 """
 
-import atexit  # noqa: I001
+# ruff: noqa: F401, I001
+import atexit
 import gc
 import io
 import sys
@@ -14,7 +15,7 @@ from ..base.errors import CgeError
 from .app import app
 
 # --help lists the subcommands in the order of these imports.
-from . import (  # noqa: F401
+from . import (
     run,
     a2m,
     models,

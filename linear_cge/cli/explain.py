@@ -27,7 +27,7 @@ def explain(
     export: Export = None,
 ) -> None:
     """Show the equation behind a result, and what each of its terms contributes."""
-    from ..analysis.explain.tracing import explanation_of
+    from ..analysis.explain.steps import explanation_of
     from ..results.export import write_tables
 
     with progress() as report:

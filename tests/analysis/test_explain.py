@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 import linear_cge
 from linear_cge import explain
-from linear_cge.analysis.explain import chains
+from linear_cge.analysis.explain import trace_chains
 from linear_cge.base import shipped
 
 SHOCKS = 'parameter ELAS = 2; shock a("Food","EU") = 50; shock t("Food","EU") = 20;'
@@ -86,7 +86,7 @@ def test_chains_that_were_not_foreseen_are_traced_by_another_solve(tmp_path, mon
     write_files(tmp_path, {"recursive.py": RECURSIVE})
     results = run_text(tmp_path, RECURSIVE_RUN)
     foreseen = explain(results, "z", depth=4).to_frame()
-    monkeypatch.setattr(chains, "_MOST_AHEAD", 0)
+    monkeypatch.setattr(trace_chains, "_MOST_AHEAD", 0)
     pd.testing.assert_frame_equal(explain(results, "z", depth=4).to_frame(), foreseen)
 
 

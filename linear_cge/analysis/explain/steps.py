@@ -18,10 +18,10 @@ from ...solve.one_path import Leg
 from ...solve.sparse_tools import best_in_each, entry_rows
 from ...solve.stepping.states import Solution
 from ...solve.system import LinearSystem
-from .chains import Chains
+from .arrange_terms import TermTree, Traced
+from .choose_equations import OwnEquations
 from .explanation import GUIDED, MARKET, Explanation, Term
-from .own_equations import OwnEquations
-from .term_tree import TermTree, Traced
+from .trace_chains import Chains
 
 _DEEPEST = 20
 _MOST_TREES = 100

@@ -9,8 +9,8 @@ same steps as the result, so the chains that branch from one chain add up to it.
 import numpy as np
 
 from ...solve.stepping.path import ShockPath
-from .markets import Rows
-from .own_equations import OwnEquations
+from .choose_equations import OwnEquations
+from .solve_markets import Rows
 
 # Chains added by one level of looking ahead. Those that it misses cost another solve.
 _MOST_AHEAD = 30_000

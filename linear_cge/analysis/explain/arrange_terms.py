@@ -7,8 +7,8 @@ import numpy as np
 
 from ...base.errors import some_of
 from ...solve.one_path import Leg
-from .chains import Chains
 from .explanation import GUIDED, LOOPS_BACK, MARKET, Term
+from .trace_chains import Chains
 
 # Both are relative to the terms around, and well above the linear solver's tolerance.
 _NOISE, _CANCELS = 1e-10, 1e-8

@@ -1,4 +1,11 @@
-"""Data files: Header Array files, and tables in CSV or Excel."""
+"""Data files: GEMPACK's Header Array (HAR) and text files, and tables in CSV or Excel.
+
+Files come in, and sets and arrays go out. A HAR file is read as one `Header` for each array. A CSV
+file or a sheet is read as a `Table` of text, which becomes an array once its sets are known: from
+the model, from the `catalogue` that `conversion` writes, or by `inference`.
+
+Read `header` and `table` first, and then `database`, through which a run finds its data.
+"""
 
 from .har_reader import read_har
 from .har_writer import write_har

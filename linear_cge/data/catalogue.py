@@ -6,7 +6,7 @@ lists the labels of those axes. Every other table is laid out as `table` describ
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,10 +15,9 @@ import numpy as np
 from ..base.errors import CgeError, suggestion
 from ..base.labels import MOST_CELLS, Labels, cell_name
 from ..base.memory import require_memory
-from .header import LABEL_WIDTH, Dimension, Header
+from .header import LABEL_WIDTH, Dimension, Filed, Header, text_array, text_width
 from .quoting import quoted, unquoted
-from .table import MOST_TITLE_ROWS, Row, Table
-from .warn import Warn
+from .table import Row, Table, distinct
 
 HEADERS, SETS = "_headers", "_sets"
 
@@ -36,14 +35,6 @@ _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d|history", re.IGNORECASE)
 _MOST_CELLS_IN_FULL = 100_000
 
 
-@dataclass(frozen=True)
-class Filed:
-    """A header, and the name of the Header Array file that it belongs in, if it has one."""
-
-    header: Header
-    file: str = ""
-
-
 def tables_of(headers: Sequence[Filed], *, for_csv: bool) -> Iterator[tuple[str, Iterable[Cells]]]:
     """The name and the rows of each table, the catalogue first."""
     text = partial(quoted, for_csv=for_csv)
@@ -59,20 +50,23 @@ def tables_of(headers: Sequence[Filed], *, for_csv: bool) -> Iterator[tuple[str,
                 keys[axis] = _free_name(re.sub(r"^(?![A-Za-z])", "set", axis[0].name), axis_names)
         name = _free_name(header.name, table_names)
         shape = "*".join(keys.get(axis, str(axis[1])) for axis in axes)
-        notes = [
-            text(note) if note else ""
-            for note in (header.coefficient, header.long_name, filed.file)
-        ]
+        notes = [note and text(note) for note in (header.coefficient, header.long_name, filed.file)]
         listed.append([name, text(header.name), _type_of(header), shape, *notes])
         tables.append((name, _rows(header, axes, for_csv)))
-    labels: list[Cells] = [_SET_COLUMNS]
+    yield from ((HEADERS, listed), (SETS, _set_rows(keys, text)), *tables)
+
+
+def _set_rows(keys: Mapping[Axis, str], text: Callable[[str], str]) -> Iterator[Cells]:
+    yield _SET_COLUMNS
     for (dimension, size), key in keys.items():
         assert dimension is not None
-        kind = "element" if dimension.single_element else "label"
-        cells = [(kind, text(label)) for label in dimension.labels or ()]
-        cells = [("size", str(size))] if dimension.labels is None else cells or [("empty", "")]
-        labels += [(key, text(dimension.name), *pair) for pair in cells]
-    yield from ((HEADERS, listed), (SETS, labels), *tables)
+        name, kind = text(dimension.name), "element" if dimension.single_element else "label"
+        if dimension.labels is None:
+            yield key, name, "size", str(size)
+        elif not dimension.labels:
+            yield key, name, "empty", ""
+        else:
+            yield from ((key, name, kind, text(label)) for label in dimension.labels)
 
 
 def _axes(header: Header) -> list[Axis]:
@@ -93,8 +87,10 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 
 def _type_of(header: Header) -> str:
     if header.holds_text:
-        return f"1C {max(header.values.dtype.itemsize // 4, 1)}"
-    return header.kind + " sparse" * bool(header.sparse) if header.kind else "double"
+        return f"1C {text_width(header.values)}"
+    if not header.kind:
+        return "double"
+    return f"{header.kind} sparse" if header.sparse else header.kind
 
 
 def _columns(axes: Sequence[Axis], for_csv: bool) -> list[Labels]:
@@ -105,13 +101,12 @@ def _columns(axes: Sequence[Axis], for_csv: bool) -> list[Labels]:
             continue
         known = dimension.labels if dimension else None
         labels = [quoted(label, for_csv=for_csv) for label in known or ()]
-        if len({label.lower() for label in labels}) != size:
+        if len(distinct(labels)) != size:
             labels = [str(at) for at in range(1, size + 1)]
         name = dimension.name if dimension else ""
         is_usable = name and name.lower() != "value"
-        columns.append(
-            Labels(quoted(name, for_csv=for_csv) if is_usable else f"axis{number}", labels)
-        )
+        heading = quoted(name, for_csv=for_csv) if is_usable else f"axis{number}"
+        columns.append(Labels(heading, labels))
     return columns
 
 
@@ -131,14 +126,15 @@ def _rows(header: Header, axes: Sequence[Axis], for_csv: bool) -> Iterator[Cells
     labels = [
         np.array(c.elements, dtype=object)[at] for c, at in zip(columns, positions, strict=True)
     ]
-    numbers = shortest(values[cells]) if values.dtype == np.float32 else values[cells]
+    numbers = _shortest(values[cells]) if values.dtype == np.float32 else values[cells]
     written: list[str | float] = numbers.tolist()
     for at in np.flatnonzero(~np.isfinite(numbers)):
-        written[at] = "-" * bool(np.signbit(values[cells[at]])) + str(abs(numbers[at]))
+        sign = "-" if np.signbit(values[cells[at]]) else ""
+        written[at] = f"{sign}{abs(numbers[at])}"
     yield from zip(*labels, written, strict=True)
 
 
-def shortest(singles: np.ndarray) -> np.ndarray:
+def _shortest(singles: np.ndarray) -> np.ndarray:
     """As doubles with the fewest digits that give the same singles: 0.1, not 0.10000000149."""
     with np.errstate(all="ignore"):
         doubles = singles.astype(str).astype(float)
@@ -157,15 +153,15 @@ class Listing:
     long_name: str
     file: str
 
-    def read(self, table: Table, warn: Warn, *, for_csv: bool) -> Header:
+    def read(self, table: Table, warnings: list[str]) -> Header:
         kind, _, detail = self.type.partition(" ")
         if kind == "1C":
-            texts = [unquoted(label) for label in table.texts(warn)]
-            width = max([int(detail or LABEL_WIDTH), 1, *map(len, texts)])
-            return Header(self.name, np.array(texts, f"U{width}"), self.long_name, kind=kind)
+            texts = [unquoted(label) for label in table.texts(warnings)]
+            values = text_array(texts, int(detail or LABEL_WIDTH))
+            return Header(self.name, values, self.long_name, kind=kind)
         shape = [size for _, size in self.axes]
         require_memory(24 * math.prod(shape), f'header "{self.name}"')
-        columns = _columns(self.axes, for_csv)
+        columns = _columns(self.axes, for_csv=table.file.suffix.lower() == ".csv")
         table = _unquoted_labels(table, columns)
         try:
             values = table.as_array(columns, words=_NOT_FINITE)
@@ -173,7 +169,7 @@ class Listing:
             if " is not in " in error.cause:
                 error.cause += f" A new element needs a row in {SETS} too."
             raise
-        _warn_of_losses(table, columns, warn)
+        _warn_of_losses(table, columns, warnings)
         return Header(
             self.name,
             _in_own_type(values.reshape(shape), kind, table),
@@ -185,22 +181,21 @@ class Listing:
         )
 
 
-def _warn_of_losses(table: Table, columns: Sequence[Labels], warn: Warn) -> None:
+def _warn_of_losses(table: Table, columns: Sequence[Labels], warnings: list[str]) -> None:
     """Of columns that an edit has added, and of rows that it has taken away."""
     layout, rows = table.layout(columns)
     heading = table.rows[-len(rows) - 1][1]
     for at in sorted(set(range(layout.width)) - {*layout.label_columns, *layout.values}):
         if any(any(cells[at : at + 1]) for _, cells in rows):
             name = f'"{heading[at]}"' if heading[at] else at + 1
-            warn(table.warning(f'column {name} is neither an axis nor "value", so it is left out.'))
+            cause = f'column {name} is neither an axis nor "value", so it is left out.'
+            warnings.append(table.warning(cause))
     size = math.prod(map(len, columns))
     if size <= _MOST_CELLS_IN_FULL and len(rows) * len(layout.values) < size:
         given = {at for _, cells in rows for at, _ in layout.cells_in(cells)}
         first = cell_name(table.name, columns, min(set(range(size)) - given))
-        cause = (
-            f"no value is given for {size - len(given):,} of the {size:,} cells, such as {first}"
-        )
-        warn(table.warning(f"{cause}. They are taken as zero."))
+        cause = f"no value is given for {size - len(given):,} of the {size:,} cells"
+        warnings.append(table.warning(f"{cause}, such as {first}. They are taken as zero."))
 
 
 def _unquoted_labels(table: Table, columns: Sequence[Labels]) -> Table:
@@ -209,13 +204,11 @@ def _unquoted_labels(table: Table, columns: Sequence[Labels]) -> Table:
     known = {bare: label for bare, label in known.items() if not any(bare in c for c in columns)}
     if not known:
         return table
-    return replace(
-        table,
-        rows=[
-            (line, [*(known.get(cell, cell) for cell in cells[:-1]), cells[-1]])
-            for line, cells in table.rows
-        ],
-    )
+    rows = [
+        (line, [*(known.get(cell, cell) for cell in cells[:-1]), cells[-1]])
+        for line, cells in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 def _in_own_type(values: np.ndarray, kind: str, table: Table) -> np.ndarray:
@@ -223,7 +216,8 @@ def _in_own_type(values: np.ndarray, kind: str, table: Table) -> np.ndarray:
     if kind == "DOUBLE":
         return values
     if kind == "2I":
-        if len(odd := values[~((values == np.rint(values)) & (abs(values + 0.5) < 2**31))]):
+        is_integer = (values == np.rint(values)) & (values >= -(2**31)) & (values < 2**31)
+        if len(odd := values[~is_integer]):
             raise table.error(f"this header holds 4-byte integers, and {odd[0]:.12g} is not one.")
         return values.astype(np.int32)
     with np.errstate(all="ignore"):
@@ -237,7 +231,7 @@ def fit_in_singles(values: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         singles = values.astype(np.float32)
     fits = np.array((singles == values) | np.isnan(values))
-    fits[~fits] = shortest(singles[~fits]) == values[~fits]
+    fits[~fits] = _shortest(singles[~fits]) == values[~fits]
     return fits
 
 
@@ -267,6 +261,7 @@ def read_catalogue(headers: Table, sets: Table | None) -> list[Listing]:
 
 
 def _axes_of(shape: str, kind: str, known: Mapping[str, Axis]) -> tuple[Axis, ...]:
+    """`shape` is as in "COMM*REG*3": axes of the table `_sets`, then plain sizes."""
     axes: list[Axis] = []
     for key in shape.replace("*", " ").split():
         if re.fullmatch("[0-9]{1,10}", key):
@@ -311,14 +306,12 @@ def _read_axes(table: Table) -> dict[str, Axis]:
 
 def _records(table: Table, columns: Sequence[str]) -> Iterator[tuple[Row, list[str]]]:
     """The cells of each row in the order of `columns`, which the heading may give in any order."""
-    for at, (_, heading) in enumerate(table.rows[:MOST_TITLE_ROWS]):
+    for (_, heading), below in table.possible_headings():
         names = [name.lower() for name in heading]
         if set(columns) <= set(names):
-            for row in table.rows[at + 1 :]:
-                if len(row[1]) > len(names):
-                    raise table.error(f"this row has {len(row[1])} cells, not {len(names)}.", row)
-                cells = row[1] + [""] * len(names)
-                yield row, [cells[names.index(column)] for column in columns]
+            for row in below:
+                cells = table.named_cells(row, names)
+                yield row, [cells[column] for column in columns]
             return
     cause = f"the first row must name the columns {', '.join(columns)}."
     raise table.error(cause, next(iter(table.rows), None))

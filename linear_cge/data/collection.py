@@ -1,17 +1,17 @@
-"""Reads every header of a file or of a data folder, and writes them in any of the three forms."""
+"""Reads every header of a file or of a data folder, whether it is HAR, CSV or Excel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.errors import CgeError, Place, short_path, some_of
-from .catalogue import HEADERS, SETS, Filed, Listing, read_catalogue, tables_of
+from .catalogue import HEADERS, SETS, Listing, read_catalogue
+from .csv_file import read_csv
 from .har_reader import read_har
-from .header import Header
+from .header import Filed, Header
 from .inference import infer_headers, is_note
-from .table import Table, read_csv, read_workbook, write_csv
-from .warn import Warn
-from .workbook import write_workbook
+from .table import Table
+from .workbook import read_workbook
 
 DATA_SUFFIXES = (".har", ".prm", ".csv", ".xlsx")
 
@@ -30,12 +30,12 @@ class Entry:
 
 
 def data_files(folder: Path) -> list[Path]:
+    return [path for path in _visible_files(folder) if path.suffix.lower() in DATA_SUFFIXES]
+
+
+def _visible_files(folder: Path) -> list[Path]:
     # Excel and macOS leave hidden companions beside real files.
-    return [
-        path
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in DATA_SUFFIXES and not path.name.startswith(("~$", "."))
-    ]
+    return [path for path in sorted(folder.iterdir()) if not path.name.startswith(("~$", "."))]
 
 
 class CsvFolder:
@@ -66,8 +66,7 @@ class CsvFolder:
 
 def _listed(listing: Listing, table: Table) -> Entry:
     warnings: list[str] = []
-    header = listing.read(table, warnings.append, for_csv=table.file.suffix.lower() == ".csv")
-    return Entry(header, table.file, listing.file, warnings)
+    return Entry(listing.read(table, warnings), table.file, listing.file, warnings)
 
 
 def _missing(catalogue: Table, listing: Listing) -> CgeError:
@@ -91,65 +90,72 @@ def file_entries(path: Path) -> list[Entry]:
     return entries + [Entry(table, path) for table in tables.values()]
 
 
-def read_entries(source: Path, warn: Warn, not_data: Path | None = None) -> list[Entry]:
+def read_entries(source: Path, warnings: list[str], not_data: Path | None = None) -> list[Entry]:
     """`not_data` is a file that may lie in the folder, and is to be passed over."""
     if not source.exists():
         raise CgeError(f"there is no file or folder {short_path(source)}.")
-    if not source.is_dir():
-        entries = file_entries(source)
-    else:
-        tables, files = CsvFolder(source), data_files(source)
-        paths = [*tables.paths, *(path for path in files if path.suffix.lower() != ".csv")]
-        entries = [
-            entry
-            for path in paths
-            if not (not_data and path.samefile(not_data))
-            for entry in ([tables.entry(path)] if path in tables.paths else file_entries(path))
-        ]
-        if note := files_left_out(source, not_data):
-            warn(note)
-    for text in (text for entry in entries for text in entry.warnings):
-        warn(text)
-    entries = [entry for entry in entries if _holds_data(entry.content, warn)]
+    entries = _folder_entries(source, not_data) if source.is_dir() else file_entries(source)
+    if note := _files_left_out(source, not_data):
+        warnings.append(note)
+    for entry in entries:
+        warnings += entry.warnings
+    entries = [entry for entry in entries if _holds_data(entry.content, warnings)]
     if not entries:
-        note = files_left_out(source, not_data)
-        cause = "there are no headers or tables here." + f" Note that {note}" * bool(note)
-        raise CgeError(cause, Place(source))
+        raise error_in(source, "there are no headers or tables here.", not_data)
     return entries
 
 
-def files_left_out(source: Path, not_data: Path | None = None) -> str:
+def _folder_entries(folder: Path, not_data: Path | None) -> list[Entry]:
+    tables, entries = CsvFolder(folder), []
+    others = [path for path in data_files(folder) if path.suffix.lower() != ".csv"]
+    for path in tables.paths + others:
+        if not (not_data and path.samefile(not_data)):
+            entries += file_entries(path) if path in others else [tables.entry(path)]
+    return entries
+
+
+def error_in(source: Path, cause: str, not_data: Path | None = None) -> CgeError:
+    """For data that are not found in `source`. They may be in a file that was not read."""
+    if note := _files_left_out(source, not_data):
+        cause += f" Note that {note}"
+    return CgeError(cause, Place(source))
+
+
+def _files_left_out(source: Path, not_data: Path | None) -> str:
     """A sentence on the files of a folder that are not read as data, if it has any."""
     if not source.is_dir():
         return ""
     names = [
         path.name
-        for path in sorted(source.iterdir())
+        for path in _visible_files(source)
         if path.is_file()
         and path.suffix.lower() not in DATA_SUFFIXES
-        and not path.name.startswith(("~$", "."))
         and not (not_data and path.name == not_data.name)
     ]
-    return bool(names) * (
+    if not names:
+        return ""
+    return (
         f"only {', '.join(DATA_SUFFIXES)} files are data, so these in {short_path(source)} "
         f"are left out: {some_of(names)}."
     )
 
 
-def _holds_data(content: Header | Table, warn: Warn) -> bool:
+def _holds_data(content: Header | Table, warnings: list[str]) -> bool:
     if isinstance(content, Header) or not is_note(content):
         return True
     if content.rows:
-        warn(content.warning('it has no heading "label" or "value", so it is left out.'))
+        warnings.append(content.warning('it has no heading "label" or "value", so it is left out.'))
     return False
 
 
-def as_headers(entries: Sequence[Entry], warn: Warn, source: Path | None = None) -> list[Filed]:
+def as_headers(
+    entries: Sequence[Entry], warnings: list[str], source: Path | None = None
+) -> list[Filed]:
     """`source` is the file or folder that the entries were all read from."""
     tables = [entry.content for entry in entries if isinstance(entry.content, Table)]
     known = [entry.content for entry in entries if isinstance(entry.content, Header)]
     try:
-        inferred = iter(infer_headers(tables, known, warn))
+        inferred = iter(infer_headers(tables, known, warnings))
     except CgeError as error:
         if source and source.is_dir():
             error.cause += (
@@ -161,12 +167,3 @@ def as_headers(entries: Sequence[Entry], warn: Warn, source: Path | None = None)
         Filed(entry.content if isinstance(entry.content, Header) else next(inferred), entry.file)
         for entry in entries
     ]
-
-
-def write_csv_folder(folder: Path, headers: Sequence[Filed]) -> None:
-    for name, rows in tables_of(headers, for_csv=True):
-        write_csv(folder / f"{name}.csv", rows)
-
-
-def write_excel(path: Path, headers: Sequence[Filed]) -> None:
-    write_workbook(path, tables_of(headers, for_csv=False))

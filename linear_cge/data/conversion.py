@@ -1,7 +1,7 @@
 """Converts data between Header Array files, CSV folders and Excel workbooks."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -9,10 +9,12 @@ import numpy as np
 
 from ..base.errors import CgeError, short_path
 from ..base.files import require_empty, staged_folder
-from .catalogue import Filed
-from .collection import as_headers, read_entries, write_csv_folder, write_excel
+from .catalogue import tables_of
+from .collection import as_headers, read_entries
+from .csv_file import write_csv
 from .har_limits import write_checked_har
-from .warn import Warn
+from .header import Filed
+from .workbook import write_workbook
 
 _HAR_SUFFIXES = (".har", ".prm", ".upd", ".sl4", ".slc", ".sol", ".cvl", ".dat")
 # For the tables that came from no Header Array file.
@@ -25,7 +27,7 @@ def convert(
     *,
     to: str | None = None,
     overwrite: bool = False,
-    warn: Warn = warnings.warn,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> list[str]:
     """Write the headers of a file or a data folder in another form, and give their names.
 
@@ -35,7 +37,7 @@ def convert(
     source, target = Path(source), Path(target)
     form, is_folder = _form_of(target, to)
     notes: list[str] = []
-    entries = read_entries(source, notes.append)
+    entries = read_entries(source, notes)
     inputs = {source, *(entry.path for entry in entries)}
     if target.exists() and any(target.samefile(path) for path in inputs):
         raise CgeError(f"{short_path(target)} is an input, so it cannot be the target too.")
@@ -45,30 +47,35 @@ def convert(
         raise CgeError(f"{short_path(target)} is a folder, so no file can be written there.")
     elif target.exists() and not overwrite:
         raise CgeError(f"{short_path(target)} exists. Choose another name, or add --overwrite.")
-    headers = as_headers(entries, notes.append, source)
+    headers = as_headers(entries, notes, source)
     names = [filed.header.name for filed in headers]
     if form != "har":
-        _warn_of_nan_codes(headers, notes.append)
+        _warn_of_nan_codes(headers, notes)
     with staged_folder(target if is_folder else target.parent) as stage:
         if form == "csv":
             write_csv_folder(stage, headers)
         elif form == "excel":
-            write_excel(stage / target.name, headers)
+            write_workbook(stage / target.name, tables_of(headers, for_csv=False))
         elif is_folder:
-            write_har_folder(stage, headers, notes.append)
+            write_har_folder(stage, headers, notes)
         else:
-            names = [h.name for h in write_checked_har(stage / target.name, headers, notes.append)]
+            names = [h.name for h in write_checked_har(stage / target.name, headers, notes)]
     for note in notes:
         warn(note)
     return names
 
 
-def write_har_folder(folder: Path, headers: Sequence[Filed], warn: Warn) -> None:
+def write_csv_folder(folder: Path, headers: Sequence[Filed]) -> None:
+    for name, rows in tables_of(headers, for_csv=True):
+        write_csv(folder / f"{name}.csv", rows)
+
+
+def write_har_folder(folder: Path, headers: Sequence[Filed], notes: list[str]) -> None:
     files: dict[str, list[Filed]] = {}
     for filed in headers:
         files.setdefault((filed.file or _DEFAULT_FILE).lower(), []).append(filed)
     for own in files.values():
-        write_checked_har(folder / (own[0].file or _DEFAULT_FILE), own, warn)
+        write_checked_har(folder / (own[0].file or _DEFAULT_FILE), own, notes)
 
 
 def _form_of(target: Path, to: str | None) -> tuple[str, bool]:
@@ -94,9 +101,12 @@ def _form_of(target: Path, to: str | None) -> tuple[str, bool]:
     return to or "csv", True
 
 
-def _warn_of_nan_codes(headers: Sequence[Filed], warn: Warn) -> None:
+def _warn_of_nan_codes(headers: Sequence[Filed], notes: list[str]) -> None:
+    """A table can say only "nan" or "-nan", so the other bits of a NaN are lost."""
     usual = np.float32("nan").view(np.uint32)
     for header in (filed.header for filed in headers if filed.header.values.dtype == np.float32):
         codes = header.values[np.isnan(header.values)].view(np.uint32)
         if ((codes & 0x7FFFFFFF) != usual).any():
-            warn(f'header "{header.name}" has NaNs with unusual bits, which become plain NaNs.')
+            notes.append(
+                f'header "{header.name}" has NaNs with unusual bits, which become plain NaNs.'
+            )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,6 +24,21 @@ class Origin:
 
     file: Path
     header: str
+
+
+def finite_array(
+    header: str,
+    sets: Sequence[Labels],
+    entry: Header | Table,
+    label_warnings: list[str] | None = None,
+) -> np.ndarray:
+    if isinstance(entry, Table):
+        values = entry.as_array(sets)
+    else:
+        values = entry.as_array(sets, label_warnings)
+    if len(bad := np.flatnonzero(~np.isfinite(values))):
+        raise CgeError(f"{cell_name(header, sets, bad[0])} is not a finite number.")
+    return values
 
 
 class Database:
@@ -50,18 +66,8 @@ class Database:
 
     def array(self, name: str, header: str, file: str, sets: Sequence[Labels]) -> np.ndarray | None:
         """The values of `name`, or None where no file has its header."""
-
-        def finite_array(entry: Header | Table) -> np.ndarray:
-            values = (
-                entry.as_array(sets)
-                if isinstance(entry, Table)
-                else entry.as_array(sets, self._label_warnings)
-            )
-            if len(bad := np.flatnonzero(~np.isfinite(values))):
-                raise CgeError(f"{cell_name(header, sets, bad[0])} is not a finite number.")
-            return values
-
-        return self._find(name, header, file, finite_array)
+        convert = partial(finite_array, header, sets, label_warnings=self._label_warnings)
+        return self._find(name, header, file, convert)
 
     def missing(self, what: str, header: str, file: str) -> CgeError:
         source = self.files.get(file.lower(), self.folder)
@@ -118,6 +124,7 @@ class Database:
     def _find(
         self, name: str, header: str, file: str, convert: Callable[[Header | Table], Content]
     ) -> Content | None:
+        """Several files may have the header, if they agree on it."""
         found: list[tuple[Path, Content]] = []
         for path, entry in self._entries(header, file):
             try:

@@ -6,18 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import CgeError, some_of
-from .catalogue import Filed, fit_in_singles
+from .catalogue import fit_in_singles
 from .har_writer import MOST_DIMENSIONS, har_bytes
-from .header import LABEL_WIDTH, Header
-from .warn import Warn
+from .header import LABEL_WIDTH, Filed, Header
 
 _NAME_WIDTH, _LONG_NAME_WIDTH = 4, 70
 _WAY_OUT = "CSV and Excel have no such limit."
 
 
-def write_checked_har(path: Path, headers: Sequence[Filed], warn: Warn) -> list[Header]:
+def write_checked_har(path: Path, headers: Sequence[Filed], warnings: list[str]) -> list[Header]:
     """Refuses what would make the file wrong, and warns of what is only rounded or cut."""
-    chosen = _each_name_once(headers, warn)
+    chosen = _each_name_once(headers, warnings)
     if names := [f'"{h.name}"' for h in chosen if len(h.name) > _NAME_WIDTH]:
         raise CgeError(
             f"a header's name has at most {_NAME_WIDTH} characters in a Header Array file. "
@@ -35,12 +34,12 @@ def write_checked_har(path: Path, headers: Sequence[Filed], warn: Warn) -> list[
         if header.values.dtype == np.float64 and (error := _rounding(header)):
             rounded[header.name] = error
     if cut:
-        warn(
+        warnings.append(
             f"a Header Array file holds {LABEL_WIDTH} characters of an axis's name or label, and "
             f"{_LONG_NAME_WIDTH} of a long name, so these are cut short: {some_of(list(cut))}."
         )
     if rounded:
-        warn(
+        warnings.append(
             f"a Header Array file is in single precision, so {some_of(list(rounded))} lose(s) "
             f"digits: at most {max(rounded.values()):.1e} of a value."
         )
@@ -48,7 +47,7 @@ def write_checked_har(path: Path, headers: Sequence[Filed], warn: Warn) -> list[
     return chosen
 
 
-def _each_name_once(headers: Sequence[Filed], warn: Warn) -> list[Header]:
+def _each_name_once(headers: Sequence[Filed], warnings: list[str]) -> list[Header]:
     """Headers from different files may share a name, as each of GTAP's has its release."""
     first: dict[str, Filed] = {}
     chosen: dict[str, Header] = {}
@@ -56,9 +55,9 @@ def _each_name_once(headers: Sequence[Filed], warn: Warn) -> list[Header]:
     for filed in headers:
         header = filed.header
         earlier = first.setdefault(header.name.upper(), filed)
-        if earlier is filed or (
-            filed.file and filed.file == earlier.file and header.name not in chosen
-        ):
+        # Within one file, two names may differ only in letter case.
+        is_sibling = filed.file and filed.file == earlier.file and header.name not in chosen
+        if earlier is filed or is_sibling:
             chosen[header.name] = header
             continue
         old = earlier.header
@@ -71,13 +70,11 @@ def _each_name_once(headers: Sequence[Filed], warn: Warn) -> list[Header]:
                 f'header "{header.name}" has different values in {files}, so one file cannot hold '
                 "both. To write several files, name a folder and add --to har."
             )
-        if not is_same or (old.long_name, old.coefficient) != (
-            header.long_name,
-            header.coefficient,
-        ):
+        is_renamed = (old.long_name, old.coefficient) != (header.long_name, header.coefficient)
+        if not is_same or is_renamed:
             dropped[header.name] = None
     if dropped:
-        warn(
+        warnings.append(
             f"the files describe themselves differently in {some_of(list(dropped))}, and only the "
             "first is kept. To keep the files apart, name a folder and add --to har."
         )
@@ -89,11 +86,9 @@ def _labels(header: Header) -> list[tuple[str, ...] | None]:
 
 
 def _texts_cut(header: Header) -> list[str]:
-    groups = [
-        *filter(None, _labels(header)),
-        [d.name for d in header.dimensions],
-        [header.coefficient],
-    ]
+    """The texts that are too long. Those that cannot be stored or told apart are refused."""
+    set_names = [dimension.name for dimension in header.dimensions]
+    groups = [*filter(None, _labels(header)), set_names, [header.coefficient]]
     strings = header.values.ravel().tolist() if header.holds_text else []
     for text in (header.name, header.long_name, *strings, *(t for group in groups for t in group)):
         if max(text, default="") > "\xff":
@@ -110,7 +105,8 @@ def _texts_cut(header: Header) -> list[str]:
                     f'of a label, and "{other}" and "{text}" would be the same. Shorten them.'
                 )
     long = [text for group in groups for text in group if len(text) > LABEL_WIDTH]
-    long += [header.long_name] * (len(header.long_name) > _LONG_NAME_WIDTH)
+    if len(header.long_name) > _LONG_NAME_WIDTH:
+        long.append(header.long_name)
     return [f'"{text}"' for text in long]
 
 

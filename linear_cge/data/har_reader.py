@@ -2,6 +2,9 @@
 
 Each header is a record with its name, one with its type and sizes, and then its data. Data
 records start with four blanks and a count of the records left. Arrays are in Fortran order.
+
+Type 1C holds strings, and 2I and 2R a matrix of integers or reals. RL and RE hold reals on up to
+seven axes, either in full or as positions and values (sparse). Only RE names and labels its axes.
 """
 
 import math
@@ -132,6 +135,10 @@ def _read_sparse(records: Records, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _read_dimensions(records: Records, shape: tuple[int, ...]) -> tuple[str, tuple[Dimension, ...]]:
+    """The coefficient's name, and the axes.
+
+    An axis has the status "k" if its labels follow, and "e" if it is a single element of a set.
+    """
     record = next(records)
     rank = _integers(record, 12, 1)[0]
     if not 0 <= rank <= len(shape):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import CgeError
-from .header import LABEL_WIDTH, Header
+from .header import LABEL_WIDTH, Header, text_width
 from .records import Framing, join_records
 
 _BLANK = b"    "
@@ -53,13 +53,19 @@ def _counted_down(bodies: Sequence[bytes]) -> Iterator[bytes]:
         yield _BLANK + _integers(len(bodies) - done) + body
 
 
+def _fitting_kind(header: Header) -> str:
+    if header.holds_text:
+        return "1C"
+    is_plain_matrix = header.values.ndim <= 2 and not header.dimensions
+    return "2I" if is_plain_matrix and header.values.dtype.kind in "iub" else "RE"
+
+
 def _header_records(header: Header) -> Iterator[bytes]:
     values = header.values
-    whole = values.dtype.kind in "iub" and values.ndim <= 2 and not header.dimensions
-    kind = header.kind or ("1C" if header.holds_text else "2I" if whole else "RE")
+    kind = header.kind or _fitting_kind(header)
     sparse = False
     if kind == "1C":
-        shape: tuple[int, ...] = (values.size, max(values.dtype.itemsize // 4, 1))
+        shape: tuple[int, ...] = (values.size, text_width(values))
         body = _string_records(values.ravel().tolist(), shape[1])
     elif kind in ("2I", "2R"):
         shape = (*values.shape, 1, 1)[:2]
@@ -69,6 +75,7 @@ def _header_records(header: Header) -> Iterator[bytes]:
             raise CgeError(f'header "{header.name}" has more than {MOST_DIMENSIONS} dimensions.')
         shape = values.shape + (1,) * (MOST_DIMENSIONS - values.ndim)
         reals = values.astype("<f4").reshape(shape)
+        # The sparse form stores a position beside each value, so it pays only below half full.
         mostly_zero = bool(np.count_nonzero(reals) < 0.4 * reals.size)
         sparse = mostly_zero if header.sparse is None else header.sparse
         body = _sparse_records(reals) if sparse else _full_records(reals)

@@ -1,4 +1,4 @@
-"""One array of a Header Array file."""
+"""A header: one named array, as a Header Array file holds it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from ..base.errors import CgeError
 from ..base.labels import Labels, shape_of
 
+# The characters that the format has room for in a label, or in the name of a set or coefficient.
 LABEL_WIDTH = 12
 
 
@@ -83,6 +84,24 @@ class Header:
         elif not reordered:
             raise CgeError(mismatch)
         return [stored_names.index(name) for name in names] if reordered else by_position
+
+
+@dataclass(frozen=True)
+class Filed:
+    """A header, and the name of the Header Array file that it belongs in, if it has one."""
+
+    header: Header
+    file: str = ""
+
+
+def text_array(texts: Sequence[str], width: int = LABEL_WIDTH) -> np.ndarray:
+    """The values of a header of text. They get more than `width` characters if one needs it."""
+    return np.array(texts, f"U{max([width, 1, *map(len, texts)])}")
+
+
+def text_width(texts: np.ndarray) -> int:
+    """NumPy gives each character four bytes."""
+    return max(texts.dtype.itemsize // 4, 1)
 
 
 def labelled_header(

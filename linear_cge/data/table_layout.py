@@ -1,5 +1,6 @@
 """Works out from a table's heading which columns hold labels, and which hold values."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -62,12 +63,9 @@ def _matrix(heading: list[str], sets: Sequence[Labels]) -> TableLayout | None:
         return None
     across = max(reversed(range(len(sets))), key=known.__getitem__)
     positions = [sets[across].position(label) for label in heading[first:]]
-    if len(set(positions)) < len(positions):
-        twice = next(
-            label
-            for label, at in zip(heading[first:], positions, strict=True)
-            if positions.count(at) > 1
-        )
-        raise CgeError(f'"{twice}" heads two columns.')
+    counts = Counter(positions)
+    for label, at in zip(heading[first:], positions, strict=True):
+        if counts[at] > 1:
+            raise CgeError(f'"{label}" heads two columns.')
     columns: list[int | None] = [*range(across), None, *range(across, first)]
     return TableLayout(sets, columns, dict(enumerate(positions, first)), len(heading))

@@ -27,6 +27,7 @@ _DESCRIPTION = re.compile(
       |coefficient\s+[^;"]*?(?=header|longname|;))*;""",
     re.IGNORECASE | re.VERBOSE,
 )
+# A number may have a count of repeats, as in 3*0.5, and Fortran's exponent, as in 1d-3.
 _VALUE = re.compile(r"(?:(\d{1,9})\*)?([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)", re.ASCII)
 
 
@@ -47,6 +48,7 @@ def read_text_arrays(path: Path) -> list[Header]:
 
 
 def _code(line: str) -> str:
+    """The line without its comment, which starts at a "!" outside quotes."""
     return re.sub(r'("[^"]*")|!.*', lambda found: found[1] or "", line).strip()
 
 
@@ -61,21 +63,18 @@ def _read_array(form: re.Match[str], lines: Lines, place: Place) -> Header:
             raise CgeError(f"this array needs {wanted:,} values, but has {len(values):,}.", place)
         number, line = entry
         if form["strings"]:
-            values += [] if line.startswith("!") else [line.rstrip()]
+            if not line.startswith("!"):
+                values.append(line.rstrip())
             continue
+        here = Place(place.file, number, text=line)
         for word in _code(line).replace(",", " ").split():
-            found = _VALUE.fullmatch(word)
-            if not found or len(values) + int(found[1] or 1) > wanted:
-                cause = (
-                    f"the array has more than {wanted:,} values."
-                    if found
-                    else f'"{word}" is not a number.'
-                )
-                raise CgeError(cause, Place(place.file, number, text=line))
-            require_memory(
-                16 * (len(values) + int(found[1] or 1)), f"line {number} of {place.file.name}"
-            )
-            values += [float(found[2].lower().replace("d", "e"))] * int(found[1] or 1)
+            if not (found := _VALUE.fullmatch(word)):
+                raise CgeError(f'"{word}" is not a number.', here)
+            repeats = int(found[1] or 1)
+            if len(values) + repeats > wanted:
+                raise CgeError(f"the array has more than {wanted:,} values.", here)
+            require_memory(16 * (len(values) + repeats), f"line {number} of {place.file.name}")
+            values += [float(found[2].lower().replace("d", "e"))] * repeats
     array = np.array(values, dtype=str if form["strings"] else float)
     if len(shape) > 1 and not form["columns"]:
         array = array.reshape((shape[1], shape[0], *shape[2:]), order="F").swapaxes(0, 1)

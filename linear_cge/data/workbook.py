@@ -1,23 +1,65 @@
-"""Writes Excel workbooks in which text stays text, whatever it starts with."""
+"""Reads Excel workbooks, and writes them so that text stays text, whatever it starts with.
 
+openpyxl is slow to import, so it is imported only when a workbook is met.
+"""
+
+import io
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import CgeError
+from ..base.errors import CgeError, Place
+from ..base.files import read_bytes
+from .table import Table, tidy_rows
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
 _PLAIN_TEXT = re.compile(r"\w[\w ]{0,200}")
+# A percent sign that is quoted or escaped is only a suffix, and scales nothing.
+_PERCENT_FORMAT = re.compile(r'(?:"[^"]*"|\\.|[^"\\%])*%')
 
-Row = Sequence[str | float | None]
+Cells = Sequence[str | float | None]
 
 
-def write_workbook(path: Path, sheets: Iterable[tuple[str, Iterable[Row]]]) -> None:
+def read_workbook(path: Path) -> list[Table]:
+    """One table for each sheet, named for it."""
+    import openpyxl
+
+    content = io.BytesIO(read_bytes(path))
+    try:
+        book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+        return [_sheet_table(sheet, path) for sheet in book.worksheets]
+    except MemoryError:
+        raise
+    except Exception as error:  # openpyxl lets zip, XML and key errors through
+        raise CgeError(f"this is not a readable Excel file ({error}).", Place(path)) from None
+
+
+def _sheet_table(sheet: Any, path: Path) -> Table:
+    # Some programs record a sheet's extent wrongly.
+    sheet.reset_dimensions()
+    rows, percent_cell = [], ""
+    for cells in sheet.iter_rows():
+        rows.append([_cell_text(cell.value) for cell in cells])
+        for cell in () if percent_cell else cells:
+            if cell.value and cell.data_type == "n" and _PERCENT_FORMAT.match(cell.number_format):
+                percent_cell = percent_cell or cell.coordinate
+    return Table(
+        sheet.title.strip(), path, tidy_rows(enumerate(rows, 1)), ",", sheet.title, percent_cell
+    )
+
+
+def _cell_text(value: object) -> str:
+    # macOS may store an accent apart from its letter.
+    return "" if value is None else unicodedata.normalize("NFC", str(value))
+
+
+def write_workbook(path: Path, sheets: Iterable[tuple[str, Iterable[Cells]]]) -> None:
     """A sheet's name is changed as far as Excel demands. NaN and None leave a cell empty."""
     from openpyxl import Workbook
 

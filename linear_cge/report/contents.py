@@ -10,9 +10,8 @@ import numpy as np
 
 from ..base.errors import CgeError, short_path, some_of, suggestion
 from ..base.labels import Labels
-from ..data.catalogue import Filed
 from ..data.collection import as_headers, read_entries
-from ..data.header import Dimension, Header
+from ..data.header import Dimension, Filed, Header
 from ..results import Array, Results
 from ..results.export import inputs_of
 from ..results.folder import RESULTS_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
@@ -97,8 +96,8 @@ def _of_run(
 def _of_data(source: Path) -> Contents:
     warnings: list[str] = []
     # Which files are not data is no news to someone who only wants to look.
-    entries = read_entries(source, lambda _: None)
-    headers = as_headers(entries, warnings.append)
+    entries = read_entries(source, [])
+    headers = as_headers(entries, warnings)
     items = [_item(filed, names_file=source.is_dir()) for filed in headers]
     labelled = [labels for item in items if item.kind != "text" for labels in item.array.sets]
     sets, files = [*_listed_sets(headers), *labelled], [entry.path for entry in entries]

@@ -9,8 +9,8 @@ from helpers import refusal, run_market, solve_gtap, write_files
 from linear_cge.base.labels import Labels
 from linear_cge.data import Dimension, Header, read_har, workbook, write_har
 from linear_cge.data.conversion import convert
+from linear_cge.data.csv_file import read_csv, write_array_csv, write_set_csv
 from linear_cge.data.har_writer import har_bytes
-from linear_cge.data.table import read_csv, write_array_csv, write_set_csv
 
 LABELS = ("NA", "01", "=A1", "-1", " lead", 'a,"b"', "x;y", "caf\xe9", "#N/A", "_x0041_", '"q"', "")
 TEXTS = [*LABELS, "NA", "", "label", "value", "tab\t.", "two\nlines", "\x01\x85", "end\xa0", "1e5"]

@@ -11,7 +11,7 @@ from helpers import refusal, write_files
 
 import linear_cge
 from linear_cge.base.labels import Labels
-from linear_cge.data.table import read_csv
+from linear_cge.data.csv_file import read_csv
 from linear_cge.papers.single_market.calibration import balanced_trade, relative_utility
 from linear_cge.papers.single_market.gravity import estimate
 from linear_cge.papers.single_market.gravity_formula import parse_formula

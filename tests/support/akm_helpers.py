@@ -7,8 +7,8 @@ from helpers import shipped_model
 
 from linear_cge.base import shipped
 from linear_cge.base.labels import Labels
+from linear_cge.data.csv_file import write_array_csv, write_set_csv
 from linear_cge.data.database import Database
-from linear_cge.data.table import write_array_csv, write_set_csv
 from linear_cge.simulation.command_file.reader import read_commands
 from linear_cge.simulation.simulate import Simulation
 

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,11 +12,8 @@ import numpy as np
 from ...base.errors import CgeError, Place, short_path
 from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
-from ...data.catalogue import Filed
-from ...data.collection import write_csv_folder
-from ...data.conversion import write_har_folder
-from ...data.header import Dimension, Header
-from ...data.warn import Warn
+from ...data.conversion import write_csv_folder, write_har_folder
+from ...data.header import Dimension, Filed, Header
 from .balance import imbalances
 from .folding import folded
 from .grouping import Grouping, groupings_of, summed
@@ -33,7 +30,7 @@ def aggregate(
     out: str | PathLike[str],
     *,
     fold_intra_trade: bool = False,
-    warn: Warn = warnings.warn,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> dict[str, tuple[str, ...]]:
     """Write a GTAP database with fewer elements to the new folder `out`, and give its sets.
 
@@ -45,11 +42,11 @@ def aggregate(
     notes: list[str] = []
     require_empty(Path(out))
     path = None if mapping is None else Path(mapping)
-    links = read_mapping(path, notes.append) if path else MappingFile()
-    source = GtapData(Path(data), notes.append, path)
-    groupings = groupings_of(links, source, notes.append)
+    links = read_mapping(path, notes) if path else MappingFile()
+    source = GtapData(Path(data), notes, path)
+    groupings = groupings_of(links, source, notes)
     mobility = new_mobility(source, groupings["ENDW"])
-    capital = _capital(source, groupings["ENDW"], mobility, notes.append)
+    capital = _capital(source, groupings["ENDW"], mobility, notes)
     sets = {name: grouping.new for name, grouping in groupings.items()}
     sums = {
         name: summed(values, [groupings[labels.name] for labels in source.axes[name]])
@@ -57,7 +54,7 @@ def aggregate(
         if name not in (*PARAMETERS, "EFLG")
     }
     flows = folded(sums, sets["COMM"].positions(sets["MARG"])) if fold_intra_trade else sums
-    arrays = flows | averaged_parameters(source, groupings, mobility, notes.append)
+    arrays = flows | averaged_parameters(source, groupings, mobility, notes)
 
     changes_rates = fold_intra_trade or any(grouping.merges for grouping in groupings.values())
     others, headers = OtherHeaders(source, groupings, mobility), []
@@ -81,9 +78,9 @@ def aggregate(
         headers.append(Filed(new, filed.file))
         if name == "ENDW" and capital:
             headers.append(Filed(capital, filed.file))
-    _check_balance(source, headers, sets, notes.append)
+    _check_balance(source, headers, sets, notes)
     with staged_folder(Path(out)) as stage:
-        _write(stage, headers, source, notes.append)
+        _write(stage, headers, source, notes)
     for note in notes + others.notes():
         warn(note)
     return {name: labels.elements for name, labels in sets.items()}
@@ -98,16 +95,16 @@ def write_mapping_template(data: str | PathLike[str], mapping: str | PathLike[st
         raise CgeError(f"{short_path(path)} exists, and will not be replaced by a template.")
     if path.parent.resolve() == Path(data).resolve():
         raise CgeError(f"in the data folder, {path.name} would be read as data. Put it elsewhere.")
-    sets = GtapData(Path(data), lambda _: None).sets
+    sets = GtapData(Path(data), []).sets
     with staged_folder(path.parent) as stage:
         write_template(stage / path.name, sets)
 
 
-def _write(folder: Path, headers: Sequence[Filed], source: GtapData, warn: Warn) -> None:
+def _write(folder: Path, headers: Sequence[Filed], source: GtapData, notes: list[str]) -> None:
     if not source.has_har_flows:
         write_csv_folder(folder, headers)
         return
-    write_har_folder(folder, [filed for filed in headers if filed.file], warn)
+    write_har_folder(folder, [filed for filed in headers if filed.file], notes)
     # A user's own tables stay tables, as they may not fit the limits of a Header Array file.
     if tables := [filed for filed in headers if not filed.file]:
         write_csv_folder(folder, tables)
@@ -141,7 +138,7 @@ def _is_rate_of_flows(header: Header, source: GtapData) -> bool:
 
 
 def _capital(
-    source: GtapData, endowments: Grouping, mobility: Sequence[str], warn: Warn
+    source: GtapData, endowments: Grouping, mobility: Sequence[str], notes: list[str]
 ) -> Header | None:
     """A new header to name capital, if the models would no longer find it by its usual name."""
     named = source.strings("ENDC")
@@ -151,9 +148,11 @@ def _capital(
         if mobility[endowments.new.position(link.new)] == "fixed":
             raise link.error(f"{link.new} holds capital, which must be mobile or sluggish.")
         if link.old.lower() not in map(str.lower, old):
-            warn(f"{link.old} now counts as capital, so it raises the return on the capital stock.")
+            notes.append(
+                f"{link.old} now counts as capital, so it raises the return on the capital stock."
+            )
     if "capital" in endowments.old and (name := endowments.target("capital")).lower() != "capital":
-        warn(
+        notes.append(
             f"capital is now called {name}. The models gtap and gtap_a2m follow that, but GTAP's "
             'own TAB file has the name "capital" in its code, and will not run on these data.'
         )
@@ -163,7 +162,7 @@ def _capital(
 
 
 def _check_balance(
-    source: GtapData, headers: Sequence[Filed], sets: Mapping[str, Labels], warn: Warn
+    source: GtapData, headers: Sequence[Filed], sets: Mapping[str, Labels], notes: list[str]
 ) -> None:
     """On the values as they will be stored."""
     stored = {f.header.name.upper(): f.header.values for f in headers}
@@ -172,7 +171,7 @@ def _check_balance(
     ):
         return
     if earlier := imbalances(source.arrays, source.sets):
-        warn(f"the data do not balance, and did not before: {'; '.join(earlier)}.")
+        notes.append(f"the data do not balance, and did not before: {'; '.join(earlier)}.")
         return
     raise CgeError(
         f"the result would not balance, so nothing is written: {'; '.join(faults)}. Small gaps in "

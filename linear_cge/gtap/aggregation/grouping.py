@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import CgeError, Place, some_of, suggestion
 from ...base.labels import Labels
 from ...data.header import LABEL_WIDTH
-from ...data.warn import Warn
+from ...data.table import distinct
 from .gtap_data import GtapData
 from .mapping_files import SECTOR, Link, MappingFile
 from .schema import HISTORY, MAPPED_SETS
@@ -63,7 +63,7 @@ def spread(values: np.ndarray, groupings: Sequence[Grouping | None]) -> np.ndarr
     return values
 
 
-def groupings_of(mapping: MappingFile, data: GtapData, warn: Warn) -> dict[str, Grouping]:
+def groupings_of(mapping: MappingFile, data: GtapData, warnings: list[str]) -> dict[str, Grouping]:
     """One for each of REG, COMM, ACTS, ENDW and MARG. A set that the mapping omits stays whole."""
     groupings: dict[str, Grouping] = {}
     for name in MAPPED_SETS:
@@ -72,7 +72,7 @@ def groupings_of(mapping: MappingFile, data: GtapData, warn: Warn) -> dict[str, 
             links = sorted(links + mapping.links.get(SECTOR, []), key=lambda link: link.place.line)
             order = mapping.order.get(SECTOR, [])
         if name == "ACTS":
-            groupings[name] = _activities(mapping, data, groupings["COMM"], warn)
+            groupings[name] = _activities(mapping, data, groupings["COMM"], warnings)
         else:
             groupings[name] = _grouping(data, name, links, order)
     # A commodity that has any margin among its members is a margin.
@@ -101,16 +101,13 @@ def _grouping(data: GtapData, name: str, links: Sequence[Link], order: Sequence[
     if not all(_find(link.old, old) for link in links):
         links = _from_original_elements(data, name, links) or links
     by_element = _each_once(links, old)
-    spellings: dict[str, str] = {}
-    for new in (*order, *(link.new for link in links)):
-        spellings.setdefault(new.lower(), new)
     for link in links:
         if link.new not in old and not re.fullmatch(rf'[^\s":]{{1,{LABEL_WIDTH}}}', link.new):
             raise link.error(
                 f'"{link.new}" cannot name an element. Use up to {LABEL_WIDTH} characters, with '
                 "no space, colon or quote."
             )
-    new_set = Labels(name, spellings.values())
+    new_set = Labels(name, distinct([*order, *(link.new for link in links)]))
     return Grouping(old, new_set, new_set.positions(by_element[e].new for e in old), links)
 
 
@@ -154,7 +151,7 @@ def _from_original_elements(data: GtapData, name: str, links: Sequence[Link]) ->
 
 
 def _activities(
-    mapping: MappingFile, data: GtapData, commodities: Grouping, warn: Warn
+    mapping: MappingFile, data: GtapData, commodities: Grouping, warnings: list[str]
 ) -> Grouping:
     """An activity with no row of its own follows the commodity of the same name."""
     old, own = data.sets["ACTS"], mapping.links.get("ACTS", [])
@@ -169,7 +166,9 @@ def _activities(
                 new = re.sub("^[cC]_", activity[:2], new)
             followers.append(replace(link, old=activity, new=new))
     if not own and not followers:
-        warn("the activities are not named for the commodities and have no rows, so they all stay.")
+        warnings.append(
+            "the activities are not named for the commodities and have no rows, so they all stay."
+        )
         return unchanged(old)
     mapped |= {link.old for link in followers}
     if not own and (strays := [activity for activity in old if activity not in mapped]):

@@ -2,39 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ...base.errors import CgeError, Place, short_path, some_of
-from ...base.labels import Labels, cell_name
-from ...data.collection import Entry, as_headers, files_left_out, read_entries
+from ...base.labels import Labels
+from ...data.collection import Entry, as_headers, error_in, read_entries
+from ...data.database import finite_array
 from ...data.header import Dimension, Header
 from ...data.table import Table
-from ...data.warn import Warn
 from . import schema
 
 
 class GtapData:
     """`arrays` holds the known headers in double precision, with their axes in the sets' order."""
 
-    def __init__(self, source: Path, warn: Warn, mapping: Path | None = None) -> None:
+    def __init__(self, source: Path, warnings: list[str], mapping: Path | None = None) -> None:
         self.source = source
-        self._entries = read_entries(source, warn, not_data=mapping)
+        self._entries = read_entries(source, warnings, not_data=mapping)
         self.has_har_flows = all(
             any(entry.path.suffix.lower() not in (".csv", ".xlsx") for entry in self._named(name))
             for name in schema.REQUIRED_FLOWS
         )
         needed = (*schema.MAPPED_SETS, "MARG", *schema.REQUIRED_FLOWS)
         if missing := [name for name in needed if not self._named(name)]:
-            version = ' Header "VDFM" shows that it is in the version 6 format.'
-            note = files_left_out(source, mapping)
-            raise CgeError(
-                f"this is not a whole GTAP version 7 database: it lacks {some_of(missing)}."
-                + version * bool(self._named("VDFM"))
-                + f" Note that {note}" * bool(note),
-                Place(source),
-            )
+            cause = f"this is not a whole GTAP version 7 database: it lacks {some_of(missing)}."
+            if self._named("VDFM"):
+                cause += ' Header "VDFM" shows that it is in the version 6 format.'
+            raise error_in(source, cause, mapping)
         self.sets = {name: self._set(name) for name in schema.SETS_BY_LETTER.values()}
         if strays := [m for m in self.sets["MARG"] if m not in self.sets["COMM"]]:
             raise CgeError(f"MARG has {some_of(strays)}, which COMM lacks.", Place(source))
@@ -47,8 +44,11 @@ class GtapData:
         }
         if self._named("EFLG"):
             self.axes["EFLG"] = [self.sets["ENDW"], Labels("ENDWT", schema.MOBILITIES)]
-        self.arrays = {name: self._array(name) for name in self.axes}
-        self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warn, source)
+        self.arrays = {
+            name: self._agreed(name, partial(finite_array, name, sets))
+            for name, sets in self.axes.items()
+        }
+        self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warnings, source)
 
     def strings(self, name: str) -> list[str] | None:
         found = (f.header for f in self.headers if f.header.name.upper() == name)
@@ -74,17 +74,6 @@ class GtapData:
             return Labels(name, labels.tolist())
         except CgeError as error:
             raise error.at(Place(self._named(name)[0].path)) from None
-
-    def _array(self, name: str) -> np.ndarray:
-        def finite(content: Header | Table) -> np.ndarray:
-            values = content.as_array(self.axes[name])
-            if len(bad := np.flatnonzero(~np.isfinite(values))):
-                raise CgeError(
-                    f"{cell_name(name, self.axes[name], bad[0])} is not a finite number."
-                )
-            return values
-
-        return self._agreed(name, finite)
 
     def _agreed(self, name: str, read: Callable[[Header | Table], np.ndarray]) -> np.ndarray:
         entries, found = self._named(name), []

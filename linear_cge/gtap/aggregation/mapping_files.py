@@ -8,10 +8,10 @@ from pathlib import Path
 from ...base.errors import CgeError, Place, suggestion
 from ...base.files import read_text
 from ...base.labels import Labels
+from ...data.csv_file import read_csv, write_csv
 from ...data.quoting import quoted, unquoted
-from ...data.table import MOST_TITLE_ROWS, Row, Table, is_number, read_csv, read_workbook, write_csv
-from ...data.warn import Warn
-from ...data.workbook import write_workbook
+from ...data.table import Row, Table, is_number
+from ...data.workbook import read_workbook, write_workbook
 from .schema import MOBILITIES
 
 # It stands for commodities and activities together.
@@ -52,7 +52,7 @@ class MappingFile:
     order: dict[str, list[str]] = field(default_factory=dict)
 
 
-def read_mapping(path: Path, warn: Warn) -> MappingFile:
+def read_mapping(path: Path, warnings: list[str]) -> MappingFile:
     if path.suffix.lower() == ".agg":
         return _read_agg(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):
@@ -62,7 +62,7 @@ def read_mapping(path: Path, warn: Warn) -> MappingFile:
     for table in (table for table in tables if table.rows):
         words = {cell.lower() for _, cells in table.rows for cell in [table.name, *cells]}
         if len(tables) > 1 and not words & {*_COLUMNS, *_SYNONYMS, *_SETS}:
-            warn(table.warning("it has no columns old and new, so it is passed over."))
+            warnings.append(table.warning("it has no columns old and new, so it is passed over."))
             continue
         for name, link in _table_links(table):
             mapping.links.setdefault(name, []).append(link)
@@ -72,29 +72,25 @@ def read_mapping(path: Path, warn: Warn) -> MappingFile:
 
 
 def _table_links(table: Table) -> Iterator[tuple[str, Link]]:
-    for at, (_, heading) in enumerate(table.rows[:MOST_TITLE_ROWS]):
-        names = [_SYNONYMS.get(name.lower(), name.lower()) for name in heading]
+    for heading, below in table.possible_headings():
+        names = [_SYNONYMS.get(name.lower(), name.lower()) for name in heading[1]]
         if {"old", "new"} <= set(names) and ("set" in names or table.name.lower() in _SETS):
             if twice := [name for name in _COLUMNS if names.count(name) > 1]:
-                raise table.error(f'"{twice[0]}" heads two columns.', table.rows[at])
-            yield from (_link(table, names, row) for row in table.rows[at + 1 :])
+                raise table.error(f'"{twice[0]}" heads two columns.', heading)
+            yield from (_link(table, names, row) for row in below)
             return
     raise table.error("the first row must name the columns set, old and new.", table.rows[0])
 
 
 def _link(table: Table, names: list[str], row: Row) -> tuple[str, Link]:
-    if len(row[1]) > len(names):
-        raise table.error(f"this row has {len(row[1])} cells, not {len(names)}.", row)
-    cells = {"set": table.name, **dict(zip(names, row[1] + [""] * len(names), strict=False))}
+    cells = {"set": table.name} | table.named_cells(row, names)
     word, old, new, mobility, etrae = (unquoted(cells.get(name, "")) for name in _COLUMNS)
     if word.lower() not in _SETS:
         hint = suggestion(word, _SETS) or " Use region, sector, commodity, activity or endowment."
         raise table.error(f'"{word}" is not a set that can be mapped.{hint}', row)
     if not old or not new:
         raise table.error(f"the {'new' if old else 'old'} element is missing.", row)
-    link = Link(
-        old, new, Place(table.file, row[0], text=table.delimiter.join(row[1])), sheet=table.sheet
-    )
+    link = Link(old, new, table.place(row), sheet=table.sheet)
     if (mobility or etrae) and _SETS[word.lower()] != "ENDW":
         raise link.error("only an endowment has a mobility or an ETRAE.")
     return _SETS[word.lower()], _with_mobility(link, mobility, etrae)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.labels import Labels
-from ...data.catalogue import Filed
-from ...data.header import LABEL_WIDTH, Dimension, Header
+from ...data.header import LABEL_WIDTH, Dimension, Filed, Header, text_array, text_width
+from ...data.table import distinct
 from . import schema
 from .folding import clear_inside
 from .grouping import Grouping, summed
@@ -102,7 +102,7 @@ class OtherHeaders:
 
     def _grouping(self, name: str, labels: Sequence[str]) -> Grouping | None:
         """For an axis or a list that is all or part of a mapped set."""
-        if not labels or len({label.lower() for label in labels}) < len(labels):
+        if not labels or len(distinct(labels)) < len(labels):
             return None
         if (whole := self._superset(name, labels)) is None:
             return None
@@ -142,8 +142,7 @@ class OtherHeaders:
             new = list(subset.new)
             if sum(whole.target(element) in subset.new for element in whole.old) > len(labels):
                 self._noted["mixed"][header.name] = None
-        width = max([header.values.dtype.itemsize // 4, *map(len, new)])
-        return replace(header, values=np.array(new, f"U{width}"))
+        return replace(header, values=text_array(new, text_width(header.values)))
 
 
 def _has_origins(labels: Sequence[Sequence[str]]) -> bool:

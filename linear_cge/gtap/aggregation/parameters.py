@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import CgeError, short_path, some_of
-from ...data.warn import Warn
 from .grouping import Grouping, spread, summed
 from .gtap_data import GtapData
 from .mapping_files import Link
@@ -20,11 +19,11 @@ def averaged_parameters(
     data: GtapData,
     groupings: Mapping[str, Grouping],
     mobility: Sequence[str],
-    warn: Warn,
+    warnings: list[str],
 ) -> dict[str, np.ndarray]:
     # These two are kept with the flows, so they are no sign of a parameter file.
     if not (PARAMETERS.keys() - {"DPSM", "EARN"}) & data.arrays.keys():
-        warn(
+        warnings.append(
             f"{short_path(data.source)} has no parameters, such as ESBD, so the result has none. "
             "To aggregate them, put their file, usually default.prm, in the data folder."
         )
@@ -49,13 +48,15 @@ def averaged_parameters(
         averaged[name][mixed] = 0
         if mixed.any():
             sectors = [groupings["COMM"].new.elements[at] for at in np.flatnonzero(mixed)]
-            warn(f"{name} is given for only some members of {some_of(sectors)}, so it is 0 there.")
+            warnings.append(
+                f"{name} is given for only some members of {some_of(sectors)}, so it is 0 there."
+            )
     if "EARN" in averaged:
         # An industry is closed only if all its members are.
         is_open = (data.arrays["EARN"] >= 1).astype(float)
         averaged["EARN"][summed(is_open, [groupings["COMM"], groupings["REG"]]) > 0] = 1
     if "ETRE" in averaged:
-        _set_etrae(averaged["ETRE"], groupings["ENDW"], data.mobility(), mobility, warn)
+        _set_etrae(averaged["ETRE"], groupings["ENDW"], data.mobility(), mobility, warnings)
     if "EFLG" in data.arrays:
         averaged["EFLG"] = np.array(
             [[float(own == kind) for kind in MOBILITIES] for own in mobility]
@@ -131,7 +132,11 @@ def new_mobility(data: GtapData, grouping: Grouping) -> list[str]:
 
 
 def _set_etrae(
-    etrae: np.ndarray, grouping: Grouping, old: Sequence[str], mobility: Sequence[str], warn: Warn
+    etrae: np.ndarray,
+    grouping: Grouping,
+    old: Sequence[str],
+    mobility: Sequence[str],
+    warnings: list[str],
 ) -> None:
     for group, name in enumerate(grouping.new):
         stated, link = _stated(grouping, group, "etrae")
@@ -144,7 +149,7 @@ def _set_etrae(
         kinds = {old[grouping.old.position(member)] for member in grouping.members(group)}
         is_newly_sluggish = mobility[group] == "sluggish" and "sluggish" not in kinds
         if link and is_newly_sluggish and stated is None:
-            warn(
+            warnings.append(
                 f"{link.place}: {name} becomes sluggish, but keeps an ETRAE of "
                 f'{etrae[group].mean():.3g} from before. Give its own in a column headed "etrae".'
             )

@@ -14,8 +14,8 @@ import numpy as np
 from ...base.errors import CgeError, Place, short_path, some_of
 from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels, cell_name
+from ...data.csv_file import LabelledArrays, write_data_folder
 from ...data.database import Database
-from ...data.table import write_array_csv, write_set_csv
 
 # Where subsidies are so large that intermediates would take more, this share of sales is kept.
 LEAST_VALUE_ADDED = 0.01
@@ -41,7 +41,7 @@ class AkmData:
     """Sets, and arrays with the sets that they run over, by header."""
 
     sets: dict[str, Labels]
-    arrays: dict[str, tuple[np.ndarray, Sequence[Labels]]]
+    arrays: LabelledArrays
     warnings: list[str]
 
 
@@ -100,10 +100,7 @@ def write_akm_data(source: Path, target: Path, choices: Choices) -> AkmData:
     require_empty(target)
     data = build_akm_data(source, choices)
     with staged_folder(target) as stage:
-        for name, labels in data.sets.items():
-            write_set_csv(stage / f"{name}.csv", labels)
-        for name, (values, sets) in data.arrays.items():
-            write_array_csv(stage / f"{name}.csv", values, sets)
+        write_data_folder(stage, data.sets.values(), data.arrays)
     return data
 
 
@@ -138,7 +135,7 @@ def build_akm_data(source: Path, choices: Choices) -> AkmData:
         "KRUG": krugman,
         "MELZ": melitz,
     }
-    arrays: dict[str, tuple[np.ndarray, Sequence[Labels]]] = {
+    arrays = {
         "TRAD": (trade, (goods, regions, regions)),
         "TARF": (tariff, (goods, regions, regions)),
         "VINT": (intermediates, (goods, goods, regions)),

@@ -5,14 +5,13 @@ So the noise is in what is recorded: growth comes from true flows and tariffs, a
 draws from the same distribution that are close to them. Both have the same moments in expectation.
 """
 
-from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from ...base.labels import Labels
-from ...data.table import write_array_csv, write_set_csv
+from ...data.csv_file import write_data_folder
 from .panel import Episode
 from .prediction import Predictor
 from .variants import Variant
@@ -26,6 +25,7 @@ _TYPICAL_TARIFFS = np.array([[0, 0.04, 0.05], [0.07, 0, 0.05], [0.07, 0.04, 0]])
 _TYPICAL_COSTS = np.array([[0, 0.1, 0.2], [0.1, 0, 0.2], [0.2, 0.2, 0]])
 # The share of each tariff that goes: a little everywhere, then all of it between two regions.
 _CUTS = {"earlier": np.full((3, 3), 0.3), "later": np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, 0]])}
+# Real data are far noisier. So little noise lets the estimates be checked against KNOWN.
 _CORRELATION_WITH_TRUTH = 0.99
 _FIRMS_PER_SECTOR = 15
 
@@ -41,19 +41,15 @@ def write_made_up_panel(folder: Path, variant: Variant, sectors: int, seed: int)
         with TemporaryDirectory() as scratch:
             episode = _write_episode(Path(scratch), industries, truth, cuts)
             growth = 100 * Predictor(episode, variant).growth(known)
-        (folder / period).mkdir(parents=True)
         _write_episode(folder / period, industries, recorded, cuts)
-        _write(folder / period, {"MTG": growth[:, 0], "MPG": growth[:, 1]}, industries)
+        _write_by_sector(folder / period, industries, MTG=growth[:, 0], MPG=growth[:, 1])
     _write_firms(folder / "later", industries, random)
     if "ALFA" in known:
-        _write(folder / "later", {"ALFA": np.full(sectors, known["ALFA"])}, industries)
+        _write_by_sector(folder / "later", industries, ALFA=np.full(sectors, known["ALFA"]))
 
 
-def _write(folder: Path, arrays: Mapping[str, np.ndarray], *sets: Labels) -> None:
-    for labels in sets:
-        write_set_csv(folder / f"{labels.name}.csv", labels)
-    for header, values in arrays.items():
-        write_array_csv(folder / f"{header}.csv", values, sets)
+def _write_by_sector(folder: Path, industries: Labels, **arrays: np.ndarray) -> None:
+    write_data_folder(folder, [], {name: (values, [industries]) for name, values in arrays.items()})
 
 
 def _write_episode(
@@ -63,11 +59,16 @@ def _write_episode(
     # Bounded draws keep free entry from closing an industry.
     spread = np.exp(np.tanh(draws / 2) * np.reshape([0.6, 1.0, 0.8], (3, 1, 1, 1)))
     flows, rates = _TYPICAL_FLOWS * spread[0], _TYPICAL_TARIFFS * spread[1]
-    links = {"TRAD": flows, "TARF": rates, "DTAR": -cuts * rates}
-    links["ICEB"] = 1 + _TYPICAL_COSTS * spread[2]
-    _write(folder, links, industries, _REGIONS, _REGIONS)
-    _write(folder, {"SIZE": flows.sum(axis=1)}, industries, _REGIONS)
-    return Episode(folder, industries, 0, 1, 100 * links["DTAR"] / (1 + rates))
+    changes, links = -cuts * rates, [industries, _REGIONS, _REGIONS]
+    arrays = {
+        "TRAD": (flows, links),
+        "TARF": (rates, links),
+        "DTAR": (changes, links),
+        "ICEB": (1 + _TYPICAL_COSTS * spread[2], links),
+        "SIZE": (flows.sum(axis=1), [industries, _REGIONS]),
+    }
+    write_data_folder(folder, [industries, _REGIONS], arrays)
+    return Episode(folder, industries, 0, 1, 100 * changes / (1 + rates))
 
 
 def _write_firms(folder: Path, industries: Labels, random: np.random.Generator) -> None:
@@ -76,7 +77,8 @@ def _write_firms(folder: Path, industries: Labels, random: np.random.Generator) 
     sales_shape = KNOWN["PARE"] / (KNOWN["SIGM"] - 1)
     sales = 1 + random.pareto(sales_shape, (len(industries), len(firms)))
     profits = sales / KNOWN["SIGM"] * random.lognormal(0, 0.15, sales.shape)
-    _write(folder, {"FSAL": sales, "FPRO": profits}, industries, firms)
+    by_firm = [industries, firms]
+    write_data_folder(folder, [firms], {"FSAL": (sales, by_firm), "FPRO": (profits, by_firm)})
     top_four = random.uniform(0.15, 0.5, len(industries))
     exponent = (1 - 1 / sales_shape) * random.lognormal(0, 0.05, len(industries))
-    _write(folder, {"CR4": top_four, "CR8": top_four * 2**exponent}, industries)
+    _write_by_sector(folder, industries, CR4=top_four, CR8=top_four * 2**exponent)

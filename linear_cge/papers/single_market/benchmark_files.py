@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import CgeError, some_of, suggestion
 from ...base.files import staged_folder
 from ...base.labels import Labels
-from ...data.table import write_array_csv, write_set_csv
+from ...data.csv_file import write_array_csv, write_data_folder
 from .calibration import Sector, balanced_trade, implied_eta, log_freeness, relative_utility
 from .geography import PairSources, Regions, read_covariates, read_regions
 from .gravity_estimates import read_estimates
@@ -134,27 +134,20 @@ def _without_agreement(
 
 
 def write_market(market: MarketData, folder: Path) -> None:
-    regions = market.regions.labels
+    regions = Labels("REG", market.regions.labels)
     arrays = {
-        "TRAD": market.trade,
-        "POP": market.regions.population,
-        "UTIL": market.utility,
-        "PARE": np.array(market.pareto),
-        "ETA": np.array(implied_eta(market.pareto)),
+        "TRAD": (market.trade, [regions, regions]),
+        "POP": (market.regions.population, [regions]),
+        "UTIL": (market.utility, [regions]),
+        "PARE": (np.array(market.pareto), []),
+        "ETA": (np.array(implied_eta(market.pareto)), []),
     }
     with staged_folder(folder) as stage:
-        (stage / "data").mkdir()
-        write_set_csv(stage / "data" / "REG.csv", regions)
-        for header, values in arrays.items():
-            write_array_csv(stage / "data" / f"{header}.csv", values, _over(regions, values))
-        write_array_csv(stage / "shock.csv", market.shock, _over(regions, market.shock))
+        write_data_folder(stage / "data", [regions], arrays)
+        write_array_csv(stage / "shock.csv", market.shock, [regions, regions])
         for closure, people in CLOSURES.items():
             text = _COMMAND_FILE.format(closure=closure, people=people)
             (stage / f"{closure}.cmf").write_text(text, encoding="utf-8")
-
-
-def _over(regions: Labels, values: np.ndarray) -> list[Labels]:
-    return [Labels("REG", regions)] * values.ndim
 
 
 def describe(market: MarketData) -> str:

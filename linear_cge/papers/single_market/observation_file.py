@@ -4,7 +4,6 @@ Cells are text until a column is asked for as numbers, so that NA and 01 stay la
 distinct text of a column is stored once, which keeps panels of a million rows small.
 """
 
-import csv
 import math
 import re
 import unicodedata
@@ -18,10 +17,10 @@ import numpy as np
 from ...base.errors import CgeError, Place, suggestion
 from ...base.files import read_bytes, read_text
 from ...base.labels import Labels
-from ...data.table import read_workbook
+from ...data.csv_file import csv_rows, stated_delimiter
+from ...data.table import GROUPED_DIGITS, NUMBER, Row, distinct
+from ...data.workbook import read_workbook
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 
@@ -126,10 +125,7 @@ class ObservationFile:
         texts, codes = self._column(name)
         texts = list(map(tidy, texts))
         self.refuse(np.array([not text for text in texts])[codes], lambda _: f"{name} is empty.")
-        spellings: dict[str, str] = {}
-        for text in texts:
-            spellings.setdefault(text.lower(), text)
-        labels = Labels(name, spellings.values())
+        labels = Labels(name, distinct(texts))
         return LabelColumn(labels, labels.positions(texts)[codes])
 
     def numbers_or_gaps(self, name: str) -> np.ndarray:
@@ -144,7 +140,8 @@ class ObservationFile:
             f"Write numbers with a decimal {mark}, and without units or thousands separators.",
         )
         marked = [t for t in texts if t != "." and ("." in t or "," in t)]
-        if (commas or self._delimiter == ";") and marked and all(map(_GROUPED.fullmatch, marked)):
+        may_be_grouped = marked and all(map(GROUPED_DIGITS.fullmatch, marked))
+        if may_be_grouped and (commas or self._delimiter == ";"):
             raise self.error(
                 int(np.argmax(codes == texts.index(marked[0]))),
                 f'{name} is "{marked[0]}", which may have a decimal mark or a thousands '
@@ -176,12 +173,12 @@ def _tidy(text: str) -> str:
 def _number(text: str, decimal_comma: bool) -> float:
     """NaN for a missing value, and infinity for anything that is not a number."""
     plain = (text.replace(",", ".") if decimal_comma else text).replace("\N{MINUS SIGN}", "-")
-    if _NUMBER.fullmatch(plain) and not (decimal_comma and "." in text):
+    if NUMBER.fullmatch(plain) and not (decimal_comma and "." in text):
         return float(plain)
     return math.nan if text.lower() in _MISSING else _TRUTH.get(text.lower(), math.inf)
 
 
-def _rows_of(path: Path) -> tuple[str, Iterator[tuple[int, list[str]]]]:
+def _rows_of(path: Path) -> tuple[str, Iterator[Row]]:
     """The delimiter, and the rows that are not empty with their line numbers."""
     if path.suffix.lower() == ".xlsx":
         sheets = [sheet.rows for sheet in read_workbook(path) if sheet.rows]
@@ -189,13 +186,13 @@ def _rows_of(path: Path) -> tuple[str, Iterator[tuple[int, list[str]]]]:
             raise CgeError("the workbook must have exactly one sheet with data.", Place(path))
         width = len(sheets[0][0][1])
         return ",", ((line, cells + [""] * (width - len(cells))) for line, cells in sheets[0])
-    text = _text_of(path)
-    first = match[0] if (match := re.search(r"\S.*", text)) else ""
-    if re.fullmatch("sep=.", first.rstrip(" ")):
-        delimiter, text = first[4], text.replace(first, "", 1)
-    else:
-        delimiter = max(",;\t", key=re.sub('"[^"]*"', "", first).count)
-    return delimiter, _csv_rows(path, text, delimiter)
+    delimiter, text = stated_delimiter(_text_of(path))
+    if delimiter is None:
+        heading = found[0] if (found := re.search(r"\S.*", text)) else ""
+        delimiter = max(",;\t", key=re.sub('"[^"]*"', "", heading).count)
+    # The lines are cut one at a time, so that the text is not held twice.
+    rows = csv_rows((line[0] for line in re.finditer(".*\n|.+", text)), delimiter, path)
+    return delimiter, (row for row in rows if any(map(str.strip, row[1])))
 
 
 def _text_of(path: Path) -> str:
@@ -210,17 +207,3 @@ def _text_of(path: Path) -> str:
                 Place(path, as_utf8.count("\n", 0, stray.start()) + 1),
             )
     return text
-
-
-def _csv_rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines = (line[0] for line in re.finditer(".*\n|.+", text))
-    try:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    except ValueError:
-        raise CgeError(f"{delimiter!r} cannot separate columns.", Place(path, 1)) from None
-    try:
-        for cells in reader:
-            if any(map(str.strip, cells)):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise CgeError(f"this is not valid CSV: {error}.", Place(path, reader.line_num)) from None

@@ -11,7 +11,7 @@ from linear_cge.analysis.melitz_gap import back_of_envelope_table
 from linear_cge.base import shipped
 from linear_cge.base.labels import Labels
 from linear_cge.data import read_har
-from linear_cge.data.table import write_array_csv, write_set_csv
+from linear_cge.data.csv_file import write_array_csv, write_set_csv
 from linear_cge.gtap.made_up_data import random_blueprint, write_database
 
 MELITZ = """

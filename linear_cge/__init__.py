@@ -31,8 +31,7 @@ if TYPE_CHECKING:
     )
     from .report.slices import show
     from .report.web.page import write_report
-    from .results import Results
-    from .results.accounts import welfare_table
+    from .results import Results, welfare_table
     from .results.export import export_table
     from .results.folder import load
     from .simulation.running import Prepared, run
@@ -87,7 +86,7 @@ _HOMES = {
     "run": ".simulation.running",
     "sensitivity": ".study.sensitivity",
     "show": ".report.slices",
-    "welfare_table": ".results.accounts",
+    "welfare_table": ".results",
     "write_report": ".report.web.page",
 }
 

@@ -6,8 +6,8 @@ import pandas as pd
 from ..base.errors import CgeError
 from ..base.labels import cell_name
 from ..data.header import LABEL_WIDTH
-from ..results import Array, Results
-from ..results.accounts import accounts_table, welfare_table
+from ..results import Array, Results, welfare_table
+from ..results.accounts import accounts_table
 from ..tables.table import Table
 from .melitz_gap import back_of_envelope_table, exact_table, melitz_industries
 
@@ -37,7 +37,7 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
     if not (first.accounts and first.accounts == second.accounts):
         return [_largest_differences(shared)]
     if melitz_industries(second) and not melitz_industries(first) and _has_table3(first, second):
-        accounts = accounts_table({"Armington": first, "Melitz": second})
+        accounts = _accounts({"Armington": first, "Melitz": second})
         if not all(np.allclose(first[name], second[name]) for name in ("tm", "tms")):
             accounts.notes.append("The two runs have different tariff shocks.")
         return [
@@ -48,10 +48,15 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
     # By position, since the two may spell a region differently.
     difference = welfare_table(second).to_numpy() - welfare_table(first)
     return [
-        accounts_table({"First": first, "Second": second}),
+        _accounts({"First": first, "Second": second}),
         Table("difference", "The second run less the first", difference),
         _largest_differences(shared),
     ]
+
+
+def _accounts(runs: dict[str, Results]) -> Table:
+    frames = {name: welfare_table(run) for name, run in runs.items()}
+    return accounts_table(pd.concat(frames, names=["Run"]))
 
 
 def _has_table3(armington: Results, melitz: Results) -> bool:

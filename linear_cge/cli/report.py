@@ -8,7 +8,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import short_path
-from ..results.wording import entry_notes
 from .app import app
 from .options import Decimals, Export
 from .terminal import warn
@@ -29,6 +28,7 @@ def compare(
     from ..analysis.comparison import compare as comparison
     from ..results.export import inputs_of, write_tables
     from ..results.folder import load
+    from ..results.wording import entry_notes
     from ..tables.table import render
 
     runs = {first: load(first), second: load(second)}
@@ -87,7 +87,7 @@ def show(
     from ..report.contents import contents_of
     from ..report.slices import ERROR, Arrangement, cut, listing
     from ..results.export import write_tables
-    from ..tables.plain_columns import as_columns
+    from ..tables.text import as_columns
 
     contents, arrangement = contents_of(source), Arrangement(sort, top, errors)
     if selection is None:
@@ -101,5 +101,5 @@ def show(
     # Another program reads a pipe line by line, so there a row stays whole.
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     # Flushed here, a closed pipe is met where the command line can end quietly.
-    print(as_columns(table, decimals, width, ERROR if errors else ""), flush=True)
+    print(as_columns(table.grid(decimals, ERROR if errors else None), width), flush=True)
     warn(contents.warnings)

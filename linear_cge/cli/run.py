@@ -9,7 +9,7 @@ from typer import Argument, Option
 from ..base.errors import CgeError, short_path
 from .app import app
 from .options import NUMBERED_ARGUMENTS, DataFolder, Decimals, numbered_arguments
-from .terminal import progress, run_summary, warn
+from .terminal import progress, warn
 
 
 @app.command(context_settings=NUMBERED_ARGUMENTS)
@@ -28,7 +28,9 @@ def run(
 
     After SIM.cmf, -p1=VALUE, -p2=VALUE... fill in its <p1>, <p2>...
     """
+    from ..results import welfare_accounts
     from ..results.folder import RUN_FILE
+    from ..results.wording import run_summary
     from ..simulation.running import prepare, solve_and_save
 
     folder = out or command_file.parent / f"{command_file.stem}_results"
@@ -52,8 +54,8 @@ def run(
     if results.accounts:
         from ..results.accounts import accounts_text
 
-        print("\n" + accounts_text(results, decimals))
-    print(f"Results{' and updated data' * bool(results)} are in {short_path(folder)}")
+        print("\n" + accounts_text(*welfare_accounts(results), decimals))
+    print(f"{'Results and updated data' if results else 'Results'} are in {short_path(folder)}")
     warn(results.info["notes"], "note")
     warn(results.info["warnings"])
 

@@ -1,12 +1,9 @@
-"""Progress and summaries for the person at the terminal."""
+"""Progress and warnings for the person at the terminal."""
 
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
-
-from ..results.wording import accuracy_texts, bounds_texts, method_text
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 
@@ -48,16 +45,3 @@ def _log_lines() -> Callable[[str, float | None], None]:
 def warn(warnings: Iterable[str], kind: str = "warning") -> None:
     for warning in warnings:
         print(f"{kind}: {warning}", file=sys.stderr)
-
-
-def run_summary(info: dict[str, Any]) -> str:
-    if info["method"] is None:
-        return f"Ran {info['model']} as a data program."
-    size, (error, residual) = info["size"]["equations"], accuracy_texts(info["accuracy"])
-    lines = [f"Solved {info['model']}, {size:,} equations: {method_text(info['method'])}."]
-    if error:
-        lines.append(f"Estimated relative error: {error}")
-    if residual:
-        lines.append(f"Largest residual of the levels equations: {residual}")
-    lines += [f"{heading}: {text}." for heading, text in bounds_texts(info).items()]
-    return "\n".join(lines)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..results.wording import entry_notes
 from .app import app
 from .options import Decimals, Export
 from .terminal import warn
@@ -43,9 +42,11 @@ def welfare(
 ) -> None:
     """Print the welfare accounts of a run, or GTAP's decomposition of EV."""
     from ..analysis.ev_split import ev_region_tables, ev_tables, require_ev_split
+    from ..results import welfare_accounts, welfare_table
     from ..results.accounts import accounts_table, accounts_text
     from ..results.export import inputs_of, write_tables
     from ..results.folder import load
+    from ..results.wording import entry_notes
     from ..tables.table import render
 
     results = load(folder)
@@ -54,9 +55,8 @@ def welfare(
         tables = ev_tables(results) if region is None else ev_region_tables(results, region)
         text = "\n".join(render(part, decimals) for table in tables for part in _in_blocks(table))
     else:
-        text = accounts_text(results, decimals)
-        accounts = accounts_table({"": results})
-        tables = [replace(accounts, frame=accounts.frame.droplevel(0))]
+        text = accounts_text(*welfare_accounts(results), decimals)
+        tables = [accounts_table(welfare_table(results))]
     if export:
         write_tables(tables, export, decimals, inputs_of(results.info))
     print(text, end="")

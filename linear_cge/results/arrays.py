@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.errors import suggestion
+from ..base.errors import CgeError, suggestion
 from ..base.labels import Labels
+from .wording import notebook_facts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """`shocked` marks the cells that were shocked. It is None where the run does not say."""
+    """A variable or a coefficient. `values` has an axis for each of `sets`, as do the other arrays.
+
+    `change` tells an ordinary change from a percent change. `shocked` marks the cells that were
+    shocked, and is None where the run does not say.
+    """
 
     name: str
     sets: tuple[Labels, ...]
@@ -90,9 +95,12 @@ class Results(Mapping[str, Any]):
         return f"<Results of {self.info['model']}: {len(self)} variables>"
 
     def _repr_html_(self) -> str:
-        from .notebook import results_html
+        from ..tables.html import as_paragraph, for_a_notebook  # a plain run may lay no table out
+        from .accounts import accounts_table
 
-        return results_html(self)
+        sizes = {name: array.values.size for name, array in self.variables.items()}
+        table = accounts_table(welfare_table(self)).html() if self.accounts else ""
+        return for_a_notebook(as_paragraph(notebook_facts(self.info, sizes)) + table)
 
     def error(self, name: str) -> Any:
         """The estimated absolute error of a variable's results."""
@@ -120,3 +128,21 @@ class Results(Mapping[str, Any]):
         for group in self.info.get("subtotals", ()):
             columns[group] = np.concatenate([array.subtotals[group].ravel() for array in arrays])
         return pd.DataFrame(columns)
+
+
+def welfare_accounts(results: Results) -> tuple[Labels, dict[str, np.ndarray]]:
+    """The regions, and under their headings, welfare and then each term that adds up to it."""
+    if results.accounts is None:
+        hint = ' For its decomposition of EV, use "welfare --ev".' if "EV" in results else ""
+        raise CgeError(f"model {results.info['model']} declares no welfare accounts.{hint}")
+    (regions,) = results.variables[results.accounts.total].sets
+    headings = {results.accounts.total: "Welfare", **results.accounts.terms}
+    return regions, {heading: results.variables[name].values for name, heading in headings.items()}
+
+
+def welfare_table(results: Results) -> "pd.DataFrame":
+    """Welfare in percent, and the percentage points that each term of the accounts contributes."""
+    import pandas as pd
+
+    regions, columns = welfare_accounts(results)
+    return pd.DataFrame(columns, index=pd.Index(regions.elements, name=regions.name))

@@ -1,37 +1,24 @@
-"""Writes tables to Excel, Markdown, LaTeX and CSV files."""
+"""Exports tables, but never in the place of a run's results or of its inputs."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import CgeError, short_path
 from ..base.files import staged_folder
-from ..data.workbook import write_workbook
-from ..tables.grid import Cell, grid_of, heading_text
-from ..tables.markup import LATEX_PREAMBLE, as_latex, as_markdown
+from ..tables.files import check_format, write_file
+from ..tables.grid import heading_text
 from ..tables.table import Table
 from .folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SUFFIXES = (".xlsx", ".md", ".tex", ".csv")
-# Where Excel expects semicolons between cells, one inside a label starts a new cell.
-_FORMULA_START = re.compile(r"(^\s*|[;\t\r\n])(?=[-=+@])")
-_PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?%?")
-
 
 def check_export_path(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any long work, a file that cannot or must not be written."""
-    if path.suffix.lower() not in _SUFFIXES:
-        raise CgeError(
-            f"cannot export to {short_path(path)}: the name must end in .xlsx (Excel), "
-            ".md (Markdown), .tex (LaTeX) or .csv."
-        )
+    check_format(path)
     check_output_file(path, inputs)
 
 
@@ -60,22 +47,12 @@ def check_decimals(decimals: int) -> None:
 def write_tables(
     tables: Sequence[Table], path: Path, decimals: int, inputs: Iterable[Path] = ()
 ) -> None:
-    """The suffix chooses the format. Excel and CSV keep full precision, whatever `decimals` is."""
+    """An earlier file of that name is replaced only once the new one is whole."""
     check_export_path(path, inputs)
     if not tables:
         raise CgeError(f"there is no table to write to {short_path(path)}.")
-    suffix = path.suffix.lower()
     with staged_folder(path.parent) as stage:
-        if suffix == ".xlsx":
-            write_workbook(stage / path.name, ((t.name, _titled_rows(t)) for t in tables))
-        elif suffix == ".csv":
-            # Without the mark, Excel reads accented labels as another alphabet.
-            text = as_csv(tables)
-            (stage / path.name).write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
-        else:
-            write, start = (as_markdown, []) if suffix == ".md" else (as_latex, [LATEX_PREAMBLE])
-            text = "\n".join([*start, *(write(table, decimals) for table in tables)])
-            (stage / path.name).write_bytes(text.encode("utf-8"))
+        write_file(tables, stage / path.name, decimals)
 
 
 def export_table(
@@ -92,35 +69,3 @@ def export_table(
     if not isinstance(table, Table):
         raise CgeError(f"only a DataFrame or a Series can be exported, not {type(table).__name__}.")
     write_tables([table], Path(path), decimals)
-
-
-def as_csv(tables: Sequence[Table]) -> str:
-    """One table is bare, for programs to read. Several stand apart, each under its title."""
-    rows: list[list[Cell]] = []
-    for table in tables:
-        rows += _bare_rows(table) if len(tables) == 1 else [*_titled_rows(table), []]
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_never_formula, row) for row in rows)
-    return text.getvalue()
-
-
-def _never_formula(cell: Cell) -> Cell:
-    """CSV has no type for text, so an apostrophe goes before what would start a formula."""
-    if not isinstance(cell, str) or _PLAIN_NUMBER.fullmatch(cell):
-        return cell
-    return _FORMULA_START.sub(r"\1'", cell.replace("\r", "\n"))
-
-
-def _bare_rows(table: Table) -> list[list[Cell]]:
-    grid = grid_of(table.frame)
-    return [list(grid.headings), *grid.rows]
-
-
-def _titled_rows(table: Table) -> Iterator[list[Cell]]:
-    if table.title:
-        yield [table.title]
-    yield from _bare_rows(table)
-    if table.notes:
-        yield []
-        for note in table.notes:
-            yield [note]

@@ -1,20 +1,77 @@
-"""A run's method, accuracy and bounds in words, the same in a terminal and on a page."""
+"""What was run and how well it was solved, in words for a terminal, a page and a notebook.
 
+`info` is what run.json records, and `sizes` gives each variable's number of cells.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
 from ..base.errors import some_of
 
 HELD = "Firms held, for a stable start"
+# These keep a notebook's display to about a screen.
+_MOST_WARNINGS, _MOST_NAMES = 5, 30
 
 
-def method_text(method: dict[str, Any]) -> str:
+def run_summary(info: dict[str, Any]) -> str:
+    if info["method"] is None:
+        return f"Ran {info['model']} as a data program."
+    size, (error, residual) = info["size"]["equations"], _accuracy_texts(info["accuracy"])
+    lines = [f"Solved {info['model']}, {size:,} equations: {_method_text(info['method'])}."]
+    if error:
+        lines.append(f"Estimated relative error: {error}")
+    if residual:
+        lines.append(f"Largest residual of the levels equations: {residual}")
+    return "\n".join([*lines, *_sentences(_entry_texts(info) | _bounds_texts(info))])
+
+
+def entry_notes(info: dict[str, Any]) -> list[str]:
+    return _sentences(_entry_texts(info))
+
+
+def facts(info: dict[str, Any], sizes: Mapping[str, int]) -> dict[str, str]:
+    """Texts under headings. A GEMPACK solution file and a run on data alone have few of them."""
+    found = {"Model": info["model"], "Description": info.get("description")}
+    if "method" in info:
+        method = info["method"]
+        found["Method"] = _method_text(method) if method else "None: this run only works on data"
+    else:
+        found["Source"] = "A GEMPACK solution file, which gives no errors or inputs"
+    if size := info.get("size"):
+        found["Size"] = f"{size['equations']:,} equations"
+    if sizes:
+        found["Results"] = f"{len(sizes):,} variables, with {sum(sizes.values()):,} values"
+    if accuracy := info.get("accuracy"):
+        error, residual = _accuracy_texts(accuracy)
+        found |= {"Estimated relative error": error or "Unknown", "Largest residual": residual}
+    found |= _entry_texts(info) | _bounds_texts(info)
+    found["Subtotals"] = "; ".join(info.get("subtotals", ()))
+    return {heading: text for heading, text in found.items() if text}
+
+
+def notebook_facts(info: dict[str, Any], sizes: Mapping[str, int]) -> list[tuple[str, str]]:
+    """The `facts`, the first few warnings, and the first few variables."""
+    warnings = info.get("warnings", [])
+    if (more := len(warnings) - _MOST_WARNINGS) > 0:
+        warnings = [*warnings[:_MOST_WARNINGS], f'{more} more are in info["warnings"].']
+    found = [*facts(info, sizes).items(), *(("Warning", text) for text in warnings)]
+    if sizes:
+        found.append(("Variables", some_of(list(sizes), _MOST_NAMES)))
+    return found
+
+
+def _sentences(texts: Mapping[str, str]) -> list[str]:
+    return [f"{heading}: {text}." for heading, text in texts.items() if text]
+
+
+def _method_text(method: dict[str, Any]) -> str:
     steps = method["steps"]
     steps = "automatic steps" if steps == "automatic" else "steps " + " ".join(map(str, steps))
     spans = f", {method['subintervals']} subintervals" if method["subintervals"] > 1 else ""
     return f"{method['name'].title()}, {steps}{spans}, {method['passes']} passes"
 
 
-def accuracy_texts(accuracy: dict[str, Any]) -> tuple[str, str]:
+def _accuracy_texts(accuracy: dict[str, Any]) -> tuple[str, str]:
     """The estimated error and the largest residual, with their places. Empty where unknown."""
     return (
         _largest(accuracy["estimated_error"], accuracy["least_accurate"]),
@@ -26,20 +83,8 @@ def _largest(size: float | None, where: str | None) -> str:
     return "" if size is None else f"{size:.1e}" + (f", in {where}" if size else "")
 
 
-def bounds_texts(info: dict[str, Any]) -> dict[str, str]:
-    """Under headings: which industries closed or were held, any jump, and which bounds bind."""
-    found = _entry_texts(info)
-    for name, about in info.get("bounds", {}).items():
-        found[f"Bounds of {name}"] = _binding(about["before"], about["after"])
-    return {heading: text for heading, text in found.items() if text}
-
-
-def entry_notes(info: dict[str, Any]) -> list[str]:
-    """What `bounds_texts` says of entry, in sentences."""
-    return [f"{heading}: {text}." for heading, text in _entry_texts(info).items() if text]
-
-
 def _entry_texts(info: dict[str, Any]) -> dict[str, str]:
+    """Under headings: which industries closed or were held, and any jump. Most are empty."""
     if (entry := info.get("entry")) is None:
         return {}
     when = {name: f" at {_share(share, 'about ')}" for name, share in entry["closed_at"].items()}
@@ -57,9 +102,8 @@ def _entry_texts(info: dict[str, Any]) -> dict[str, str]:
     if entry["came_to_rest"]:
         found["Entry and exit"] = "the results are where firms come to rest after the whole shock"
         if not entry["surveyed_to_the_end"]:
-            found["Entry and exit"] += (
-                f". The path was not traced for {'later ' * bool(jumps)}jumps"
-            )
+            which = "later jumps" if jumps else "jumps"
+            found["Entry and exit"] += f". The path was not traced for {which}"
     return found
 
 
@@ -67,7 +111,15 @@ def _share(share: float, about: str = "") -> str:
     return f"{about}{100 * share:.2g}% of the shock" if share < 0.995 else "the end of the shock"
 
 
+def _bounds_texts(info: dict[str, Any]) -> dict[str, str]:
+    return {
+        f"Bounds of {name}": _binding(about["before"], about["after"])
+        for name, about in info.get("bounds", {}).items()
+    }
+
+
 def _binding(before: dict[str, list[str]], after: dict[str, list[str]]) -> str:
+    """Both give the cells in which each condition of a complementarity binds."""
     if sum(map(len, after.values())) == 1:
         now, was = (next(filter(side.get, side)) for side in (after, before))
         return f"{now} binds, " + ("as before" if now == was else f"in the place of {was}")
@@ -75,8 +127,8 @@ def _binding(before: dict[str, list[str]], after: dict[str, list[str]]) -> str:
     for condition, cells in after.items():
         were = set(before[condition])
         new = [cell for cell in cells if cell not in were]
-        newly = f", newly in {some_of(new)}" * bool(new)
-        texts += [
-            f"{condition} binds in {len(cells):,} cell{'s' * (len(cells) > 1)}{newly}"
-        ] * bool(cells)
+        if cells:
+            count = "1 cell" if len(cells) == 1 else f"{len(cells):,} cells"
+            newly = f", newly in {some_of(new)}" if new else ""
+            texts.append(f"{condition} binds in {count}{newly}")
     return "; ".join(texts)

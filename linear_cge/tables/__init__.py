@@ -1,1 +1,7 @@
-"""One kind of table, laid out as text, HTML, Markdown or LaTeX."""
+"""Lays tables out for people to read.
+
+A `Table`, which is a pandas frame with a title and notes, comes in. Text, HTML, or a Markdown,
+LaTeX, CSV or Excel file goes out. Read `table.py` first. It turns a table into the plain values of
+`grid.py`, which are all that the layouts in `text.py`, `html.py` and `markup.py` know. `files.py`
+writes the format that a file's name asks for.
+"""

@@ -1,33 +1,22 @@
-"""A table as HTML, for reports and notebooks. Every label is escaped."""
+"""Tables as HTML, for reports and notebooks. Every label is escaped."""
 
+from collections.abc import Iterable
 from html import escape
 
-from .grid import grid_of
-from .table import Table
-
-_IN_A_NOTEBOOK = {"decimals": 3, "most_rows": 60, "most_columns": 20}
+from .grid import Grid
 
 
-def for_a_notebook(table: Table | None, above: str = "") -> str:
-    """Without these classes, Jupyter sets whatever stands between two $ signs as mathematics."""
-    shown = as_html(table, **_IN_A_NOTEBOOK) if table else ""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{above}{shown}</div>'
-
-
-def as_html(table: Table, decimals: int, most_rows: int, most_columns: int) -> str:
-    """A larger table is cut off, with a note that says so."""
-    table = table.cut_off(most_rows, most_columns)
-    grid = grid_of(table.frame)
+def as_html(grid: Grid) -> str:
     sides = [f' style="text-align:{"right" if right else "left"}"' for right in grid.numeric]
     headings = (
         f'<th scope="col"{side}>{escape(text)}</th>'
         for text, side in zip(grid.headings, sides, strict=True)
     )
     lines = ["<table>"]
-    if table.title:
-        lines.append(f'<caption style="text-align:left">{escape(table.title)}</caption>')
+    if grid.title:
+        lines.append(f'<caption style="text-align:left">{escape(grid.title)}</caption>')
     lines.append(f"<thead><tr>{''.join(headings)}</tr></thead><tbody>")
-    for row in grid.texts(table.number_format(decimals)):
+    for row in grid.texts():
         cells = (
             f'<th scope="row"{side}>{text}</th>'
             if at < grid.label_count
@@ -36,7 +25,18 @@ def as_html(table: Table, decimals: int, most_rows: int, most_columns: int) -> s
         )
         lines.append(f"<tr>{''.join(cells)}</tr>")
     lines.append("</tbody></table>")
-    if table.notes:
-        text = escape("\n".join(table.notes))
+    if grid.notes:
+        text = escape("\n".join(grid.notes))
         lines.append(f'<p class="notes" style="white-space:pre-wrap">{text}</p>')
     return "\n".join(lines)
+
+
+def as_paragraph(facts: Iterable[tuple[str, str]]) -> str:
+    """A line for each fact, which is a heading and a text."""
+    lines = (f"<b>{escape(heading)}:</b> {escape(text)}" for heading, text in facts)
+    return f"<p>{'<br>'.join(lines)}</p>"
+
+
+def for_a_notebook(html: str) -> str:
+    """Without these classes, Jupyter sets whatever stands between two $ signs as mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'

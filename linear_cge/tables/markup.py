@@ -1,17 +1,14 @@
 """Tables as Markdown and LaTeX. Every label is escaped, so it can only ever be text."""
 
 import re
-import textwrap
+from collections.abc import Iterator
 
 from ..base.latex import latex_text
-from .grid import grid_of, one_line, panels
-from .table import Table
+from .grid import Grid, heading_lines, one_line
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]|~$#!{}@^]|:(?=//)|(?<=www)\.")
 _MARKDOWN_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 LATEX_PREAMBLE = "% To \\input this file, load: \\usepackage{booktabs,longtable}\n"
-
-_HEADING_WIDTH = 11
 # Characters of small type across the text of a standard article.
 _PAGE_WIDTH = 82
 
@@ -21,8 +18,21 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _indent(note: str) -> int:
-    return len(note) - len(note.lstrip(" "))
+def as_markdown(grid: Grid) -> str:
+    rows = [list(map(_markdown, row)) for row in [grid.headings, *grid.texts()]]
+    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
+    layout = list(zip(widths, grid.numeric, strict=True))
+    rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
+    rows = [
+        [c.rjust(w) if right else c.ljust(w) for c, (w, right) in zip(row, layout, strict=True)]
+        for row in rows
+    ]
+    parts = [
+        f"### {_markdown(grid.title)}" if grid.title else "",
+        "\n".join(f"| {' | '.join(row)} |" for row in rows),
+        "  \n".join(map(_markdown_note, grid.notes)),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _markdown(text: str) -> str:
@@ -35,33 +45,46 @@ def _markdown_note(note: str) -> str:
     return "&nbsp;" * _indent(note) + text
 
 
-def as_markdown(table: Table, decimals: int) -> str:
-    grid = grid_of(table.frame)
-    rows = [
-        list(map(_markdown, row))
-        for row in [grid.headings, *grid.texts(table.number_format(decimals))]
+def as_latex(grid: Grid) -> str:
+    """A table that is too wide for the page continues below."""
+    rows = list(grid.texts())
+    widths = [
+        max(map(len, [*heading_lines(heading), *cells]))
+        for heading, *cells in zip(grid.headings, *rows, strict=True)
     ]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    layout = list(zip(widths, grid.numeric, strict=True))
-    rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
-    lines = [
-        "| "
-        + " | ".join(
-            c.rjust(w) if right else c.ljust(w) for c, (w, right) in zip(row, layout, strict=True)
-        )
-        + " |"
-        for row in rows
-    ]
-    parts = [
-        f"### {_markdown(table.title)}" if table.title else "",
-        "\n".join(lines),
-        "  \n".join(map(_markdown_note, table.notes)),
-    ]
-    return "\n\n".join(filter(None, parts)) + "\n"
+    lines = [r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\LTleft}{0pt}"]
+    for number, columns in enumerate(grid.panels(widths, _PAGE_WIDTH)):
+        title = f"{grid.title} (continued)" if number and grid.title else grid.title
+        lines += _longtable(grid, rows, columns, title)
+    for note in grid.notes:
+        lines.append(rf"\noindent\hspace*{{{_indent(note) / 2:g}em}}{_latex(note.strip())}\par")
+    return "\n".join([*lines, r"\endgroup", ""])
+
+
+def _longtable(grid: Grid, rows: list[list[str]], columns: list[int], title: str) -> Iterator[str]:
+    """The lines of one panel. Its title is no \\caption, as many titles have their own number."""
+    sides = ["r" if numeric else "l" for numeric in grid.numeric]
+    yield rf"\begin{{longtable}}{{@{{}}{''.join(sides[at] for at in columns)}@{{}}}}"
+    if title:
+        # As a row of no width, it stays with the table and does not stretch the last column.
+        paragraph = rf"\parbox[b]{{\linewidth}}{{\raggedright\bfseries {_latex(title)}\strut}}"
+        yield rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{\makebox[0pt][l]{{{paragraph}}}}} \\"
+    headings = " & ".join(_latex_heading(grid.headings[at], sides[at]) for at in columns)
+    yield from (r"\toprule", rf"{headings} \\", r"\midrule", r"\endhead")
+    yield from (r"\bottomrule", r"\endfoot")
+    for row in rows:
+        cells = (_latex_number(row[at]) if grid.numeric[at] else _latex(row[at]) for at in columns)
+        yield " & ".join(cells) + r" \\"
+    yield r"\end{longtable}"
 
 
 def _latex(text: str) -> str:
     return latex_text(one_line(text))
+
+
+def _latex_heading(heading: str, side: str) -> str:
+    lines = r"\\".join(rf"\strut {_latex(line)}" for line in heading_lines(heading))
+    return rf"\shortstack[{side}]{{{lines}}}"
 
 
 def _latex_number(text: str) -> str:
@@ -69,42 +92,5 @@ def _latex_number(text: str) -> str:
     return f"${text}$" if text else ""
 
 
-def _heading_lines(heading: str) -> list[str]:
-    return textwrap.wrap(one_line(heading), _HEADING_WIDTH, break_long_words=False) or [""]
-
-
-def as_latex(table: Table, decimals: int) -> str:
-    """The title is no \\caption, since many titles carry a number of their own."""
-    grid = grid_of(table.frame)
-    rows = list(grid.texts(table.number_format(decimals)))
-    headings = list(map(_heading_lines, grid.headings))
-    widths = [
-        max(map(len, [*lines, *(row[at] for row in rows)])) for at, lines in enumerate(headings)
-    ]
-    lines = [r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\LTleft}{0pt}"]
-    for number, columns in enumerate(panels(widths, grid.label_count, _PAGE_WIDTH)):
-        sides = ["r" if grid.numeric[at] else "l" for at in columns]
-        writers = [_latex_number if side == "r" else _latex for side in sides]
-        stacks = (
-            rf"\shortstack[{side}]{{"
-            + r"\\".join(rf"\strut {_latex(t)}" for t in headings[at])
-            + "}"
-            for at, side in zip(columns, sides, strict=True)
-        )
-        head = [r"\toprule", " & ".join(stacks) + r" \\", r"\midrule"]
-        lines.append(rf"\begin{{longtable}}{{@{{}}{''.join(sides)}@{{}}}}")
-        if table.title:
-            # As a row of no width, it stays with the table and does not stretch the last column.
-            title = _latex(table.title) + " (continued)" * bool(number)
-            paragraph = rf"\parbox[b]{{\linewidth}}{{\raggedright\bfseries {title}\strut}}"
-            box = rf"\makebox[0pt][l]{{{paragraph}}}"
-            head.insert(0, rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{{box}}} \\")
-        lines += [*head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        for row in rows:
-            cells = (write(row[at]) for write, at in zip(writers, columns, strict=True))
-            lines.append(" & ".join(cells) + r" \\")
-        lines.append(r"\end{longtable}")
-    lines += [
-        rf"\noindent\hspace*{{{_indent(n) / 2:g}em}}{_latex(n.strip())}\par" for n in table.notes
-    ]
-    return "\n".join([*lines, r"\endgroup", ""])
+def _indent(note: str) -> int:
+    return len(note) - len(note.lstrip(" "))

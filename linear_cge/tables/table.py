@@ -1,25 +1,15 @@
-"""Tables of numbers as plain text, the same in a terminal, a log and a file."""
+"""The one kind of table that every command prints, exports and puts on a page."""
 
-import io
-import textwrap
-from collections.abc import Iterable, Sequence
+import numbers
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import rich.box
-import rich.table
-from rich.console import Console
-from rich.text import Text
-
-from .grid import cell_text, heading_text
+from .grid import Cell, Grid, heading_text
+from .html import as_html, for_a_notebook
+from .text import as_summary
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_RULE_UNDER_HEADINGS = rich.box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
-_HEADING_WIDTH = 11
-# Short of room, rich would cut figures off.
-_UNLIMITED_WIDTH = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -45,42 +35,49 @@ class Table:
         frame = self.frame.iloc[:most_rows, :most_columns]
         return replace(self, frame=frame, notes=[note, *self.notes])
 
-    def _repr_html_(self) -> str:
-        from .html import for_a_notebook
+    def grid(self, decimals: int = 3, exponent_column: str | None = None) -> Grid:
+        """Each level of the index becomes a column of labels. Errors need an `exponent_column`."""
+        import pandas as pd
 
-        return for_a_notebook(self)
+        frame, index = self.frame, self.frame.index
+        levels = [index.get_level_values(at) for at in range(index.nlevels)]
+        if isinstance(index, pd.RangeIndex) and index.name is None:
+            levels = []  # Row numbers that pandas made up say nothing.
+        labels = [_cells(level) for level in levels]
+        values = [_cells(column) for _, column in frame.items()]
+        headings = list(map(heading_text, frame.columns))
+        numeric = [not any(isinstance(cell, str) for cell in column) for column in values]
+        forms = [".1e" if h == exponent_column else self.number_format(decimals) for h in headings]
+        return Grid(
+            self.title,
+            headings=[heading_text(level.name) for level in levels] + headings,
+            rows=list(map(list, zip(*labels, *values, strict=True))),
+            notes=self.notes,
+            label_count=len(levels),
+            numeric=[False] * len(levels) + numeric,
+            forms=["z.10g"] * len(levels) + forms,
+        )
+
+    def html(self, decimals: int = 3, most_rows: int = 60, most_columns: int = 20) -> str:
+        """The defaults suit a notebook: pandas shows as many rows and columns."""
+        return as_html(self.cut_off(most_rows, most_columns).grid(decimals))
+
+    def _repr_html_(self) -> str:
+        return for_a_notebook(self.html())
 
 
 def render(table: Table, decimals: int) -> str:
+    """The table as text."""
     headings, rows = list(map(heading_text, table.frame)), table.frame.iterrows()
-    return render_rows(table.title, headings, rows, table.notes, table.number_format(decimals))
+    return as_summary(table.title, headings, rows, table.notes, table.number_format(decimals))
 
 
-def render_rows(
-    title: str,
-    headings: Sequence[str],
-    rows: Iterable[tuple[Any, Iterable[float]]],
-    notes: Sequence[str],
-    form: str,
-) -> str:
-    """A row whose key is a pair stands in the group that the first of the pair names."""
-    layout = rich.table.Table(
-        box=_RULE_UNDER_HEADINGS, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False
-    )
-    layout.add_column()
-    for heading in headings:
-        wrapped = textwrap.fill(heading, _HEADING_WIDTH, break_long_words=False)
-        layout.add_column(Text(wrapped), justify="right")
-    group = None
-    for key, row in rows:
-        if isinstance(key, tuple) and key[0] != group:
-            group = key[0]
-            layout.add_row(Text(str(group)))
-        label = f"  {heading_text(key[1:])}" if isinstance(key, tuple) else str(key)
-        layout.add_row(Text(label), *(Text(cell_text(value, form)) for value in row))
-    text = io.StringIO()
-    Console(file=text, width=_UNLIMITED_WIDTH, color_system=None, legacy_windows=False).print(
-        layout
-    )
-    lines = [line.rstrip() for line in text.getvalue().splitlines()]
-    return "\n".join([title, "", *lines, *([""] if notes else []), *notes, ""])
+def _cells(column: "pd.Series | pd.Index") -> list[Cell]:
+    pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return [None if is_missing else _cell(value) for value, is_missing in pairs]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return str(value)
+    return int(value) if isinstance(value, numbers.Integral) else float(value)

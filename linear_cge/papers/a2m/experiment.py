@@ -14,13 +14,13 @@ from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
 from ...data.database import Database
 from ...model.loader import load_model
-from ...results.export import as_csv
 from ...results.wording import entry_notes
 from ...simulation.command_file.commands import Placed
 from ...simulation.command_file.reader import read_commands
 from ...simulation.origin import Origin
 from ...simulation.running import save
 from ...simulation.simulate import Outcome, Reporter, Simulation
+from ...tables.files import as_csv
 from ...tables.table import Table, render
 from .figures import import_market_figure, welfare_figure
 from .matching import Match, matching_sigma

@@ -9,8 +9,8 @@ import pandas as pd
 from ...analysis.comparison import compare
 from ...analysis.ev_split import EV, ev_tables
 from ...analysis.melitz_gap import melitz_industries
-from ...results import Array, Results
-from ...results.accounts import REST, own_accounts_table
+from ...results import Array, Results, welfare_table
+from ...results.accounts import REST, accounts_table
 from ...tables.table import Table
 from .bars import Chart, stacked_bars
 
@@ -64,7 +64,7 @@ def welfare_exhibits(runs: Mapping[str, Results]) -> list[Exhibit]:
     is_compared = bool(others) and first.accounts == others[0].accounts
     for name, results in runs.items():
         if results.accounts and not is_compared:
-            table = replace(own_accounts_table(results), title=_WELFARE_TITLE)
+            table = replace(accounts_table(welfare_table(results)), title=_WELFARE_TITLE)
             exhibits.append(charted(_of_run(table, name)))
     exhibits += _ev_exhibits(runs)
     for name, results in runs.items():

@@ -16,7 +16,6 @@ from markupsafe import Markup
 from ...base.errors import CgeError, short_path, some_of
 from ...base.files import staged_folder
 from ...results import Results
-from ...results.about import facts
 from ...results.export import check_decimals, check_output_file
 from ...results.folder import (
     REPORT_FILE,
@@ -26,8 +25,8 @@ from ...results.folder import (
     load,
     run_folder,
 )
+from ...results.wording import facts
 from ...tables.grid import cell_text
-from ...tables.html import as_html
 from . import embedding
 from .bars import Palette
 from .exhibits import comparison_exhibits, welfare_exhibits
@@ -46,6 +45,10 @@ class Run:
     role: str
     name: str
     results: Results
+
+    def facts(self) -> dict[str, str]:
+        sizes = {name: array.values.size for name, array in self.results.variables.items()}
+        return facts(self.results.info, sizes)
 
 
 @dataclass(frozen=True)
@@ -142,10 +145,9 @@ def _render(decimals: int, **content: Any) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {
         "colours": Palette(),
-        "facts": facts,
         "number": partial(cell_text, form=f"z.{decimals}f"),
         "percent": "{:.3f}%".format,
-        "table": lambda table: Markup(as_html(table, decimals, _MOST_ROWS, _MOST_COLUMNS)),
+        "table": lambda table: Markup(table.html(decimals, _MOST_ROWS, _MOST_COLUMNS)),
         # It takes either slash, so it suits a run from any system.
         "file_name": lambda path: PureWindowsPath(path).name,
     }

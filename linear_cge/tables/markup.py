@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from rich.cells import cell_len
+
 from ..base.latex import latex_text
-from .grid import Grid, heading_lines, one_line
+from .grid import Grid, heading_lines, one_line, padded
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]|~$#!{}@^]|:(?=//)|(?<=www)\.")
 _MARKDOWN_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -20,13 +22,9 @@ def literal(text: str) -> str:
 
 def as_markdown(grid: Grid) -> str:
     rows = [list(map(_markdown, row)) for row in [grid.headings, *grid.texts()]]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    layout = list(zip(widths, grid.numeric, strict=True))
-    rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
-    rows = [
-        [c.rjust(w) if right else c.ljust(w) for c, (w, right) in zip(row, layout, strict=True)]
-        for row in rows
-    ]
+    rows = padded(rows, grid.numeric, least=3)  # Some readers want a rule of three characters.
+    columns = zip(map(cell_len, rows[0]), grid.numeric, strict=True)
+    rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in columns])
     parts = [
         f"### {_markdown(grid.title)}" if grid.title else "",
         "\n".join(f"| {' | '.join(row)} |" for row in rows),

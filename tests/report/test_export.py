@@ -33,6 +33,12 @@ def test_markdown_is_rounded_aligned_and_escaped(tmp_path):
     ]
 
 
+def test_wide_characters_keep_the_columns_straight(tmp_path):
+    export_table(pd.Series([1, 2], ["日本", "Korea"], name="n"), tmp_path / "t.md")
+    lines = (tmp_path / "t.md").read_text("utf-8").splitlines()
+    assert lines[2:] == ["| 日本  |   1 |", "| Korea |   2 |"]
+
+
 def test_latex_is_escaped_and_a_wide_table_continues_below(tmp_path):
     wide = pd.DataFrame(np.ones((1, 20)), [r"\input{x}"], [f"column{n}" for n in range(20)])
     small = Table("s", "Small", FRAME, significant=True)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...tables.grid import cell_text
 from ...tables.table import Table, render
+from ...tables.text import aligned
 
 MARKET, LOOPS_BACK, GUIDED = "its market", "loops back", "led to its end"
 
@@ -88,7 +89,7 @@ class Explanation:
         return frame
 
     def table(self) -> Table:
-        title = f"Contributions to {self._subject()}, in {self._unit}"
+        title = self._title()
         if self._is_matrix():
             frame, sources = self.by_variable(), [r.first_split().source for r in self._roots]
             if len(set(sources)) > 1:
@@ -108,8 +109,9 @@ class Explanation:
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
-    def _subject(self) -> str:
-        return self._roots[0].name if len(self._roots) == 1 else self._roots[0].variable
+    def _title(self) -> str:
+        subject = self._roots[0].name if len(self._roots) == 1 else self._roots[0].variable
+        return f"Contributions to {subject}, in {self._unit}"
 
     def _is_matrix(self) -> bool:
         return len(self._roots) > 1 and self._depth == 1
@@ -120,7 +122,7 @@ class Explanation:
         if len(frame) > _MOST_ROWS_PRINTED:
             notes = [f"The {_MOST_ROWS_PRINTED} largest of {len(frame):,}. An export has them all."]
             frame = frame.loc[frame.iloc[:, 0].abs().nlargest(_MOST_ROWS_PRINTED).index]
-        return render(Table(table.name, table.title, frame, notes), decimals)
+        return render(replace(table, frame=frame, notes=notes), decimals)
 
     def _tree_text(self, decimals: int) -> str:
         rows = [["", "Contri-", "Own", "Starting", "", ""]]
@@ -130,9 +132,5 @@ class Explanation:
                 sizes = [cell_text(x, f"z.{decimals}f") for x in (term.contribution, term.result)]
                 weight = cell_text(term.weight, "z.3g") if level else ""
                 rows.append(["  " * level + term.name, *sizes, weight, term.source, term.label])
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join(map(format, row, map("{}{}".format, "<>>><<", widths))).rstrip()
-            for row in rows
-        ]
-        return "\n".join([f"Contributions to {self._subject()}, in {self._unit}", "", *lines, ""])
+        lines = aligned(rows, right=[False, True, True, True, False, False])
+        return "\n".join([self._title(), "", *lines, ""])

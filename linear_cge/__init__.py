@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from .results import Results, welfare_table
     from .results.export import export_table
     from .results.folder import load
-    from .simulation.running import Prepared, run
+    from .simulation.run import Prepared, run
     from .study.findings import Study
     from .study.sensitivity import sensitivity
 
@@ -74,7 +74,7 @@ __all__ = [
 _HOMES = {
     "CgeError": ".base.errors",
     "Model": ".model.builder",
-    "Prepared": ".simulation.running",
+    "Prepared": ".simulation.run",
     "Results": ".results",
     "Study": ".study.findings",
     "aggregate": ".gtap.aggregation.aggregate",
@@ -83,7 +83,7 @@ _HOMES = {
     "explain": ".analysis.explain.steps",
     "export_table": ".results.export",
     "load": ".results.folder",
-    "run": ".simulation.running",
+    "run": ".simulation.run",
     "sensitivity": ".study.sensitivity",
     "show": ".report.slices",
     "welfare_table": ".results",

@@ -18,8 +18,8 @@ from linear_cge.base import shipped
 from linear_cge.base.labels import Labels
 from linear_cge.data import Dimension, Header, read_har, write_har
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
-from linear_cge.simulation.sources import read_model
+from linear_cge.simulation.road import set_up
+from linear_cge.simulation.stages.model import read_model
 
 ROUNDS = int(os.environ.get("LINEAR_CGE_FUZZ", "150"))
 ODD_WORDS = [
@@ -91,7 +91,7 @@ def test_damaged_command_files(market):
     model = read_model(market / "market.py")
 
     def run(text):
-        Simulation(read_commands(market / "a.cmf", text), model=model).solve()
+        set_up(read_commands(market / "a.cmf", text), model=model).solve()
 
     run(COMMANDS)
     assert not all([attempt(run, mutated(COMMANDS, seed)) for seed in range(2 * ROUNDS)])  # noqa: C419

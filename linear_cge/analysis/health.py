@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..simulation.simulate import Simulation
+from ..simulation.road import Run, Simulation
 from ..solve.stepping.path import ShockPath
 
 # Single-precision data miss exact identities by about 1e-7 of a response.
@@ -21,12 +21,12 @@ class Finding:
     detail: str
 
 
-def examine(simulation: Simulation) -> list[Finding]:
+def examine(simulation: Run) -> list[Finding]:
     """Raises `CgeError` for anything that would stop the run before its first step."""
     data_warnings = simulation.warnings()
     findings = [Finding("Data", False, text) for text in data_warnings]
     findings = findings or [Finding("Data", True, "the model's own checks hold")]
-    if not simulation.solves:
+    if not isinstance(simulation, Simulation):
         return findings
     candidates = _possible_numeraires(simulation)
     leg = simulation.first_leg(candidates)
@@ -37,7 +37,7 @@ def examine(simulation: Simulation) -> list[Finding]:
     findings += [
         Finding("Stability", False, text) for text in simulation.warnings()[len(data_warnings) :]
     ]
-    if (worst := simulation.problem.residuals.largest(path, path.start())) is not None:
+    if (worst := simulation.closure.problem.residuals.largest(path, path.start())) is not None:
         detail = f"the largest residual is {worst.size:.1e}" + f", in {worst.equation}" * bool(
             worst.size
         )
@@ -53,9 +53,9 @@ def _possible_numeraires(simulation: Simulation) -> np.ndarray:
     cells = [
         block.start + fixed[0]
         for block, variable in zip(
-            simulation.variables, simulation.model.variables.values(), strict=True
+            simulation.closure.variables, simulation.model.variables.values(), strict=True
         )
-        if len(fixed := np.flatnonzero(block.view(simulation.exogenous))) == 1
+        if len(fixed := np.flatnonzero(block.view(simulation.closure.exogenous))) == 1
         and not (variable.change or variable.omitted_at)
     ]
     return np.array(cells[:_MOST_NUMERAIRES_TRIED], dtype=int)

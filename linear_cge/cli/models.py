@@ -43,7 +43,7 @@ def linearize(
     """Show a model's equations in percentage-change form."""
     from ..model.loader import find_model
     from ..model.printing import as_latex, as_text
-    from ..simulation.sources import read_model
+    from ..simulation.stages.model import read_model
     from ..tablo.writer import as_tablo
 
     linear = read_model(find_model(model, Path()))

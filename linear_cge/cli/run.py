@@ -31,7 +31,8 @@ def run(
     from ..results import welfare_accounts
     from ..results.folder import RUN_FILE
     from ..results.wording import run_summary
-    from ..simulation.running import prepare, solve_and_save
+    from ..simulation.run import prepare
+    from ..simulation.saving import solve_and_save
 
     folder = out or command_file.parent / f"{command_file.stem}_results"
     try:
@@ -41,7 +42,6 @@ def run(
             results = solve_and_save(
                 simulation,
                 folder,
-                report,
                 honour_output_paths=out is None,
                 only=names,
                 parquet=parquet,
@@ -68,7 +68,7 @@ def check(
 ) -> None:
     """Test the data, the closure, homogeneity and Walras' law, without solving the shock."""
     from ..analysis.health import examine
-    from ..simulation.running import prepare
+    from ..simulation.run import prepare
 
     with progress() as report:
         findings = examine(prepare(command_file, data, numbered_arguments(context.args), report))

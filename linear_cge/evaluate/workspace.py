@@ -90,9 +90,13 @@ class Workspace:
         self.compiler.exogenous_cells = exogenous_cells
         self._run(self.model.statements[self._done :])
 
-    def check_shocks(self, shocks: Callable[[str], np.ndarray]) -> None:
+    def check_shocks(self, shocks: Callable[[str], np.ndarray]) -> list[str]:
+        """Gives the warnings, which are not kept here: other shocks may follow."""
+        trial = copy.copy(self)
+        trial.warnings = []
         for check in self._shock_checks:
-            self._judge(check, Tape(check.nodes).run(inputs_from(shocks)), "")
+            trial._judge(check, Tape(check.nodes).run(inputs_from(shocks)), "")
+        return trial.warnings
 
     def conclude(self, inputs: Callable[[str], np.ndarray]) -> "Workspace":
         """A copy at the final state, checked, and with the statements left for then run."""

@@ -1,1 +1,5 @@
-"""Command files, closures and shocks, and the run that puts them together."""
+"""Takes a command file in, and gives `Results` and updated data back. Read road.py first.
+
+`command_file/` reads the statements, and `stages/` acts on them. `run.py` is the public way in,
+`saving.py` writes a run's folder, and `replay.py` sets a stored run up again.
+"""

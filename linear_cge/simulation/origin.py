@@ -34,8 +34,8 @@ class Origin:
         if self.data is not None:
             if not self.data.is_dir():
                 raise CgeError(f"there is no data folder {short_path(self.data)}.")
-            commands.data = Placed(self.data, Place(self.command_file))
-            commands.data_replaces_files = True
+            commands.data.folder = Placed(self.data, Place(self.command_file))
+            commands.data.folder_replaces_files = True
         return commands if self.shocks is None else with_shocks(commands, self.shocks)
 
     def record(self, sources: Iterable[Path]) -> dict[str, Any]:

@@ -10,13 +10,14 @@ from ..base import shipped
 from ..base.errors import CgeError, some_of
 from ..base.files import read_text, sha256
 from ..base.labels import cell_name
+from ..base.progress import Reporter
 from ..results import Results
 from ..results.folder import is_solution_file, load, run_folder
 from ..solve.one_path import Leg
 from ..solve.stepping.path import ShockPath
 from ..solve.stepping.states import Solution
 from .origin import Origin, likely_origins
-from .simulate import Reporter, Simulation
+from .road import Run, Simulation, set_up
 
 # Two automatic solves of one simulation may take different steps, each aiming at 1e-6.
 _SAME_WITHIN = 1e-5
@@ -32,7 +33,7 @@ class Replay:
             try:
                 commands = origin.commands()
                 commands.subtotals = []
-                simulation = Simulation(commands, report, origin=origin)
+                simulation = set_up(commands, report, origin=origin)
             except CgeError as error:
                 failures.append(error)
                 continue
@@ -42,10 +43,10 @@ class Replay:
                 break
         if not found:
             raise self._cannot_start(failures[0])
-        self.simulation, changed = min(found, key=lambda pair: len(pair[1]))
-        self.changed = [path.name for path in changed]
-        if not self.simulation.solves:
+        nearest, changed = min(found, key=lambda pair: len(pair[1]))
+        if not isinstance(nearest, Simulation):
             raise CgeError("this run only works on data, so it has no results to explain.")
+        self.simulation, self.changed = nearest, [path.name for path in changed]
 
     def _cannot_start(self, error: CgeError) -> CgeError:
         if self.stored is not None:
@@ -56,11 +57,11 @@ class Replay:
                 error.cause += ", and these results do not say how it was started. Run it again."
         return error
 
-    def _changed_inputs(self, simulation: Simulation) -> list[Path]:
+    def _changed_inputs(self, run: Run) -> list[Path]:
         if self.stored is None:
             return []
-        origin, hashes = simulation.origin, self.stored.info["inputs"]
-        files = simulation.inputs()
+        origin, hashes = run.origin, self.stored.info["inputs"]
+        files = list(dict.fromkeys(path.resolve() for path in run.inputs()))
         # The command file does not count where its text was kept, or where it was no input.
         if origin.text is not None or not any(Path(p).suffix == ".cmf" for p in hashes):
             files = [path for path in files if path != origin.command_file.resolve()]
@@ -69,7 +70,7 @@ class Replay:
     def leg(self) -> tuple[Leg, Solution | None]:
         """The run's path just after a first pass, and its solution if that had to be found."""
         simulation = self.simulation
-        first, solver = simulation.first_leg(), simulation.solver
+        first, solver = simulation.first_leg(), simulation.closure.solver
         is_known_smooth = (
             self.stored is not None and not self.changed and "entry" not in self.stored.info
         )

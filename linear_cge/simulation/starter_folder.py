@@ -8,7 +8,7 @@ from ..base.errors import CgeError, suggestion
 from ..base.files import read_text, require_empty, staged_folder
 from ..model.loader import SUFFIXES, find_model
 from .command_file.reader import models_of_closure, read_commands
-from .sources import read_model
+from .stages.model import read_model
 
 
 def copy_model(name: str, folder: Path) -> list[Path]:
@@ -27,7 +27,7 @@ def copy_model(name: str, folder: Path) -> list[Path]:
                 _copy(closure, stage / closure.name)
         for example in examples:
             lines = read_text(example).splitlines()
-            if data := read_commands(example).data:
+            if data := read_commands(example).data.folder:
                 lines[data.place.line - 1] = "data = data;"
                 for file in data.value.iterdir():
                     _copy(file, stage / "data" / file.name)

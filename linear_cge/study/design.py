@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import CgeError, Place, short_path, some_of, spelling
-from ..base.files import sha256
+from ..base.files import read_text, sha256
+from ..base.progress import Reporter
 from ..base.selections import parse_selection
-from ..simulation.simulate import Reporter
+from ..simulation.command_file.reader import placeholders
 from ..solve.layout import Layout
-from .case import Case, placeholders
+from .case import Case
 from .draw_solver import Draw, Task, data_read, sets_key
 from .inputs import VariedArgument, VariedCells, argument_number, select
 from .points import check_spread, settings_of
@@ -32,7 +33,7 @@ class Design:
     def __init__(self, request: Request, report: Reporter) -> None:
         self.request, self.notes, self.warnings = request, list[str](), list[str]()
         paths = [request.run, *filter(None, [request.minus])]
-        named = set().union(*map(placeholders, paths))
+        named = {number for path in paths for number in placeholders(read_text(path))}
         varied_arguments = {}
         for variation in request.vary:
             with faults_in(variation.text, variation.place):
@@ -51,7 +52,7 @@ class Design:
         self.layout = self._results_kept()
         self.shown = self._results_shown()
         self._sets_key = sets_key(block.sets for block in self.layout)
-        files = (file for case in self.cases for file in (*case.files, *case.sources))
+        files = (file for case in self.cases for file in case.simulation.inputs())
         self._stamps = {file: file.stat().st_mtime_ns for file in files}
         self.hashes = {file: sha256(file) for file in self._stamps}
         self._model_keys = list(map(self._model_key, self.cases))
@@ -79,7 +80,7 @@ class Design:
             for varied, settings in parts:
                 if isinstance(varied, VariedCells):
                     commands = varied.applied(at, commands, settings)
-            model = case.sources[0], self._model_keys[at]
+            model = case.simulation.model.sources[0], self._model_keys[at]
             tasks.append(Task(*model, case.commands(), commands, data_read(case.simulation)))
         return Draw(number, tuple(tasks), tuple(self.layout.blocks), self._sets_key)
 
@@ -118,8 +119,8 @@ class Design:
                     self.draw(int(row) + 1)
 
     def _model_key(self, case: Case) -> str:
-        parts = [(file.name, self.hashes[file]) for file in case.sources]
-        extras = [extra.text for extra in case.commands().extras]
+        parts = [(file.name, self.hashes[file]) for file in case.simulation.model.sources]
+        extras = [extra.text for extra in case.simulation.commands.model.extras]
         return hashlib.sha256(ascii([parts, extras]).encode()).hexdigest()
 
     def _add(self, new: VariedCells | VariedArgument) -> None:
@@ -155,14 +156,17 @@ class Design:
             for name in names
             if name not in last.model.variables
             or first.model.variables[name].change != last.model.variables[name].change
-            or sets_key([first.variables[name].sets]) != sets_key([last.variables[name].sets])
+            or sets_key([first.closure.variables[name].sets])
+            != sets_key([last.closure.variables[name].sets])
         ]
         if unlike:
             cause = f"{self.cases[-1].path.name} lacks, or has other sets for: {some_of(unlike)}."
             if asked or unlike == names:
                 raise CgeError(cause)
             self.notes.append(f"{cause} These are left out.")
-        layout = Layout({name: first.variables[name].sets for name in names if name not in unlike})
+        layout = Layout(
+            {name: first.closure.variables[name].sets for name in names if name not in unlike}
+        )
         if not layout.size:
             raise CgeError("the variables chosen have no cells.", place)
         return layout
@@ -177,8 +181,10 @@ class Design:
             for block in (layout[name] for name in names if name in layout.blocks):
                 if block.stop > block.start:
                     return np.arange(block.start, block.stop)[:_MOST_SHOWN]
-            blocks = [simulation.variables[name] for name in layout.blocks]
-            exogenous = np.concatenate([b.view(simulation.exogenous).ravel() for b in blocks])
+            blocks = [simulation.closure.variables[name] for name in layout.blocks]
+            exogenous = np.concatenate(
+                [b.view(simulation.closure.exogenous).ravel() for b in blocks]
+            )
             return np.flatnonzero(~exogenous | exogenous.all())[:_SHOWN_BY_DEFAULT]
         shown: list[int] = []
         for text in self.request.show:
@@ -186,7 +192,9 @@ class Design:
                 selection = parse_selection(text)
                 what = "among the variables kept" if self.request.only else "a variable"
                 name = spelling(selection.name, layout.blocks, what, Place(self.request.run))
-                label, positions = select(selection, name, layout[name].sets, self.cases[0].sets())
+                label, positions = select(
+                    selection, name, layout[name].sets, simulation.data.selector.all_sets()
+                )
                 if not len(positions):
                     raise CgeError(f"{label} has no cells.")
                 shown += (layout[name].start + positions).tolist()

@@ -17,10 +17,10 @@ from ..base.labels import Labels
 from ..model.statements import LinearModel
 from ..results import Results
 from ..results.wording import entry_notes
-from ..simulation.accuracy import POOR
 from ..simulation.command_file.commands import Commands
-from ..simulation.simulate import Simulation
-from ..simulation.sources import read_model
+from ..simulation.road import Run, Simulation, set_up
+from ..simulation.stages.accuracy import POOR
+from ..simulation.stages.model import read_model
 from ..solve.bounds.entry_stability import UNSTABLE_END, UNSTABLE_START
 from ..solve.failures import End, NoStart, PathEnds
 
@@ -93,8 +93,8 @@ def sets_key(sets: Iterable[Sequence[Labels]]) -> str:
     return hashlib.sha256(ascii(elements).encode()).hexdigest()
 
 
-def data_read(simulation: Simulation) -> frozenset[str]:
-    return frozenset(file.name for file in simulation.workspace.database.files_read)
+def data_read(simulation: Run) -> frozenset[str]:
+    return frozenset(file.name for file in simulation.data.workspace.database.files_read)
 
 
 def failed(number: int, cause: str) -> Verdict:
@@ -129,7 +129,7 @@ def _model_of(task: Task) -> LinearModel:
             if len(_models) >= _MODELS_KEPT:
                 del _models[next(iter(_models))]
             # Its files may be copies, which are gone by the next draw.
-            model = replace(read_model(task.model_file, task.base.extras), sources=[])
+            model = replace(read_model(task.model_file, task.base.model.extras), sources=[])
             _models[task.model_key] = model
         return _models[task.model_key]
 
@@ -137,17 +137,21 @@ def _model_of(task: Task) -> LinearModel:
 def _attempt(draw: Draw, task: Task) -> Verdict:
     model, stages = _model_of(task), [""]
     try:
-        simulation = Simulation(task.commands, lambda stage, _: stages.append(stage), model)
+        simulation = set_up(task.commands, lambda stage, _: stages.append(stage), model)
     except CgeError as refusal:
         # The draw's values are to blame only if all is well without them.
-        Simulation(task.base, model=model)
+        set_up(task.base, model=model)
         return Verdict(draw.number, Status.INADMISSIBLE, [(0, refusal.cause)])
     except Exception as bug:
         return failed(draw.number, _described(bug))
+    assert isinstance(simulation, Simulation)
     # A new file in the data folder may hold a header that had a default until now.
     if added := sorted(data_read(simulation) - task.data_files):
         raise CgeError(f"{added[0]} was added to the data while the study ran. Move it to go on.")
-    if sets_key(simulation.variables[name].sets for name in draw.variables) != draw.sets_key:
+    if (
+        sets_key(simulation.closure.variables[name].sets for name in draw.variables)
+        != draw.sets_key
+    ):
         return failed(draw.number, "these values change the model's sets, and so its results.")
     try:
         results = simulation.solve().results

@@ -11,7 +11,7 @@ from ..base.labels import Labels, cell_name, shape_of
 from ..base.selections import Selection, chosen_cells, resolve_selection, spelled
 from ..model.statements import Read
 from ..simulation.command_file.commands import Assign, Commands, Numbers
-from ..simulation.parameters import values_as_read
+from ..simulation.stages.parameters import values_as_read
 from .case import Case
 from .variation import Relation, Variation
 
@@ -132,7 +132,7 @@ def _lost_target(case: Case, cells: _Cells) -> str:
     """A warning, where the values of a variation might be taken for rates or levels."""
     if not cells.is_shock:
         return ""
-    shock = case.target_among(case.simulation.variables[cells.name].start + cells.positions)
+    shock = case.target_among(case.simulation.closure.variables[cells.name].start + cells.positions)
     if shock is None:
         return ""
     form = "final_level ... = uniform" if shock.measure == "final_level" else shock.measure
@@ -189,7 +189,7 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
     model, typed = case.simulation.model, variation.selection.name
     reads = [s for s in model.statements if isinstance(s, Read) and not s.computed]
     data = {read.name: read.name for read in reads if variation.kind != "shock"}
-    by_name = {} if variation.kind == "parameter" else case.simulation.finder.by_name
+    by_name = {} if variation.kind == "parameter" else case.simulation.closure.finder.by_name
     variables = {name: variable.name for name, variable in by_name.items()}
     is_data, is_variable = (typed.lower() in map(str.lower, names) for names in (data, variables))
     if is_data and is_variable:
@@ -206,9 +206,11 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
         raise CgeError(
             f"{name} is {'read in parts' if others else 'a mapping'}, so it cannot vary."
         )
-    workspace = case.simulation.workspace
+    workspace = case.simulation.data.workspace
     sets = workspace.sets_over(read)
-    label, positions = select(variation.selection, name, sets, case.sets())
+    label, positions = select(
+        variation.selection, name, sets, case.simulation.data.selector.all_sets()
+    )
     if not len(positions):
         raise CgeError(f"{label} has no cells.")
     base = values_as_read(read, workspace).ravel()[positions]
@@ -217,18 +219,18 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
 
 def _shock_cells(selection: Selection, name: str, case: Case) -> _Cells:
     simulation = case.simulation
-    block = simulation.variables[name]
-    label, positions = select(selection, name, block.sets, case.sets())
+    block = simulation.closure.variables[name]
+    label, positions = select(selection, name, block.sets, case.simulation.data.selector.all_sets())
     if omitted_at := simulation.model.variables[name].omitted_at:
         raise CgeError(f"{name} is omitted at {omitted_at}, so it cannot be shocked.")
     if not len(positions):
         raise CgeError(f"{label} has no cells.")
-    free = simulation.exogenous[block.start + positions]
+    free = simulation.closure.exogenous[block.start + positions]
     # As in a command file, a variable's bare name stands for its exogenous cells.
     if not free.any() or (selection.arguments and not free.all()):
         cell = cell_name(name, block.sets, positions[~free][0])
         raise CgeError(f"{cell} is endogenous, so it has no shock to vary.")
     positions = positions[free]
     return _Cells(
-        label, name, True, block.sets, positions, simulation.shocks[block.start + positions]
+        label, name, True, block.sets, positions, simulation.shocks.vector[block.start + positions]
     )

@@ -22,7 +22,7 @@ _DIED = "its worker process died, twice. Too little memory is the usual cause: u
 
 def default_workers(design: Design) -> int:
     """One for each core, as far as they fit into three quarters of the memory."""
-    size = max(case.simulation.variables.size for case in design.cases)
+    size = max(case.simulation.closure.variables.size for case in design.cases)
     fitting = 0.75 * machine_memory() // (_BYTES_PER_WORKER + _BYTES_PER_VARIABLE * size)
     return max(1, min(loky.cpu_count(), int(fitting)))
 

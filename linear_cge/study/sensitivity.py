@@ -11,8 +11,8 @@ from pathlib import Path
 
 from ..base.errors import CgeError, short_path
 from ..base.files import staged_folder
+from ..base.progress import Reporter, silent
 from ..results.export import check_export_path
-from ..simulation.simulate import Reporter, silent
 from .cluster import connected, solve_on_cluster
 from .design import Design
 from .draw_solver import Status, Verdict

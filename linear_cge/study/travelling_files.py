@@ -33,10 +33,11 @@ class Parcel:
         for at, case in enumerate(design.cases):
             for folder in case.folders:
                 self._folder(folder)
-            for file in case.files:
+            sources = case.simulation.model.sources
+            for file in (file for file in case.simulation.inputs() if file not in sources):
                 copy = self._copies[_key(file)] = f"{self._folder(file.parent)}/{file.name}"
                 self.contents[copy] = read_bytes(file)
-            self._add_model(f"model{at}", case.sources)
+            self._add_model(f"model{at}", sources)
         design.check_files_unchanged()
 
     def pack(self, draw: Draw) -> bytes:

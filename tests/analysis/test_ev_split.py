@@ -13,7 +13,7 @@ from linear_cge.data import read_har
 from linear_cge.results import Array
 from linear_cge.results.folder import write_results
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 TERMS = ["ev_alloc", "ev_endow", "ev_tech", "ev_pop", "ev_tot", "ev_is", "ev_pref"]
 ONE_STEP = "method = euler; steps = 1;"
@@ -209,16 +209,14 @@ def test_the_add_on_works_on_a_gtap_that_leaves_the_decomposition_out(gtap_data,
 def test_a_closure_that_lists_what_is_endogenous_need_not_list_the_terms(gtap_data, flows):
     text = f'data = "{gtap_data}"; shock tm = uniform 1;' + ONE_STEP
     model = shipped_model("gtap")
-    standard = Simulation(
-        read_commands(Path("a.cmf"), "closure = gtap_standard;" + text), model=model
-    )
+    standard = set_up(read_commands(Path("a.cmf"), "closure = gtap_standard;" + text), model=model)
     listed = [
         block.name
         for block in standard.variables
         if not (block.view(standard.exogenous).all() or block.name.startswith("ev_"))
     ]
     commands = read_commands(Path("b.cmf"), f"endogenous {' '.join(listed)}; rest exogenous;{text}")
-    assert_adds_up(Simulation(commands, model=model).solve().results, flows)
+    assert_adds_up(set_up(commands, model=model).solve().results, flows)
 
 
 def test_every_table_adds_up_across(everything):

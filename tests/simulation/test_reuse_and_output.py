@@ -63,3 +63,12 @@ def test_approximate_factors_give_the_same_answer_or_fall_back(
     np.testing.assert_allclose(results["qo"], exact["qo"], atol=1e-8)
     assert any("exact one" in note for note in results.info["notes"]) == falls_back
     assert "no numeraire" in refusal(linear_cge.run, tmp_path / "b.cmf")
+
+
+def test_a_warning_about_shocks_lapses_with_them(market):
+    check = 'model.check(t[c, r] < 2, "the tax doubles", warn=True, on_shocks=True)\n'
+    (market / "market.py").write_text((market / "market.py").read_text() + check)
+    write_files(market, {"sim.cmf": MARKET_START + "shock t = uniform 150;"})
+    prepared = linear_cge.Prepared(market / "sim.cmf")
+    assert prepared.run("shock t = uniform 5;").info["warnings"] == []
+    assert "the tax doubles" in prepared.run().info["warnings"][0]

@@ -8,7 +8,7 @@ from linear_cge import Model
 from linear_cge.data import Header, read_har, write_har
 from linear_cge.data.text_format import write_text_arrays
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 from linear_cge.tablo.writer import as_tablo
 
 # Each tax, with the values that have it and lack it.
@@ -60,11 +60,11 @@ def shocks(gtap_data):
     """Gives the shocks that some statements come to, and the warnings, with no solving."""
     start = f'data = "{gtap_data}"; closure = gtap_standard;\n'
     path = gtap_data / "sim.cmf"
-    simulation = Simulation(read_commands(path, start), model=shipped_model("gtap"))
+    simulation = set_up(read_commands(path, start), model=shipped_model("gtap"))
 
     def read(text, name="tms"):
-        simulation.change_shocks(read_commands(path, start + text))
-        return simulation.variables[name].view(simulation.shocks), simulation.warnings()
+        shocked = simulation.with_shocks(read_commands(path, text).shocks, [])
+        return shocked.closure.variables[name].view(shocked.shocks.vector), shocked.warnings()
 
     return read
 
@@ -110,9 +110,10 @@ def test_the_level_of_a_shifter_starts_at_one(shocks):
 def test_a_model_written_as_tablo_keeps_its_powers(gtap_data, tmp_path, shocks):
     (tmp_path / "copy.tab").write_text(as_tablo(shipped_model("gtap")), encoding="utf-8")
     text = f'model = copy; data = "{gtap_data}"; closure = gtap_standard; shock tms = target% 5;'
-    copy = Simulation(read_commands(tmp_path / "sim.cmf", text))
+    copy = set_up(read_commands(tmp_path / "sim.cmf", text))
     expected = shocks("shock tms = target% 5;")[0]
-    np.testing.assert_allclose(copy.variables["tms"].view(copy.shocks), expected, atol=1e-9)
+    found = copy.closure.variables["tms"].view(copy.shocks.vector)
+    np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
 def test_a_binary_file_of_removals_is_recorded_as_an_input(gtap_data, tmp_path):

@@ -17,7 +17,7 @@ from sensitivity_helpers import (
 import linear_cge
 from linear_cge import sensitivity
 from linear_cge.base import shipped
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import Simulation, set_up
 from linear_cge.study import sensitivity as driver
 from linear_cge.study import statistics
 from linear_cge.study.design import Design
@@ -217,7 +217,7 @@ def test_a_fault_of_the_program_is_no_verdict_and_is_tried_again(cli, monkeypatc
     solve = Simulation.solve
 
     def faulty(simulation):
-        if simulation.workspace.base("B") == 2:
+        if simulation.data.workspace.base("B") == 2:
             raise fault
         return solve(simulation)
 
@@ -312,7 +312,7 @@ def test_the_welfare_gap_example_has_unstable_and_inadmissible_corners(cli):
     number = {tuple(row): at for at, row in enumerate(design.table.tolist(), 1)}
     model = design.cases[0].simulation.model
     thin_tail, low_sigma = (design.draw(number[at]).tasks[0].commands for at in [(4, 1), (1.2, 2)])
-    assert "at least SIGMA - 1" in refusal(Simulation, thin_tail, model=model)
-    simulation = Simulation(low_sigma, model=model)
+    assert "at least SIGMA - 1" in refusal(set_up, thin_tail, model=model)
+    simulation = set_up(low_sigma, model=model)
     simulation.first_leg()
     assert "unstable" in simulation.warnings()[0]

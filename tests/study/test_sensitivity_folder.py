@@ -20,7 +20,7 @@ from sensitivity_helpers import (
 )
 
 from linear_cge import sensitivity
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import Simulation
 from linear_cge.study import draw_solver
 from linear_cge.study import sensitivity as driver
 from linear_cge.study.local import solve_locally

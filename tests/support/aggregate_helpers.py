@@ -10,7 +10,7 @@ from linear_cge.data import Dimension, Header, read_har, write_har
 from linear_cge.gtap.aggregation.aggregate import aggregate
 from linear_cge.gtap.made_up_data import write_made_up_data
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 FILES = ("sets.har", "basedata.har", "default.prm")
 REGIONS = {"region1": "West", "region2": "East", "region3": "West", "region4": "South"}
@@ -65,7 +65,7 @@ def aggregated(data, folder, text, suffix="csv", **options):
 
 def assert_healthy(folder, model="gtap"):
     text = f'data = "{folder}"; closure = gtap_standard; {SHOCK}'
-    simulation = Simulation(read_commands(folder / "sim.cmf", text), model=shipped_model(model))
+    simulation = set_up(read_commands(folder / "sim.cmf", text), model=shipped_model(model))
     assert [finding for finding in examine(simulation) if not finding.passed] == []
 
 

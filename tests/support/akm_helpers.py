@@ -10,7 +10,7 @@ from linear_cge.base.labels import Labels
 from linear_cge.data.csv_file import write_array_csv, write_set_csv
 from linear_cge.data.database import Database
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 EXAMPLE = shipped.EXAMPLES / "akm" / "data"
 SETS = ("REG", "COM", "FAC", "SPEC", "KRUG", "MELZ")
@@ -58,7 +58,7 @@ def write_data(folder, data):
 
 def simulation(text, closure="mixed", data=EXAMPLE):
     text = f'data = "{data}";\nclosure = akm_{closure};\n{text}'
-    return Simulation(read_commands(Path("sim.cmf"), text), model=shipped_model("akm"))
+    return set_up(read_commands(Path("sim.cmf"), text), model=shipped_model("akm"))
 
 
 def solve(text, closure="mixed", data=EXAMPLE):

@@ -11,7 +11,7 @@ from linear_cge.base import shipped
 from linear_cge.model.builder import linearize
 from linear_cge.model.loader import load_model
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 # Demand q = a p^-E meets supply q = p / t, so p = (a t)^(1 / (1 + E)).
 MARKET = """
@@ -62,7 +62,7 @@ def refusal(function, *args, **options):
 def solve_model(model, text):
     """Solve a model made in a test."""
     commands = read_commands(Path("sim.cmf"), text)
-    return Simulation(commands, model=linearize(model)).solve().results
+    return set_up(commands, model=linearize(model)).solve().results
 
 
 @cache
@@ -72,7 +72,7 @@ def shipped_model(name):
 
 def gtap_outcome(data, text, model="gtap"):
     text = f'data = "{data}";\nclosure = gtap_standard;\n{text}'
-    return Simulation(read_commands(Path("sim.cmf"), text), model=shipped_model(model)).solve()
+    return set_up(read_commands(Path("sim.cmf"), text), model=shipped_model(model)).solve()
 
 
 def solve_gtap(data, text, model="gtap"):

@@ -40,13 +40,13 @@ POLYNOMIAL_FILES = {
 # Runs ACTION, with the draw's B, before each simulation that a worker solves.
 HOOK = """
 import os, pathlib, time
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import Simulation
 
 solve = getattr(Simulation, "unhooked", Simulation.solve)
 folder = pathlib.Path(os.environ["STUDY_HOOK"]).parent
 
 def hooked(simulation):
-    B = float(simulation.workspace.base("B"))
+    B = float(simulation.data.workspace.base("B"))
     with open(folder / "solved.log", "a") as log:
         print(os.getpid(), B, os.environ.get("OPENBLAS_NUM_THREADS"), file=log)
     ACTION

@@ -7,7 +7,7 @@ from helpers import assert_accounts_add_up, index, refusal, shipped_model
 
 from linear_cge.base import shipped
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 # All the data are made up. Parameters replace the examples' numbers, which keep only their regions.
 SIGM, GAMM, SDEV, ALFA = 3.5, 4.2, 0.5, 0.45
@@ -58,7 +58,7 @@ def flows_for(model, closure, fund):
 
 def solve_text(model, data, text):
     commands = read_commands(Path("sim.cmf"), f'data = "{data}"; {text}')
-    return Simulation(commands, model=shipped_model(model)).solve()
+    return set_up(commands, model=shipped_model(model)).solve()
 
 
 def outcome(model, closure, text, fund=0):

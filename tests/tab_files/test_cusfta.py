@@ -12,7 +12,7 @@ from linear_cge.base import shipped
 from linear_cge.base.labels import Labels
 from linear_cge.data.database import Database
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 DATA = shipped.EXAMPLES / "cusfta" / "data"
 IND, REG = Labels("IND", ["food", "text", "mach"]), Labels("REG", ["can", "usa", "row"])
@@ -33,7 +33,7 @@ MULTI = "cusfta_multiproduct"
 
 def outcome(closure, text=SHOCKS, model="cusfta", data=DATA):
     commands = read_commands(Path("sim.cmf"), f'data = "{data}"; closure = {closure}; {text}')
-    return Simulation(commands, model=shipped_model(model)).solve()
+    return set_up(commands, model=shipped_model(model)).solve()
 
 
 def hats(closure, text=SHOCKS, model="cusfta"):
@@ -293,6 +293,6 @@ def test_what_the_multiproduct_model_does_not_cover_is_refused(closure, text, wo
 )
 def test_each_example_raises_canadian_trade(example):
     commands = read_commands(example)
-    results = Simulation(commands, model=shipped_model(commands.model.value)).solve().results
+    results = set_up(commands, model=shipped_model(commands.model.name.value)).solve().results
     assert results.info["warnings"] == []
     assert (results["mtg"][:, "can", "usa"] > 0).all()

@@ -13,7 +13,7 @@ from linear_cge.base.labels import Labels
 from linear_cge.data.csv_file import read_csv
 from linear_cge.papers.single_market.calibration import implied_eta
 from linear_cge.simulation.command_file.reader import read_commands
-from linear_cge.simulation.simulate import Simulation
+from linear_cge.simulation.road import set_up
 
 DATA = shipped.EXAMPLES / "single_market" / "data"
 REG = Labels("REG", ["core", "coast", "rim", "world"])
@@ -24,7 +24,7 @@ INTERNAL = 'shock tau("rim","rim") = -5;'
 
 def simulation(text, closure="immobile", data=DATA):
     text = f'data = "{data}"; closure = single_market_{closure};\n{text}'
-    return Simulation(read_commands(Path("sim.cmf"), text), model=shipped_model("single_market"))
+    return set_up(read_commands(Path("sim.cmf"), text), model=shipped_model("single_market"))
 
 
 def solve(text, closure="immobile"):

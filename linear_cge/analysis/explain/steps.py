@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import CgeError, some_of, spelling
+from ...base.progress import Reporter, silent
 from ...base.selections import Selection, chosen_cells, parse_selection, resolve_selection
 from ...model.printing import equation_text
 from ...results import Results
 from ...results.export import check_export_path
 from ...simulation.replay import Replay
-from ...simulation.simulate import Reporter, Simulation, silent
+from ...simulation.road import Simulation
 from ...solve.layout import Block
 from ...solve.one_path import Leg
 from ...solve.sparse_tools import best_in_each, entry_rows
@@ -64,8 +65,8 @@ def explanation_of(
     simulation = replay.simulation
     if export:
         check_export_path(export, simulation.inputs())
-    variable = simulation.finder.variable(asked)
-    cells = _cells(simulation, simulation.variables[variable.name], asked)
+    variable = simulation.closure.finder.variable(asked)
+    cells = _cells(simulation, simulation.closure.variables[variable.name], asked)
     if len(cells) > _MOST_TREES and depth > 1:
         raise CgeError(
             f"{result} has {len(cells):,} cells. Name at most {_MOST_TREES}, or keep to depth 1."
@@ -125,7 +126,7 @@ def _trace(
 
 
 def _cells(simulation: Simulation, block: Block, asked: Selection) -> np.ndarray:
-    choices = resolve_selection(asked, block.sets, simulation.workspace.sets.values())
+    choices = resolve_selection(asked, block.sets, simulation.data.workspace.sets.values())
     cells = block.start + chosen_cells(choices, block.sets)
     if not len(cells):
         raise CgeError(f"{block.name} has no cells here, since one of its sets is empty.")
@@ -136,7 +137,7 @@ def _rows_in(
     simulation: Simulation, system: LinearSystem, named: Selection, cells: np.ndarray
 ) -> np.ndarray:
     """The row of an equation in which each cell weighs most, with -1 for an exogenous cell."""
-    rows = np.full(simulation.variables.size, -1)
+    rows = np.full(simulation.closure.variables.size, -1)
     name = spelling(named.name, system.equations.blocks, "an equation", None)
     allowed = _cells(simulation, system.equations[name], named)
     part = system.weights.matrix[allowed]
@@ -148,7 +149,7 @@ def _rows_in(
         matrix = system.weights.matrix
         holding = entry_rows(matrix)[(matrix.indices == column) & (matrix.data != 0)]
         raise CgeError(
-            f"{simulation.variables.cell_name(absent[0])} has no weight in {name}"
+            f"{simulation.closure.variables.cell_name(absent[0])} has no weight in {name}"
             f"{' there' * bool(named.arguments)}. It stands in "
             f"{some_of(system.equations.names_at(holding), 12)}."
         )

@@ -9,17 +9,18 @@ from typing import Any
 
 from ...analysis.comparison import compare
 from ...base import shipped
-from ...base.errors import CgeError, short_path
+from ...base.errors import CgeError, Place, short_path
 from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
+from ...base.progress import Reporter
 from ...data.database import Database
 from ...model.loader import load_model
 from ...results.wording import entry_notes
 from ...simulation.command_file.commands import Placed
 from ...simulation.command_file.reader import read_commands
 from ...simulation.origin import Origin
-from ...simulation.running import save
-from ...simulation.simulate import Outcome, Reporter, Simulation
+from ...simulation.road import Outcome, set_up
+from ...simulation.saving import save
 from ...tables.files import as_csv
 from ...tables.table import Table, render
 from .figures import import_market_figure, welfare_figure
@@ -60,11 +61,10 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
     def solve(name: str, sigma: float, more: str = "") -> Outcome:
         text = _command_file(setting, name, sigma, out) + more
         commands = read_commands(out / f"{name}.cmf", text)
-        assert commands.data is not None
-        commands = replace(commands, data=Placed(data, commands.data.place))
+        commands.data.folder = Placed(data, Place(commands.path))
         title = f"{name.title()}, sigma {sigma:g}"
         try:
-            return Simulation(
+            return set_up(
                 commands,
                 lambda stage, done: report(f"{title}: {stage}", done),
                 model,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.errors import CgeError, Place, short_path
 from ...base.files import require_empty, staged_folder
-from ...simulation.simulate import Reporter, silent
+from ...base.progress import Reporter, silent
 from .firm_data import sector_parameters
 from .gmm import Estimate, listed, two_step_gmm
 from .made_up import KNOWN, write_made_up_panel

@@ -11,9 +11,9 @@ from ...base.errors import CgeError, Place
 from ...base.selections import Selection
 from ...model.loader import load_model
 from ...model.statements import LinearModel
-from ...simulation.command_file.commands import Assign, Numbers, Placed
+from ...simulation.command_file.commands import Assign, DataCommands, Numbers, Placed
 from ...simulation.command_file.reader import read_commands
-from ...simulation.simulate import Simulation
+from ...simulation.road import set_up
 from .panel import Episode
 from .variants import Variant
 
@@ -40,7 +40,7 @@ class Predictor:
         self._episode, self._variant = episode, variant
         self._commands = replace(
             read_commands(_NOWHERE.file, f"closure = {variant.closure};"),
-            data=Placed(episode.folder, _NOWHERE),
+            data=DataCommands(Placed(episode.folder, _NOWHERE)),
             shocks=[_assign("tar", episode.tariff_shocks)],
         )
 
@@ -50,7 +50,7 @@ class Predictor:
         values = {"ALFA": 0.0, "TREV": float(variant.revenue_tariffs), **parameters}
         commands = replace(self._commands, parameters=[_assign(*item) for item in values.items()])
         try:
-            results = Simulation(commands, model=_shipped_model(variant.model)).solve().results
+            results = set_up(commands, model=_shipped_model(variant.model)).solve().results
         except CgeError as error:
             if error.place and error.place.file == _NOWHERE.file:
                 raise CgeError(error.cause, Place(episode.folder)) from None

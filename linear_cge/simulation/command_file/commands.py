@@ -88,42 +88,73 @@ class ExtraSet:
     operands: tuple[tuple[str, Argument], ...] = ()
 
 
+@dataclass(frozen=True)
+class OwnSets:
+    """What the xset and xsubset statements of a Python model's run say, and the `files` they read.
+
+    A TAB model takes those statements as its own instead.
+    """
+
+    sets: tuple[ExtraSet, ...] = ()
+    subsets: tuple[tuple[Argument, Argument], ...] = ()
+    files: tuple[Path, ...] = ()
+
+
 ClosureStep: TypeAlias = SetStatus | Swap
 MethodName: TypeAlias = Literal["johansen", "euler", "midpoint", "gragg"]
 
 
 @dataclass
-class Commands:
-    path: Path
-    sources: list[Path] = field(default_factory=list)
-    model: Placed[str] | None = None
+class ModelCommands:
+    """`extras` are statements such as xset, without their x."""
+
+    name: Placed[str] | None = None
     auxiliary: Placed[Path] | None = None
-    data: Placed[Path] | None = None
-    # True where the data folder came from the command line, and so overrides "file" statements.
-    data_replaces_files: bool = False
     postsim: Placed[bool] | None = None
-    simulation: Placed[bool] | None = None
-    description: Placed[str] | None = None
-    method: Placed[MethodName] | None = None
+    extras: list[StatementText] = field(default_factory=list)
+
+
+@dataclass
+class DataCommands:
+    """`severities` turns groups of checks to "yes", "warn" or "no"."""
+
+    folder: Placed[Path] | None = None
+    # True where the folder came from the command line, and so overrides "file" statements.
+    folder_replaces_files: bool = False
+    files: dict[str, Placed[Path]] = field(default_factory=dict)
+    updated_files: dict[str, Placed[Path]] = field(default_factory=dict)
+    severities: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class MethodCommands:
+    name: Placed[MethodName] | None = None
     steps: Placed[tuple[int, ...]] | None = None
     subintervals: Placed[int] | None = None
     automatic: Placed[bool] | None = None
     figures: Placed[int] | None = None
     percent: Placed[int] | None = None
-    # True for "entry = where_stable;".
-    hold_unstable: Placed[bool] | None = None
     complementarity: dict[str, Placed[Any]] = field(default_factory=dict)
-    severities: dict[str, str] = field(default_factory=dict)
-    files: dict[str, Placed[Path]] = field(default_factory=dict)
-    updated_files: dict[str, Placed[Path]] = field(default_factory=dict)
-    closure: list[ClosureStep] = field(default_factory=list)
-    shocks: list[Assign] = field(default_factory=list)
+
+
+@dataclass
+class Commands:
+    """`sources` are the command file, where it was read from disk, and its closure files."""
+
+    path: Path
+    sources: list[Path] = field(default_factory=list)
+    description: Placed[str] | None = None
+    simulation: Placed[bool] | None = None
+    model: ModelCommands = field(default_factory=ModelCommands)
+    method: MethodCommands = field(default_factory=MethodCommands)
+    data: DataCommands = field(default_factory=DataCommands)
     parameters: list[Assign] = field(default_factory=list)
+    # Where these are given, they stand for the model's `extras`, which are not read again.
+    own_sets: OwnSets | None = None
+    closure: list[ClosureStep] = field(default_factory=list)
+    entry: Placed[Literal["where_stable", "free"]] | None = None
+    shocks: list[Assign] = field(default_factory=list)
     subtotals: list[Subtotal] = field(default_factory=list)
-    # Statements such as xset, without their x. What they may say depends on the kind of model.
-    extras: list[StatementText] = field(default_factory=list)
-    extra_sets: list[ExtraSet] = field(default_factory=list)
-    extra_subsets: list[tuple[Argument, Argument]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base import shipped
-from ...base.errors import CgeError, Place, suggestion
+from ...base.errors import CgeError, suggestion
 from ...base.files import find_typed_path, locate, read_text
 from ...base.selections import Argument
 from ...base.source_text import SourceFile, StatementText
@@ -47,6 +47,11 @@ def read_commands(path: Path, text: str | None = None, arguments: Sequence[str] 
     return reader.commands
 
 
+def placeholders(text: str) -> set[int]:
+    """The numbers of a file's <p1>, <p2>..."""
+    return set(map(int, _PLACEHOLDER.findall(without_comments(text))))
+
+
 def models_of_closure(path: Path) -> list[str]:
     """Those that its first line names, as in "! Models: gtap gtap_a2m"."""
     words = read_text(path).partition("\n")[0].split()
@@ -59,28 +64,29 @@ class _Reader:
         self.ignored: list[str] = []
         self._applied = 0
         self._open_files: list[Path] = []
+        model, data, method = commands.model, commands.data, commands.method
         self._handlers: dict[str, Handler] = {
-            "model": partial(self._setting, "model", _one_line),
-            "auxiliary files": partial(self._setting, "auxiliary", self._path),
-            "data": partial(self._setting, "data", self._path),
-            "postsim": partial(self._setting, "postsim", _yes_or_no),
-            "simulation": partial(self._setting, "simulation", _yes_or_no),
-            "verbal description": partial(self._setting, "description", _free_text),
-            "method": partial(self._setting, "method", partial(_choice, list(METHODS))),
-            "steps": partial(self._setting, "steps", lambda body: parse(body, "counts")),
-            "subintervals": partial(self._setting, "subintervals", _count),
-            "automatic accuracy": partial(self._setting, "automatic", _yes_or_no),
-            "accuracy figures": partial(self._setting, "figures", _count),
-            "accuracy percent": partial(self._setting, "percent", _count),
-            "entry": partial(self._setting, "hold_unstable", partial(_is_first, _KINDS_OF_ENTRY)),
+            "model": partial(_setting, model, "name", _one_line),
+            "auxiliary files": partial(_setting, model, "auxiliary", self._path),
+            "data": partial(_setting, data, "folder", self._path),
+            "postsim": partial(_setting, model, "postsim", _yes_or_no),
+            "simulation": partial(_setting, commands, "simulation", _yes_or_no),
+            "verbal description": partial(_setting, commands, "description", _free_text),
+            "method": partial(_setting, method, "name", partial(_choice, list(METHODS))),
+            "steps": partial(_setting, method, "steps", lambda body: parse(body, "counts")),
+            "subintervals": partial(_setting, method, "subintervals", _count),
+            "automatic accuracy": partial(_setting, method, "automatic", _yes_or_no),
+            "accuracy figures": partial(_setting, method, "figures", _count),
+            "accuracy percent": partial(_setting, method, "percent", _count),
+            "entry": partial(_setting, commands, "entry", partial(_choice, _KINDS_OF_ENTRY)),
             "complementarity": self._complementarity,
             "assertions": partial(self._severity, "assertions"),
             "range test initial values": partial(self._severity, "range"),
             "range test updated values": partial(self._severity, "range"),
             "check-on-read elements": partial(self._severity, "labels"),
             "check-on-read all": partial(self._severity, "labels"),
-            "file": partial(self._logical_file, commands.files),
-            "updated file": partial(self._logical_file, commands.updated_files),
+            "file": partial(self._logical_file, data.files),
+            "updated file": partial(self._logical_file, data.updated_files),
             "closure": self._apply_closure,
             "exogenous": partial(self._set_status, True),
             "endogenous": partial(self._set_status, False),
@@ -104,7 +110,7 @@ class _Reader:
     def _dispatch(self, statement: StatementText) -> None:
         text = statement.text
         if any(match_keyword(keyword, text, exactly=True) for keyword in EXTRA_STATEMENTS):
-            self.commands.extras.append(statement.after(1))
+            self.commands.model.extras.append(statement.after(1))
             return
         ends = {k: match_keyword(k, text) for k in (*self._handlers, *IGNORED, *REFUSED)}
         keyword = max(ends, key=ends.__getitem__)
@@ -149,17 +155,15 @@ class _Reader:
                 "a logical name must follow, as in: file GTAPDATA = base.har;", body.place()
             )
         new = Placed(self._path(body.after(name.end())), body.place())
-        _refuse_conflict(files.get(name[0].lower()), new)
-        files[name[0].lower()] = new
+        _set_once(files, name[0].lower(), new)
 
     def _severity(self, group: str, body: StatementText) -> None:
         """Of two statements about one group, the stricter holds."""
         order = ["no", "warn", "yes"]
         chosen = _choice([*order, "fatal", "both", "updated", "extrapolated"], body)
         chosen = chosen if chosen in order else "yes"
-        self.commands.severities[group] = max(
-            chosen, self.commands.severities.get(group, "no"), key=order.index
-        )
+        severities = self.commands.data.severities
+        severities[group] = max(chosen, severities.get(group, "no"), key=order.index)
 
     def _complementarity(self, body: StatementText) -> None:
         readers: dict[str, Callable[[StatementText], Any]] = {
@@ -176,8 +180,7 @@ class _Reader:
             cause = f'one of these must follow "complementarity": {", ".join(readers)}.'
             raise CgeError(cause, body.place(0, len(typed)))
         new = Placed(readers[options[0]](body.after(len(typed))), body.place())
-        _refuse_conflict(self.commands.complementarity.get(options[0]), new)
-        self.commands.complementarity[options[0]] = new
+        _set_once(self.commands.method.complementarity, options[0], new)
 
     def _shock(self, measure: Any, again: Any, body: StatementText) -> None:
         shock = parse(body, "assign", self.commands.notes)
@@ -205,13 +208,6 @@ class _Reader:
         self.commands.subtotals.append(
             Subtotal(selections, " ".join(description.split()), body.place())
         )
-
-    def _setting(
-        self, name: str, convert: Callable[[StatementText], Any], body: StatementText
-    ) -> None:
-        new = Placed(convert(body), body.after(1).place())
-        _refuse_conflict(getattr(self.commands, name), new)
-        setattr(self.commands, name, new)
 
     def _set_status(self, exogenous: bool, body: StatementText) -> None:
         self.commands.closure.append(SetStatus(exogenous, parse(body, "selections"), body.place()))
@@ -249,7 +245,7 @@ def _find_closure(name: Argument, folders: Sequence[Path]) -> Path:
 
 
 def _with_arguments(text: str, name: Argument, arguments: Sequence[Argument]) -> str:
-    wanted = max(map(int, _PLACEHOLDER.findall(without_comments(text))), default=0)
+    wanted = max(placeholders(text), default=0)
     if wanted != len(arguments):
         raise CgeError(
             f"closure {name.text} takes {wanted} argument(s), not {len(arguments)}. Each is an "
@@ -264,9 +260,17 @@ def _filled_in(text: str, values: Sequence[str]) -> str:
     return _PLACEHOLDER.sub(lambda found: by_number.get(found[1], found[0]), text)
 
 
-def _refuse_conflict(old: Placed[Any] | None, new: Placed[Any]) -> None:
-    if old is not None and old.value != new.value:
+def _setting(
+    part: object, name: str, convert: Callable[[StatementText], Any], body: StatementText
+) -> None:
+    """Give a value to one field of a part of the commands."""
+    _set_once(vars(part), name, Placed(convert(body), body.after(1).place()))
+
+
+def _set_once(settings: dict[str, Any], name: str, new: Placed[Any]) -> None:
+    if (old := settings.get(name)) and old.value != new.value:
         raise CgeError(f"this was given another value at {old.place}.", new.place)
+    settings[name] = new
 
 
 def _free_text(body: StatementText) -> str:
@@ -288,8 +292,7 @@ def _choice(choices: Sequence[str], body: StatementText) -> str:
     typed = _one_line(body).lower()
     matches = [choice for choice in choices if choice.startswith(typed)]
     if len(matches) != 1:
-        place: Place = body.after(1).place()
-        raise CgeError(f'"{typed}" is not one of: {", ".join(choices)}.', place)
+        raise CgeError(f'"{typed}" is not one of: {", ".join(choices)}.', body.after(1).place())
     return matches[0]
 
 

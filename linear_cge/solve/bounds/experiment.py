@@ -1,11 +1,12 @@
 """One shock in one closure: all that the stages of a run with bounds have in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
+from ...base.progress import Reporter
 from ..one_path import Arrival, Leg, follow
 from ..problem import Problem
 from ..stepping.path import Group
@@ -14,9 +15,6 @@ from .entry import Entry
 from .firms_at_rest import Settling
 from .search import Search
 from .subtotals import GroupEffects
-
-# Called with what the run is doing and, where that is known, the share done.
-Reporter = Callable[[str, float | None], None]
 
 
 @dataclass(frozen=True)

@@ -5,25 +5,26 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..solve.bounds.complementarity import Complementarities
-from ..solve.bounds.entry import Entry
-from ..solve.bounds.entry_stability import Start, examine_start
-from ..solve.bounds.events import Events
-from ..solve.bounds.experiment import Experiment, Reporter
-from ..solve.bounds.solve_complementarities import begin_at_a_tie
-from ..solve.bounds.solve_shock import arrive
-from ..solve.failures import NoStart, PassFailed, Singular
-from ..solve.one_path import Arrival, Leg, begin
-from ..solve.problem import Problem
-from ..solve.stepping.options import Plan
-from ..solve.stepping.path import Group, ShockPath
+from ...base.progress import Reporter
+from ...solve.bounds.complementarity import Complementarities
+from ...solve.bounds.entry import Entry
+from ...solve.bounds.entry_stability import Start, examine_start
+from ...solve.bounds.events import Events
+from ...solve.bounds.experiment import Experiment
+from ...solve.bounds.solve_complementarities import begin_at_a_tie
+from ...solve.bounds.solve_shock import arrive
+from ...solve.failures import NoStart, PassFailed, Singular
+from ...solve.one_path import Arrival, Leg, begin
+from ...solve.problem import Problem
+from ...solve.stepping.options import Plan
+from ...solve.stepping.path import Group, ShockPath
 
 
 class Solver:
     """`exogenous` is the user's closure, with the starting state of each complementarity."""
 
     def __init__(self, problem: Problem, exogenous: np.ndarray, *, hold_unstable: bool) -> None:
-        self.problem, self._hold_unstable = problem, hold_unstable
+        self.problem, self.holds_unstable = problem, hold_unstable
         self.bounds = Complementarities(problem.workspace, problem.variables)
         self.exogenous = self.bounds.fixing(exogenous, self.bounds.first_states)
         self.entry = Entry(problem.workspace, problem.variables, exogenous)
@@ -47,7 +48,7 @@ class Solver:
         self.problem.start_afresh()
         try:
             start = self.start or examine_start(
-                entry, first_pass, hold_unstable=self._hold_unstable
+                entry, first_pass, hold_unstable=self.holds_unstable
             )
             if start.fixed.tobytes() not in legs:
                 first_pass(start.fixed, np.delete(entry.profit, start.fixed))
@@ -78,7 +79,7 @@ class Solver:
     def diagnosis(self, free_direction: np.ndarray | None) -> str:
         """What is wrong with the closure. `free_direction` is None where the counts differ."""
         # Its graph routines are slow to import, and a sound run never needs them.
-        from ..solve.diagnosis.closures import ClosureDiagnosis
+        from ...solve.diagnosis.closures import ClosureDiagnosis
 
         closure = self.entry.holding(self.exogenous, self.entry.closed_at_start)
         try:

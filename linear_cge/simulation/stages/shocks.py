@@ -1,40 +1,73 @@
 """Builds the vector of shocks, and the groups of them that subtotals follow."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.errors import CgeError
-from ..evaluate.workspace import Workspace
-from ..results.folder import COLUMNS
-from .closure import VariableCells
-from .command_file.commands import RATE_MEASURES, Assign, Subtotal
-from .levels import Levels, final_levels
+from ...base.errors import CgeError
+from ...results.folder import COLUMNS
+from ...solve.stepping.options import Plan
+from ..command_file.commands import RATE_MEASURES, Assign, Subtotal
+from .closure import Closure
 from .numbers import numbers_for
 from .selection import Cells
+from .shock_levels import Levels, final_levels
 
 
-class _ShockWarning(str):
-    """A warning that lapses when a prepared run takes other shocks."""
-
-
+@dataclass(frozen=True)
 class Shocks:
-    def __init__(self, finder: VariableCells, exogenous: np.ndarray, workspace: Workspace) -> None:
-        self._finder = finder
-        self._variables = finder.layout
-        self._exogenous = exogenous
-        self._workspace = workspace
-        self._levels = Levels(workspace, self._variables, exogenous)
+    """`vector` has the shock to each cell, and `set_by` the position of its statement, or -1.
+
+    `subtotals` has the exogenous cells of each subtotal, by its description.
+    """
+
+    vector: np.ndarray
+    set_by: np.ndarray
+    subtotals: dict[str, np.ndarray]
+    warnings: list[str]
+
+
+def shocks_of(
+    closure: Closure, statements: Sequence[Assign], subtotals: Sequence[Subtotal], plan: Plan
+) -> Shocks:
+    reader = _ShockReader(closure)
+    reader.apply(statements, reaches_the_end=plan.method == "gragg" or not plan.steps)
+    groups = _groups(closure, subtotals)
+    workspace, vector = closure.problem.workspace, reader.vector
+    warnings = workspace.check_shocks(lambda name: closure.variables[name].view(vector))
+    return Shocks(vector, reader.set_by, groups, reader.warnings + warnings)
+
+
+def _groups(closure: Closure, subtotals: Sequence[Subtotal]) -> dict[str, np.ndarray]:
+    groups: dict[str, np.ndarray] = {}
+    for subtotal in subtotals:
+        if subtotal.description in (*groups, *COLUMNS):
+            raise CgeError(
+                f'"{subtotal.description}" already heads a column of the results.',
+                subtotal.place,
+            )
+        parts = [closure.finder.cells(s, omitted_too=True).positions for s in subtotal.selections]
+        for selection, cells in zip(subtotal.selections, parts, strict=True):
+            if len(cells) and not closure.exogenous[cells].any():
+                cause = f"{selection.name} is endogenous here, and a subtotal is over shocks."
+                raise CgeError(cause, selection.place)
+        groups[subtotal.description] = np.concatenate(parts)
+    return groups
+
+
+class _ShockReader:
+    def __init__(self, closure: Closure) -> None:
+        self._finder, self._variables = closure.finder, closure.variables
+        self._exogenous, self._workspace = closure.exogenous, closure.problem.workspace
+        self._levels = Levels(self._workspace, self._variables, self._exogenous)
         self.vector = np.zeros(self._variables.size)
-        # For each cell, the position of the statement that sets it, or -1.
         self.set_by = np.full(self._variables.size, -1, dtype=np.int32)
+        self.warnings: list[str] = []
 
     def apply(self, shocks: Sequence[Assign], *, reaches_the_end: bool) -> None:
         """`reaches_the_end` is true for methods that make a pass at the whole shock."""
-        shocked_by = self.set_by
-        targets, warnings = [], self._workspace.warnings
-        warnings[:] = [text for text in warnings if not isinstance(text, _ShockWarning)]
+        targets = []
         # Shocks that add to or replace others do so wherever they stand in the file.
         order = ["refuse", "add", "replace"]
         for number, shock in sorted(enumerate(shocks), key=lambda pair: order.index(pair[1].again)):
@@ -52,16 +85,15 @@ class Shocks:
             if variable.power and shock.measure in ("final_level", *RATE_MEASURES):
                 targets.append((number, cells, numbers))
             elif shock.measure in RATE_MEASURES:
-                text = f"{shock.target.place}: {self._levels.assumption(shock, variable)}"
-                warnings.append(_ShockWarning(text))
+                self._warn(shock, self._levels.assumption(shock, variable))
             elif shock.measure == "final_level" and (taxes := self._levels.shifted_by(variable)):
-                text = (
-                    f"{shock.target.place}: {variable.name} starts at 1 and multiplies the powers "
-                    f'in the data. To set a rate, use "target%" on {" or ".join(taxes)}.'
+                self._warn(
+                    shock,
+                    f"{variable.name} starts at 1 and multiplies the powers in the data. To set a "
+                    f'rate, use "target%" on {" or ".join(taxes)}.',
                 )
-                warnings.append(_ShockWarning(text))
-            if shock.again == "refuse" and len(again := cells[shocked_by[cells] >= 0]):
-                earlier = shocks[shocked_by[again[0]]].target.place
+            if shock.again == "refuse" and len(again := cells[self.set_by[cells] >= 0]):
+                earlier = shocks[self.set_by[again[0]]].target.place
                 cause = f"{self._variables.cell_name(again[0])} is already shocked at {earlier}."
                 raise CgeError(cause, shock.target.place)
             if shock.again == "add":
@@ -77,30 +109,13 @@ class Shocks:
                 )
             self.vector[cells] = values
             if shock.again != "add":
-                shocked_by[cells] = number
+                self.set_by[cells] = number
         for number, cells, numbers in targets:
-            stands = shocked_by[cells] == number
+            stands = self.set_by[cells] == number
             if shocks[number].removals is None:
                 self._meet_target(shocks[number], cells[stands])
             else:
                 self._warn_of_miss(shocks[number], cells[stands], numbers[stands])
-
-    def groups(self, subtotals: Sequence[Subtotal]) -> dict[str, np.ndarray]:
-        """The exogenous cells of each subtotal, by its description."""
-        groups: dict[str, np.ndarray] = {}
-        for subtotal in subtotals:
-            if subtotal.description in (*groups, *COLUMNS):
-                raise CgeError(
-                    f'"{subtotal.description}" already heads a column of the results.',
-                    subtotal.place,
-                )
-            parts = [self._finder.cells(s, omitted_too=True).positions for s in subtotal.selections]
-            for selection, cells in zip(subtotal.selections, parts, strict=True):
-                if len(cells) and not self._exogenous[cells].any():
-                    cause = f"{selection.name} is endogenous here, and a subtotal is over shocks."
-                    raise CgeError(cause, selection.place)
-            groups[subtotal.description] = np.concatenate(parts)
-        return groups
 
     def _cells_and_values(self, shock: Assign) -> tuple[np.ndarray, np.ndarray]:
         """A value is NaN for a cell that a table leaves out."""
@@ -116,8 +131,7 @@ class Shocks:
             way_out = ', or write "select from" to skip such cells' if free.any() else ""
             raise CgeError(
                 f"{name} is endogenous, so it cannot be shocked. Swap it with an "
-                "exogenous variable "
-                f"first{way_out}.",
+                f"exogenous variable first{way_out}.",
                 target.place,
             )
         if numbers.select:
@@ -158,10 +172,12 @@ class Shocks:
         at = missed[0]
         end = "an unknown rate" if np.isnan(reached[at]) else f"{100 * (reached[at] - 1):.4g}%"
         shifters = "".join(f", or {name} moves too" for name in tax.shifters)
-        self._workspace.warnings.append(
-            _ShockWarning(
-                f"{shock.target.place}: {self._variables.cell_name(cells[at])} ends at {end}, not "
-                f"{100 * (wanted[at] - 1):.4g}%: the file is for other data{shifters}. Leave out "
-                '"from file" to take the starting rates from the data.'
-            )
+        self._warn(
+            shock,
+            f"{self._variables.cell_name(cells[at])} ends at {end}, not "
+            f"{100 * (wanted[at] - 1):.4g}%: the file is for other data{shifters}. Leave out "
+            '"from file" to take the starting rates from the data.',
         )
+
+    def _warn(self, shock: Assign, text: str) -> None:
+        self.warnings.append(f"{shock.target.place}: {text}")

@@ -1,15 +1,16 @@
 """Applies `parameter` statements to data as they are read."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..base.errors import CgeError, Place, spelling
-from ..base.labels import shape_of
-from ..evaluate.workspace import Workspace
-from ..model.statements import LinearModel, Read
-from .command_file.commands import Assign, Commands
+from ...base.errors import CgeError, Place, spelling
+from ...base.labels import shape_of
+from ...evaluate.workspace import Workspace
+from ...model.statements import LinearModel, Read
+from ..command_file.commands import Assign, OwnSets
 from .numbers import numbers_for
 from .selection import Selector
 
@@ -17,12 +18,12 @@ from .selection import Selector
 class ParameterOverrides:
     """Later statements win over earlier ones."""
 
-    def __init__(self, model: LinearModel, commands: Commands) -> None:
-        self._commands = commands
+    def __init__(self, model: LinearModel, parameters: Sequence[Assign], own_sets: OwnSets) -> None:
+        self._own_sets = own_sets
         self._by_array: dict[str, list[Assign]] = defaultdict(list)
         readable = [s.name for s in model.statements if isinstance(s, Read) and not s.computed]
         computed = {name.lower() for name in model.coefficients if name not in readable}
-        for parameter in commands.parameters:
+        for parameter in parameters:
             name, place = parameter.target.name, parameter.target.place
             if name.lower() in computed:
                 raise CgeError(f"{name} is computed by the model. Only data can be set.", place)
@@ -31,7 +32,7 @@ class ParameterOverrides:
     def apply(self, read: Read, values: np.ndarray, workspace: Workspace) -> Place | None:
         place = None
         for parameter in self._by_array.get(read.name, ()):
-            selector = Selector(workspace.sets, self._commands)
+            selector = Selector(workspace.sets, self._own_sets)
             cells = selector.cells(parameter.target, workspace.sets_over(read))
             numbers = parameter.numbers
             if [count for count, _ in numbers.runs] == [1]:

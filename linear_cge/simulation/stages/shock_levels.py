@@ -6,12 +6,12 @@ with `Model.tax` what the power itself is.
 
 import numpy as np
 
-from ..base.errors import CgeError, some_of
-from ..evaluate.graph import Tape
-from ..evaluate.workspace import Workspace, inputs_from
-from ..model.statements import Variable
-from ..solve.layout import Layout
-from .command_file.commands import RATE_MEASURES, Assign
+from ...base.errors import CgeError, some_of
+from ...evaluate.graph import Tape
+from ...evaluate.workspace import Workspace, inputs_from
+from ...model.statements import Variable
+from ...solve.layout import Layout
+from ..command_file.commands import RATE_MEASURES, Assign
 
 
 class Levels:

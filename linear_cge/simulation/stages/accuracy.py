@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import CgeError
-from ..solve.stepping.options import Plan
-from ..solve.stepping.path import ShockPath
-from ..solve.stepping.residuals import Residual
-from ..solve.stepping.states import Solution
+from ...base.errors import CgeError
+from ...solve.stepping.options import Plan
+from ...solve.stepping.path import ShockPath
+from ...solve.stepping.residuals import Residual
+from ...solve.stepping.states import Solution
 
 # An error or a residual above this is a warning.
 POOR = 1e-3

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import CgeError, Place, short_path, spelling, suggestion
-from ..base.labels import Labels
-from ..data.csv_file import read_csv
-from ..data.har_reader import read_har
-from ..data.header import Header, labelled_header
-from ..data.table import Table
-from ..data.text_format import read_text_arrays
-from ..data.workbook import read_workbook
-from ..evaluate.workspace import Workspace
-from .command_file.commands import Numbers
+from ...base.errors import CgeError, Place, short_path, spelling, suggestion
+from ...base.labels import Labels
+from ...data.csv_file import read_csv
+from ...data.har_reader import read_har
+from ...data.header import Header, labelled_header
+from ...data.table import Table
+from ...data.text_format import read_text_arrays
+from ...data.workbook import read_workbook
+from ...evaluate.workspace import Workspace
+from ..command_file.commands import Numbers
 from .selection import Cells
 
 

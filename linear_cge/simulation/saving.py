@@ -1,93 +1,39 @@
-"""Runs a command file and saves what it gives."""
+"""Solves a run into its results folder, and never over an input or a stranger's file."""
 
 import shutil
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from os import PathLike
 from pathlib import Path
 
 from ..base.errors import CgeError, Place, short_path, spelling
-from ..base.files import finish_interrupted_write, read_text, staged_folder
+from ..base.files import finish_interrupted_write, staged_folder
 from ..results import Results
 from ..results.folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER, outdated_files, write_results
 from ..results.parquet import require_parquet
-from .origin import Origin, with_shocks
-from .simulate import Outcome, Reporter, Simulation, silent
-
-
-def run(
-    command_file: str | PathLike[str],
-    out: str | PathLike[str] | None = None,
-    data: str | PathLike[str] | None = None,
-    arguments: Sequence[str] = (),
-) -> Results:
-    """Solve a command file. Files are written only if `out` names a folder for them.
-
-    `data` is a folder that takes the place of the command file's data, and `arguments` fill in
-    its <p1>, <p2>... Raises `CgeError` for any fault in the input.
-    """
-    return Prepared(command_file, data, arguments).run(out=out)
-
-
-class Prepared:
-    """A command file's model, data and closure, set up once for any number of shocks."""
-
-    def __init__(
-        self,
-        command_file: str | PathLike[str],
-        data: str | PathLike[str] | None = None,
-        arguments: Sequence[str] = (),
-    ) -> None:
-        self._simulation = prepare(
-            Path(command_file), Path(data) if data else None, arguments, silent
-        )
-        self._own = self._simulation.commands
-
-    def run(self, shocks: str | None = None, out: str | PathLike[str] | None = None) -> Results:
-        """`shocks` holds shock and subtotal statements that take the place of the file's own."""
-        simulation = self._simulation
-        commands = self._own if shocks is None else with_shocks(self._own, shocks)
-        if shocks is not None and not simulation.solves:
-            raise CgeError(
-                "this run only works on data, so it takes no shocks.", Place(commands.path)
-            )
-        if commands is not simulation.commands:
-            simulation.change_shocks(commands)
-            simulation.origin = replace(simulation.origin, shocks=shocks)
-        if out is None:
-            return simulation.solve().results
-        return solve_and_save(simulation, Path(out))
-
-
-def prepare(
-    command_file: Path, data: Path | None, arguments: Sequence[str], report: Reporter
-) -> Simulation:
-    origin = Origin(command_file, read_text(command_file), data, tuple(arguments))
-    return Simulation(origin.commands(), report, origin=origin)
+from .road import Outcome, Run
 
 
 def solve_and_save(
-    simulation: Simulation,
+    run: Run,
     out: Path,
-    report: Reporter = silent,
     *,
     honour_output_paths: bool = False,
     only: Sequence[str] = (),
     parquet: bool = False,
 ) -> Results:
     """With `honour_output_paths`, named files go where the command file says, not into `out`."""
-    names = _variables_named(only, simulation)
+    names = _variables_named(only, run)
     if parquet:
         require_parquet()
-    named = _named_outputs(simulation, out)
+    named = _named_outputs(run, out)
     if not honour_output_paths:
         named = {logical: out / path.name for logical, path in named.items()}
-    _check_destination(out, simulation.inputs(), list(named.values()))
-    outcome = simulation.solve()
+    _check_destination(out, run.inputs(), list(named.values()))
+    outcome = run.solve()
     outcome.results.info["invocation"]["folder"] = str(out.resolve())
-    report("writing results", None)
+    run.clock.report("writing results", None)
     with ExitStack() as stack:
         stage = stack.enter_context(
             staged_folder(out, also_removing=(*outdated_files(out), UPDATED_FOLDER))
@@ -104,12 +50,12 @@ def solve_and_save(
     return outcome.results
 
 
-def _variables_named(only: Sequence[str], simulation: Simulation) -> list[str]:
+def _variables_named(only: Sequence[str], run: Run) -> list[str]:
     """A * stands for any letters."""
-    known, names = simulation.model.variables, []
+    known, names = run.model.variables, []
     for typed in only:
         matches = [name for name in known if fnmatchcase(name.lower(), typed.lower())]
-        names += matches or [spelling(typed, known, "a variable", Place(simulation.commands.path))]
+        names += matches or [spelling(typed, known, "a variable", Place(run.commands.path))]
     return names
 
 
@@ -128,13 +74,13 @@ def save(outcome: Outcome, folder: Path, *, parquet: bool = False) -> None:
         outcome.updated.write_folder(folder / UPDATED_FOLDER)
 
 
-def _named_outputs(simulation: Simulation, out: Path) -> dict[str, Path]:
+def _named_outputs(run: Run, out: Path) -> dict[str, Path]:
     """The updated files, and those that the model writes. One that has no name goes into `out`."""
-    named = {name: given.value for name, given in simulation.commands.updated_files.items()}
-    for name, file in simulation.model.files.items():
+    named = {name: given.value for name, given in run.commands.data.updated_files.items()}
+    for name, file in run.model.files.items():
         if file.new:
             default = out / f"{file.name}.{'txt' if file.text else 'har'}"
-            named[name] = simulation.paths[name].value if name in simulation.paths else default
+            named[name] = run.data.paths[name].value if name in run.data.paths else default
     return named
 
 
@@ -148,7 +94,7 @@ def _check_destination(out: Path, inputs: list[Path], named: list[Path]) -> None
     for target in own + named:
         if names.count(target.name.lower()) > 1:
             raise CgeError(f"two outputs of this run are both called {target.name}.")
-        if any(path.is_relative_to(target.resolve()) for path in inputs):
+        if any(path.resolve().is_relative_to(target.resolve()) for path in inputs):
             raise CgeError(
                 f"writing {short_path(target)} would destroy an input of this run. "
                 "Choose another place for the output."

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..data.csv_file import write_array_csv, write_set_csv
-from ..data.har_writer import write_har
-from ..data.header import Header
-from ..data.text_format import write_text_arrays
-from ..evaluate.workspace import Input, Workspace
-from ..evaluate.written import array_header, strings_header
-from ..model.statements import Read, ReadSet
+from ...data.csv_file import write_array_csv, write_set_csv
+from ...data.har_writer import write_har
+from ...data.header import Header
+from ...data.text_format import write_text_arrays
+from ...evaluate.workspace import Input, Workspace
+from ...evaluate.written import array_header, strings_header
+from ...model.statements import Read, ReadSet
 
 _TABLES = (".csv", ".xlsx")
 

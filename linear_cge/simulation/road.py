@@ -1,0 +1,201 @@
+"""The road of a run: model, data, closure, shocks, solution, results.
+
+`set_up` goes as far as the shocks, and so checks all that can be checked without solving.
+`solve` goes the rest of the way.
+"""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from ..base.errors import CgeError, Place
+from ..base.files import sha256
+from ..base.progress import Reporter, silent
+from ..model.statements import LinearModel
+from ..results import Array, Results
+from ..solve.bounds.events import Events
+from ..solve.failures import PathEnds
+from ..solve.one_path import Arrival, Leg, follow
+from ..solve.stepping.options import Plan
+from ..solve.stepping.path import Group
+from .command_file.commands import Assign, Commands, OwnSets, Subtotal
+from .origin import Origin
+from .stages.closure import Closure, close
+from .stages.data import Data, read_data
+from .stages.ending import Ending, ending_of
+from .stages.method import plan_of
+from .stages.model import named_model
+from .stages.selection import read_own_sets
+from .stages.shocks import Shocks, shocks_of
+from .stages.updated_data import UpdatedData
+
+
+def set_up(
+    commands: Commands,
+    report: Reporter = silent,
+    model: LinearModel | None = None,
+    origin: Origin | None = None,
+) -> "Run":
+    """A `model` that has been read already takes the place of the one that the commands name."""
+    path, notes = commands.path, list(commands.notes)
+    clock, origin = Stopwatch(report, path), origin or Origin(path)
+    with clock.stage("reading the model"):
+        model = model or named_model(commands.model, path, notes)
+    if commands.model.postsim and not commands.model.postsim.value:
+        model = replace(model, after_solving=[])
+    plan = plan_of(commands.method, model, notes)
+    with clock.stage("reading data"):
+        own_sets = _own_sets(commands, model)
+        data = read_data(model, commands.data, commands.parameters, own_sets, path, notes)
+        if not _has_a_simulation(commands, model):
+            data.workspace.finish(None)
+            return Run(commands, origin, clock, notes, model, data)
+        holds = commands.entry is not None and commands.entry.value == "where_stable"
+        closure = close(data, commands.closure, hold_unstable=holds)
+        shocks = shocks_of(closure, commands.shocks, commands.subtotals, plan)
+    return Simulation(commands, origin, clock, notes, model, data, closure, shocks, plan)
+
+
+def _own_sets(commands: Commands, model: LinearModel) -> OwnSets:
+    if model.from_tablo:
+        return OwnSets()
+    return commands.own_sets or read_own_sets(commands.model.extras, commands.data.files)
+
+
+def _has_a_simulation(commands: Commands, model: LinearModel) -> bool:
+    if model.equations or not model.from_tablo:
+        return commands.simulation is None or commands.simulation.value
+    if commands.shocks:
+        raise CgeError(f"{model.name} has no equations to shock.", commands.shocks[0].target.place)
+    return False
+
+
+class Stopwatch:
+    """Reports and times each stage. An error that has no place is put at the command file."""
+
+    def __init__(self, report: Reporter, command_file: Path) -> None:
+        self.report, self._place = report, Place(command_file)
+        self.timings: dict[str, float] = {}
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        self.report(name, None)
+        started = time.perf_counter()
+        try:
+            yield
+        except CgeError as error:
+            raise error.at(self._place) from None
+        except RecursionError:
+            cause = "an expression in the model is nested too deeply."
+            raise CgeError(cause, self._place) from None
+        self.timings[name] = round(time.perf_counter() - started, 3)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    results: Results
+    updated: UpdatedData
+
+
+@dataclass(frozen=True)
+class Run:
+    """A model on its data. That is all for a TAB file with no equations, or "simulation = no"."""
+
+    commands: Commands
+    origin: Origin
+    clock: Stopwatch
+    notes: list[str]
+    model: LinearModel
+    data: Data
+
+    def inputs(self) -> list[Path]:
+        """Every file that the run reads, by the name under which it was found."""
+        files = [*self.commands.sources, *self.model.sources, *self.data.files()]
+        return list(dict.fromkeys(files + self.commands.files_of_numbers()))
+
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.data.warnings() + self.commands.warnings))
+
+    def solve(self) -> Outcome:
+        description = self.commands.description
+        # Taken first, since a user may edit the files while a long run is solved.
+        info = {
+            "program_version": version("linear-cge"),
+            "model": self.model.name,
+            "description": description.value if description else "",
+            "inputs": {str(path.resolve()): sha256(path) for path in self.inputs()},
+            **self.origin.record(self.commands.sources),
+            "subtotals": [],
+            "method": None,
+        }
+        kept = list(map(self._starting_values, self.model.kept))
+        ending = self._ending()
+        info["warnings"] = list(dict.fromkeys(self.warnings() + ending.warnings))
+        info["notes"] = list(dict.fromkeys(self.notes + self.model.notes + ending.notes))
+        info |= ending.record | {"timings": dict(self.clock.timings)}
+        accounts = self.model.accounts if ending.variables else None
+        results = Results(ending.variables, kept, accounts, info)
+        return Outcome(results, UpdatedData(ending.workspace))
+
+    def _ending(self) -> Ending:
+        return Ending(self.data.workspace)
+
+    def _starting_values(self, name: str) -> Array:
+        workspace, label = self.data.workspace, self.model.coefficients[name].label
+        return Array(name, tuple(workspace.sets_of(name)), workspace.base(name), label)
+
+
+@dataclass(frozen=True)
+class Simulation(Run):
+    closure: Closure
+    shocks: Shocks
+    plan: Plan
+
+    def with_shocks(self, shocks: Sequence[Assign], subtotals: Sequence[Subtotal]) -> "Simulation":
+        """Other shocks in the same closure, whose factorisations serve again."""
+        commands = replace(self.commands, shocks=list(shocks), subtotals=list(subtotals))
+        clock = Stopwatch(self.clock.report, commands.path)
+        with clock.stage("reading shocks"):
+            values = shocks_of(self.closure, shocks, subtotals, self.plan)
+        return replace(self, commands=commands, clock=clock, shocks=values)
+
+    def warnings(self) -> list[str]:
+        """Whether the start is unstable is known only after a first pass."""
+        found = [*super().warnings(), *self.shocks.warnings, *self.closure.warnings]
+        if (start := self.closure.solver.start) and start.warning:
+            found.append(start.warning)
+        return list(dict.fromkeys(found))
+
+    def _ending(self) -> Ending:
+        arrival, events = self.arrive(self.first_leg())
+        with self.clock.stage("checking"):
+            return ending_of(self.closure.solver, self.shocks, arrival, events)
+
+    def first_leg(self, probes: Iterable[int] = ()) -> Leg:
+        """Build the system, and solve it once on the starting data."""
+        solver, groups = self.closure.solver, self._groups()
+        with self.clock.stage("building the system"):
+            return solver.first_leg(self.shocks.vector, groups, self.plan, probes)
+
+    def arrive(self, first: Leg) -> tuple[Arrival, Events]:
+        """The end of the path, and what happened at the bounds."""
+        solver, groups = self.closure.solver, self._groups()
+        with self.clock.stage("solving"):
+            try:
+                return solver.arrive(first, self.shocks.vector, groups, self.clock.report)
+            except PathEnds as end:
+                # What was doubtful at the start may be why.
+                end.cause += "".join(f"\n  Warning: {text}" for text in self.warnings())
+                raise
+
+    def follow(self, leg: Leg) -> Arrival:
+        """The end of a given path, with no search if it stops short."""
+        with self.clock.stage("solving"):
+            return follow(self.closure.problem, leg, partial(self.clock.report, "solving"))
+
+    def _groups(self) -> list[Group]:
+        return list(map(Group, self.shocks.subtotals.values()))

@@ -1,0 +1,12 @@
+"""The stages of a run. Each takes the values of earlier ones, and its own part of the commands.
+
+    model.py     its name                       -> LinearModel
+    method.py    method and steps               -> Plan
+    data.py      files and parameters           -> Data
+    closure.py   exogenous variables and swaps  -> Closure
+    shocks.py    shocks and subtotals           -> Shocks
+    solution.py  a closure, shocks and a plan   -> the end of the path
+    ending.py    the end of the path            -> Ending: results, accuracy and final data
+
+../road.py calls them in this order. The other modules here serve one or more of them.
+"""

@@ -1,0 +1,158 @@
+"""Decides which variables are exogenous, and checks that the model is then ready to solve."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError
+from ...base.memory import require_memory
+from ...base.selections import Selection
+from ...model.statements import Variable
+from ...solve.layout import Layout
+from ...solve.problem import Problem
+from ..command_file.commands import ClosureStep, SetStatus, Swap
+from .closure_count import wrong_count
+from .data import Data
+from .selection import VariableCells
+from .solution import Solver
+
+# A run needs at least this much, so a model that cannot fit is refused before the work.
+_BYTES_PER_VARIABLE = 200
+
+
+@dataclass(frozen=True)
+class Closure:
+    """`exogenous` has an entry for each cell of `variables`. The `solver` serves any shocks."""
+
+    variables: Layout
+    exogenous: np.ndarray
+    finder: VariableCells
+    problem: Problem
+    solver: Solver
+    warnings: list[str]
+
+
+def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> Closure:
+    """With `hold_unstable`, firms are held where free entry would make the start unstable."""
+    workspace, model = data.workspace, data.workspace.model
+    variables = Layout({name: workspace.sets_of(name) for name in model.variables})
+    equations = Layout(
+        {e.name: [workspace.sets[index.over] for index in e.indices] for e in model.equations}
+    )
+    if not equations.size:
+        raise CgeError(f"model {model.name} has no equations.")
+    require_memory(_BYTES_PER_VARIABLE * variables.size, f"a model of {variables.size:,} variables")
+    data.selector.check_own_sets()
+    finder = VariableCells(model, variables, data.selector)
+    exogenous = _Statuses(model.variables, finder).apply(steps)
+    workspace.finish(lambda name: variables[name].view(exogenous))
+    problem = Problem(workspace, variables, equations)
+    solver = Solver(problem, exogenous, hold_unstable=hold_unstable)
+    if miscount := wrong_count(variables, equations, exogenous, model.complementarities):
+        raise CgeError(miscount + solver.diagnosis(None))
+    warnings = []
+    # GEMPACK goes on where the data do not satisfy a TAB file's levels equations.
+    for failure in chain(problem.residuals.failures_at_base(), solver.bounds.failures_at_start()):
+        if not model.from_tablo:
+            raise failure
+        warnings.append(f"{failure.place}: {failure.cause}")
+    return Closure(variables, exogenous, finder, problem, solver, warnings)
+
+
+class _Statuses:
+    """Follows the statements of a closure in their order."""
+
+    def __init__(self, declared: Mapping[str, Variable], finder: VariableCells) -> None:
+        self._variables = variables = finder.layout
+        self._finder = finder
+        self._has_default = variables.per_block(
+            [v.exogenous is not None for v in declared.values()]
+        )
+        self._swapped_by: dict[tuple[Path, int, int], np.ndarray] = {}
+        self._decided = np.zeros(variables.size, dtype=bool)
+        self.exogenous = variables.per_block([bool(v.exogenous) for v in declared.values()])
+
+    def apply(self, steps: Sequence[ClosureStep]) -> np.ndarray:
+        for step in steps:
+            if isinstance(step, Swap):
+                self._swap(step)
+            else:
+                self._set_status(step)
+        if len(undecided := self._undecided(np.arange(self._variables.size))):
+            if not steps:
+                raise CgeError(
+                    'there is no closure. Add "closure = NAME;", or list the exogenous variables '
+                    'and add "rest endogenous;".'
+                )
+            raise CgeError(
+                f"neither exogenous nor endogenous: {self._variables.summary(undecided)}. "
+                'Is "rest endogenous;" missing?'
+            )
+        return self.exogenous
+
+    def _undecided(self, cells: np.ndarray) -> np.ndarray:
+        return cells[~(self._decided[cells] | self._has_default[cells])]
+
+    def _set_status(self, step: SetStatus) -> None:
+        if step.selections is None:
+            self.exogenous[self._undecided(np.arange(self._variables.size))] = step.exogenous
+            self._decided[:] = True
+            return
+        complete = self._decided.all()
+        for selection in step.selections:
+            cells = self._finder.cells(selection, omitted_too=step.exogenous).positions
+            clashes = cells[self._decided[cells] & (self.exogenous[cells] != step.exogenous)]
+            if len(clashes) and not complete:
+                name = self._variables.cell_name(clashes[0])
+                raise CgeError(f"{name} is listed as exogenous and as endogenous.", selection.place)
+            self.exogenous[cells] = step.exogenous
+            self._decided[cells] = True
+
+    def _swap(self, swap: Swap) -> None:
+        left, right = (self._finder.cells(side).positions for side in (swap.left, swap.right))
+        statement = swap.place.file, swap.place.line, swap.place.column
+        earlier = self._swapped_by.get(statement, left[:0])
+        if len(twice := np.intersect1d(left, earlier)):
+            name = self._variables.cell_name(twice[0])
+            cause = (
+                f"{swap.place.file.stem} is applied to {name} a second time, which would undo it."
+            )
+            raise CgeError(cause, swap.place.called_from or swap.place)
+        self._swapped_by[statement] = np.concatenate([earlier, left])
+        self._check_side(swap.left, left)
+        self._check_side(swap.right, right)
+        if len(left) != len(right):
+            raise CgeError(
+                f"a swap needs equal numbers of cells, but {swap.left.name} has {len(left):,} here "
+                f"and {swap.right.name} has {len(right):,}.",
+                swap.place,
+            )
+        if len(left) and self.exogenous[left[0]] == self.exogenous[right[0]]:
+            status = "exogenous" if self.exogenous[left[0]] else "endogenous"
+            raise CgeError(
+                f"{swap.left.name} and {swap.right.name} are both {status} here. A swap exchanges "
+                "an exogenous variable for an endogenous one.",
+                swap.place,
+            )
+        for cells in (left, right):
+            self.exogenous[cells] ^= True
+            self._decided[cells] = True
+
+    def _check_side(self, selection: Selection, cells: np.ndarray) -> None:
+        if len(self._undecided(cells)):
+            raise CgeError(
+                f"{selection.name} is neither exogenous nor endogenous yet. Give the whole closure "
+                "first, and swaps after it.",
+                selection.place,
+            )
+        status = self.exogenous[cells]
+        if status.any() and not status.all():
+            names = [self._variables.cell_name(cells[at][0]) for at in (status, ~status)]
+            raise CgeError(
+                f"one side of a swap must be all exogenous or all endogenous, but {names[0]} is "
+                f"exogenous and {names[1]} is not.",
+                selection.place,
+            )

@@ -1,0 +1,112 @@
+"""Turns the end of a path into labelled results, and says what a reader of them should know."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...evaluate.workspace import Workspace
+from ...results import Array
+from ...solve.bounds.events import Events
+from ...solve.layout import Layout
+from ...solve.one_path import Arrival
+from ...solve.stepping.options import Plan
+from ...solve.stepping.path import ShockPath
+from ...solve.stepping.states import Solution
+from .accuracy import assess
+from .shocks import Shocks
+from .solution import Solver
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`workspace` holds the data after the shock, and `record` has entries for run.json."""
+
+    workspace: Workspace
+    variables: list[Array] = field(default_factory=list)
+    record: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) -> Ending:
+    problem, solution = solver.problem, arrival.reported()
+    path, plan = arrival.leg.path, arrival.leg.plan
+    accuracy, inaccuracies = assess(path, plan, solution, arrival.residual)
+    final = problem.workspace.conclude(path.inputs(arrival.state))
+    final.revise(events.entry.updated_earnings(events.earnings))
+    record = {
+        "accuracy": accuracy,
+        "size": {"equations": problem.equations.size, "variables": problem.variables.size},
+        "method": _method_record(plan, solution, path),
+        "subtotals": list(shocks.subtotals),
+        **events.record(),
+    }
+    warnings = [*final.warnings, *events.all_warnings(), *inaccuracies]
+    warnings += _idle_shocks(problem.variables, shocks, events)
+    notes = []
+    if problem.effort.fell_back:
+        notes.append(
+            "the fast approximate factorisation did not converge, so an exact one was used."
+        )
+    notes += _coverage(problem.variables, shocks)
+    if solver.holds_unstable and not len(events.entry):
+        notes.append('no industry has free entry here, so "entry = where_stable;" does nothing.')
+    elif solver.holds_unstable and not len(events.held):
+        notes.append("the start is stable, so no industry has its firms held.")
+    return Ending(final, _arrays(path, solution, shocks), record, warnings, notes)
+
+
+def _arrays(path: ShockPath, solution: Solution, shocks: Shocks) -> list[Array]:
+    declared = path.system.workspace.model.variables
+    errors = np.full(len(solution.state), np.nan) if solution.errors is None else solution.errors
+    subtotals = dict(zip(shocks.subtotals, path.subtotals(solution.state), strict=True))
+    return [
+        Array(
+            block.name,
+            block.sets,
+            block.view(solution.state),
+            declared[block.name].label,
+            declared[block.name].change,
+            block.view(errors),
+            {group: block.view(values) for group, values in subtotals.items()},
+            block.view(shocks.vector) != 0,
+        )
+        for block in path.variables
+    ]
+
+
+def _method_record(plan: Plan, solution: Solution, path: ShockPath) -> dict[str, Any]:
+    return {
+        "name": plan.method,
+        "steps": list(plan.steps) or "automatic",
+        "subintervals": solution.subintervals,
+        "passes": path.solver.effort.passes,
+        "factorizations": path.solver.effort.factorizations,
+        "iterations": path.solver.effort.iterations,
+        "dense_core": path.solver.core_size,
+    }
+
+
+def _idle_shocks(variables: Layout, shocks: Shocks, events: Events) -> list[str]:
+    if not shocks.vector.any():
+        return ["nothing is shocked."]
+    cells = events.entry.profit[events.held]
+    if not len(shocked := cells[shocks.vector[cells] != 0]):
+        return []
+    names = variables.summary(shocked)
+    return [f"the shock to {names} has no effect, since the number of firms is held there."]
+
+
+def _coverage(variables: Layout, shocks: Shocks) -> list[str]:
+    """Says so where the subtotals will not add up to the total."""
+    if not shocks.subtotals:
+        return []
+    shocked = np.flatnonzero(shocks.vector)
+    times = np.sum([np.isin(shocked, cells) for cells in shocks.subtotals.values()], axis=0)
+    return [
+        f"{variables.summary(shocked[amiss])}: shocked in {how}, so the subtotals do not add up to "
+        "the total."
+        for amiss, how in ((times == 0, "no subtotal"), (times > 1, "more than one subtotal"))
+        if amiss.any()
+    ]

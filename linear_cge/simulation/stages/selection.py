@@ -1,0 +1,175 @@
+"""Turns the names in a command file into cells of a model's arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import CgeError, some_of, spelling, suggestion
+from ...base.files import locate
+from ...base.labels import Labels
+from ...base.selections import Argument, Choice, Selection, choices_of, chosen_cells
+from ...base.source_text import StatementText
+from ...data.database import Database
+from ...evaluate.set_rules import combine
+from ...model.complementarity import owners_of_parts
+from ...model.statements import LinearModel, Variable
+from ...solve.layout import Layout
+from ..command_file.commands import ExtraSet, OwnSets, Placed
+from ..command_file.keywords import match_keyword
+from ..command_file.reader import models_of_closure
+from ..command_file.syntax import parse
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Positions in a flattened array, in GEMPACK's order: the first index runs fastest.
+
+    `sets` are the sets that the selection runs over.
+    """
+
+    positions: np.ndarray
+    sets: tuple[Labels, ...]
+
+
+def read_own_sets(extras: Sequence[StatementText], files: Mapping[str, Placed[Path]]) -> OwnSets:
+    """A Python model takes only the sets among TABLO's extra statements."""
+    sets, subsets, files_read = [], [], []
+    for extra in extras:
+        if end := match_keyword("set", extra.text):
+            sets.append(parse(extra.after(end), "xset"))
+        elif end := match_keyword("subset", extra.text):
+            subsets.append(parse(extra.after(end), "xsubset"))
+        else:
+            raise CgeError("this statement needs a TABLO model.", extra.place())
+    for at, own in enumerate(sets):
+        if own.header is None:
+            continue
+        file, header = own.header
+        named = files.get(file.lower())
+        database = Database(named.value if named else locate(file, own.place.file.parent))
+        try:
+            if (elements := database.labels(own.name, header, "")) is None:
+                raise database.missing(f"set {own.name}", header, "")
+        except CgeError as error:
+            raise error.at(own.place) from None
+        sets[at] = replace(own, elements=tuple(elements))
+        files_read += database.files_read
+    return OwnSets(tuple(sets), tuple(subsets), tuple(files_read))
+
+
+class Selector:
+    """Knows the model's sets, as far as they are defined, and the command file's own."""
+
+    def __init__(self, model_sets: Mapping[str, Labels], own_sets: OwnSets) -> None:
+        self._model_sets = model_sets
+        self.own_sets = own_sets
+        self._extra: dict[str, Labels] = {}
+        self._in_progress: set[str] = set()
+
+    def check_own_sets(self) -> None:
+        for extra in self.own_sets.sets:
+            made, known = self._make(extra), self.set(Argument(extra.name, False, extra.place))
+            if made.elements != known.elements:
+                raise CgeError(f"set {extra.name} already has other elements.", extra.place)
+        for subset, superset in self.own_sets.subsets:
+            self._subset(subset, self.set(superset))
+
+    def all_sets(self) -> list[Labels]:
+        own = (self.set(Argument(extra.name, False, extra.place)) for extra in self.own_sets.sets)
+        return [*self._model_sets.values(), *own]
+
+    def set(self, argument: Argument) -> Labels:
+        if argument.is_element:
+            return Labels(argument.text, [argument.text])
+        extras = {extra.name: extra for extra in reversed(self.own_sets.sets)}
+        elements = {e.lower() for labels in self._model_sets.values() for e in labels}
+        what = "a set"
+        if argument.text.lower() in elements:
+            what += f'. An element stands in quotes: "{argument.text}"'
+        name = spelling(argument.text, [*self._model_sets, *extras], what, argument.place)
+        if name in self._model_sets:
+            return self._model_sets[name]
+        if name not in self._extra:
+            if name in self._in_progress:
+                raise CgeError(f"set {name} is defined by itself.", argument.place)
+            self._in_progress.add(name)
+            self._extra[name] = self._make(extras[name])
+        return self._extra[name]
+
+    def cells(self, selection: Selection, sets: Sequence[Labels]) -> Cells:
+        choices = choices_of(selection, sets, self._subset)
+        positions = chosen_cells(choices, sets, order="F")
+        if selection.components:
+            return Cells(positions[_components(selection, len(positions))], ())
+        return Cells(positions, tuple(c.labels for c in choices if not c.is_element))
+
+    def _subset(self, argument: Argument, labels: Labels) -> Choice:
+        chosen = self.set(argument)
+        if strays := [f'"{element}"' for element in chosen if element not in labels]:
+            hint = suggestion(strays[0].strip('"'), labels.elements)
+            cause = (
+                f"{chosen.name} is not a subset of {labels.name}, which lacks {some_of(strays)}."
+            )
+            raise CgeError(cause + hint, argument.place)
+        return Choice(chosen, labels.positions(chosen), is_element=False)
+
+    def _make(self, extra: ExtraSet) -> Labels:
+        try:
+            result = Labels(extra.name, extra.elements)
+            for operation, operand in extra.operands:
+                other = self.set(operand)
+                if operation == "minus" and operand.is_element:
+                    result.position(operand.text, operand.place)
+                result = combine(extra.name, operation, [result, other])
+            return result
+        except CgeError as error:
+            raise error.at(extra.place) from None
+
+
+class VariableCells:
+    """Finds selections among all the variables. A levels variable may go by its level's name."""
+
+    def __init__(self, model: LinearModel, variables: Layout, selector: Selector) -> None:
+        self.layout, declared = variables, model.variables
+        self._parts = owners_of_parts(model.complementarities)
+        self._selector = selector
+        self.by_name = dict(declared)
+        self.by_name |= {
+            v.level: v for v in declared.values() if v.is_levels and isinstance(v.level, str)
+        }
+
+    def variable(self, selection: Selection) -> Variable:
+        what, place = "a variable", selection.place
+        if place and place.called_from and (models := models_of_closure(place.file)):
+            what += f" of this model, and {place.file.stem} is a closure of {' and '.join(models)}"
+        return self.by_name[spelling(selection.name, self.by_name, what, place)]
+
+    def cells(self, selection: Selection, *, omitted_too: bool = False) -> Cells:
+        variable = self.variable(selection)
+        if variable.omitted_at and not omitted_too:
+            raise CgeError(
+                f"{variable.name} is omitted at {variable.omitted_at}, so it stays exogenous and "
+                "unshocked. Take it off that list to use it.",
+                selection.place,
+            )
+        if variable.name in self._parts:
+            raise CgeError(
+                f"{variable.name} is a part of a complementarity, so only the solver can fix or "
+                "move it.",
+                selection.place,
+            )
+        block = self.layout[variable.name]
+        cells = self._selector.cells(selection, block.sets)
+        return Cells(block.start + cells.positions, cells.sets)
+
+
+def _components(selection: Selection, size: int) -> np.ndarray:
+    for first, last in selection.components:
+        if not 1 <= first <= last <= size:
+            raise CgeError(f"{selection.name} has components 1 to {size}.", selection.place)
+    chosen = np.concatenate([np.arange(first - 1, last) for first, last in selection.components])
+    if len(np.unique(chosen)) < len(chosen):
+        raise CgeError(f"a component of {selection.name} is listed twice.", selection.place)
+    return chosen

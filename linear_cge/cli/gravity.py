@@ -33,11 +33,11 @@ def gravity(
     decimals: Decimals = 5,
 ) -> None:
     """Estimate a gravity equation by PPML, with exporter and importer effects."""
-    from ..papers.single_market.gravity import estimate, require_pyfixest
-    from ..papers.single_market.gravity_estimates import ESTIMATES_FILE, summary, write_estimates
-    from ..papers.single_market.gravity_formula import parse_formula
-    from ..papers.single_market.gravity_sample import read_sample
-    from ..papers.single_market.pair_file import KeyColumns
+    from ..papers.single_market.gravity.estimates import ESTIMATES_FILE, summary, write_estimates
+    from ..papers.single_market.gravity.formula import parse_formula
+    from ..papers.single_market.gravity.pair_file import KeyColumns
+    from ..papers.single_market.gravity.ppml import estimate, require_pyfixest
+    from ..papers.single_market.gravity.sample import read_sample
 
     parsed = parse_formula(formula)
     require_pyfixest()
@@ -80,20 +80,20 @@ def single_market_data(
 ) -> None:
     """Build single_market's data, and the end of an agreement, from gravity estimates."""
     from ..base.files import require_empty
-    from ..papers.single_market import benchmark_files
-    from ..papers.single_market.geography import PairSources
-    from ..papers.single_market.pair_file import KeyColumns
+    from ..papers.single_market.benchmark import market_data
+    from ..papers.single_market.benchmark.geography import PairSources
+    from ..papers.single_market.gravity.pair_file import KeyColumns
 
     require_empty(folder)
-    market = benchmark_files.build(
+    market = market_data.build(
         regions,
         PairSources(pairs, region_pairs, year, KeyColumns(exporter, importer, year_column)),
-        benchmark_files.read_sectors(goods, services, goods_share),
-        benchmark_files.Scenario(agreement, leaving or (), pareto, mean_utility),
+        market_data.read_sectors(goods, services, goods_share),
+        market_data.Scenario(agreement, leaving or (), pareto, mean_utility),
     )
-    benchmark_files.write_market(market, folder)
-    print(f"{benchmark_files.describe(market)}\nTry:")
-    for closure in benchmark_files.CLOSURES:
+    market_data.write_market(market, folder)
+    print(f"{market_data.describe(market)}\nTry:")
+    for closure in market_data.CLOSURES:
         print(f"    linear-cge run {short_path(folder / f'{closure}.cmf')}")
     warn(market.warnings)
 
@@ -110,7 +110,7 @@ def make_gravity_data(
 ) -> None:
     """Write made-up trade, GDP and population, to try gravity and single-market-data on."""
     from ..base.files import require_empty, staged_folder
-    from ..papers.single_market.made_up_gravity import write_made_up_gravity
+    from ..papers.single_market.gravity.made_up_data import write_made_up_gravity
 
     require_empty(folder)
     with staged_folder(folder) as stage:

@@ -17,7 +17,7 @@ from linear_cge.papers.cusfta.firm_data import (
     substitution_elasticity,
 )
 from linear_cge.papers.cusfta.gmm import two_step_gmm
-from linear_cge.papers.cusfta.made_up import KNOWN, write_made_up_panel
+from linear_cge.papers.cusfta.made_up_data import KNOWN, write_made_up_panel
 from linear_cge.papers.cusfta.moments import gap_covariance, moments, p_value
 from linear_cge.papers.cusfta.panel import Folder, read_panel
 from linear_cge.papers.cusfta.prediction import Predictor

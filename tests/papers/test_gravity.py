@@ -12,12 +12,15 @@ from helpers import refusal, write_files
 import linear_cge
 from linear_cge.base.labels import Labels
 from linear_cge.data.csv_file import read_csv
-from linear_cge.papers.single_market.calibration import balanced_trade, relative_utility
-from linear_cge.papers.single_market.gravity import estimate
-from linear_cge.papers.single_market.gravity_formula import parse_formula
-from linear_cge.papers.single_market.gravity_sample import read_sample
-from linear_cge.papers.single_market.made_up_gravity import TRUE_COEFFICIENTS, write_made_up_gravity
-from linear_cge.papers.single_market.pair_file import KeyColumns
+from linear_cge.papers.single_market.benchmark.calibration import balanced_trade, relative_utility
+from linear_cge.papers.single_market.gravity.formula import parse_formula
+from linear_cge.papers.single_market.gravity.made_up_data import (
+    TRUE_COEFFICIENTS,
+    write_made_up_gravity,
+)
+from linear_cge.papers.single_market.gravity.pair_file import KeyColumns
+from linear_cge.papers.single_market.gravity.ppml import estimate
+from linear_cge.papers.single_market.gravity.sample import read_sample
 
 TERMS = "log(DIST) + CNTG + EEA + INTL_BRDR"
 

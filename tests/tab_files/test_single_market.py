@@ -11,7 +11,7 @@ from linear_cge import welfare_table
 from linear_cge.base import shipped
 from linear_cge.base.labels import Labels
 from linear_cge.data.csv_file import read_csv
-from linear_cge.papers.single_market.calibration import implied_eta
+from linear_cge.papers.single_market.benchmark.calibration import implied_eta
 from linear_cge.simulation.command_file.reader import read_commands
 from linear_cge.simulation.road import set_up
 

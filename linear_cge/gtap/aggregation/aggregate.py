@@ -14,6 +14,7 @@ from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
 from ...data.conversion import write_csv_folder, write_har_folder
 from ...data.header import Dimension, Filed, Header
+from ..schema import PARAMETERS, RATES, tax_rate
 from .balance import imbalances
 from .folding import folded
 from .grouping import Grouping, groupings_of, summed
@@ -21,7 +22,6 @@ from .gtap_data import GtapData
 from .mapping_files import MappingFile, read_mapping, write_template
 from .other_headers import OtherHeaders
 from .parameters import averaged_parameters, new_mobility
-from .schema import PARAMETERS, RATES, tax_rate
 
 
 def aggregate(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...base.labels import Labels, cell_name
-from .schema import SETS_BY_LETTER, Arrays, income, purchases
+from ..schema import SETS_BY_LETTER, Arrays, income, purchases
 
 
 def imbalances(flows: Arrays, sets: Mapping[str, Labels]) -> list[str]:

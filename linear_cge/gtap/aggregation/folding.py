@@ -7,7 +7,7 @@ the export tax become taxes on the purchase. The margin becomes a purchase of tr
 
 import numpy as np
 
-from .schema import USERS, Arrays, purchases
+from ..schema import USERS, Arrays, purchases
 
 
 def folded(flows: Arrays, margins: np.ndarray) -> dict[str, np.ndarray]:

@@ -10,9 +10,9 @@ from ...base.errors import CgeError, Place, some_of, suggestion
 from ...base.labels import Labels
 from ...data.header import LABEL_WIDTH
 from ...data.table import distinct
+from ..schema import HISTORY, MAPPED_SETS
 from .gtap_data import GtapData
 from .mapping_files import SECTOR, Link, MappingFile
-from .schema import HISTORY, MAPPED_SETS
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...data.collection import Entry, as_headers, error_in, read_entries
 from ...data.database import finite_array
 from ...data.header import Dimension, Header
 from ...data.table import Table
-from . import schema
+from .. import schema
 
 
 class GtapData:

@@ -12,7 +12,7 @@ from ...data.csv_file import read_csv, write_csv
 from ...data.quoting import quoted, unquoted
 from ...data.table import Row, Table, is_number
 from ...data.workbook import read_workbook, write_workbook
-from .schema import MOBILITIES
+from ..schema import MOBILITIES
 
 # It stands for commodities and activities together.
 SECTOR = "sector"

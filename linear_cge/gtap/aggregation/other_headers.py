@@ -9,7 +9,7 @@ import numpy as np
 from ...base.labels import Labels
 from ...data.header import LABEL_WIDTH, Dimension, Filed, Header, text_array, text_width
 from ...data.table import distinct
-from . import schema
+from .. import schema
 from .folding import clear_inside
 from .grouping import Grouping, summed
 from .gtap_data import GtapData

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import CgeError, short_path, some_of
+from ..schema import MOBILITIES, PARAMETERS
 from .grouping import Grouping, spread, summed
 from .gtap_data import GtapData
 from .mapping_files import Link
-from .schema import MOBILITIES, PARAMETERS
 
 # GTAPAgg's files have no word for a fixed endowment, and call it sluggish with this ETRAE.
 _ETRAE_OF_FIXED = -0.001

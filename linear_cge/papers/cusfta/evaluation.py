@@ -13,7 +13,7 @@ from ...base.files import require_empty, staged_folder
 from ...base.progress import Reporter, silent
 from .firm_data import sector_parameters
 from .gmm import Estimate, listed, two_step_gmm
-from .made_up import KNOWN, write_made_up_panel
+from .made_up_data import KNOWN, write_made_up_panel
 from .panel import Panel, read_panel
 from .prediction import Predictor
 from .tables import Fit, fit_tables, sector_frame, shown

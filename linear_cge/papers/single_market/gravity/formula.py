@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.errors import CgeError
+from ....base.errors import CgeError
 
 _NAME = re.compile(r"[^\W\d][\w.]*")
 _TOKEN = re.compile(rf"{_NAME.pattern}|`[^`]+`|\S")

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ...base.errors import CgeError
-from ...base.files import staged_folder
-from ...tables.table import Table, render
-from .gravity import GravityFit
-from .gravity_formula import Term, parse_term
+from ....base.errors import CgeError
+from ....base.files import staged_folder
+from ....tables.table import Table, render
+from .formula import Term, parse_term
 from .observation_file import ObservationFile
+from .ppml import GravityFit
 
 ESTIMATES_FILE = "estimates.csv"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...base.errors import CgeError
-from .gravity_formula import Term
+from ....base.errors import CgeError
+from ..gravity.formula import Term
 
 _BALANCE = 1e-12
 _SCALING_ROUNDS = 100

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place
-from .gravity_formula import Formula, columns_of
+from ....base.errors import CgeError, Place
+from .formula import Formula, columns_of
 from .pair_file import KeyColumns, PairFile
 
 

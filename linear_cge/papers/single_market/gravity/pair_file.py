@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError
-from .gravity_formula import Factor
+from ....base.errors import CgeError
+from .formula import Factor
 from .observation_file import LabelColumn, ObservationFile
 
 _EXPORTERS = ("exporter", "origin", "source", "iso3_o", "iso_o")

@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import sparse, special
 from scipy.sparse.csgraph import connected_components
 
-from ...base.errors import CgeError, Place
-from .gravity_sample import Sample
+from ....base.errors import CgeError, Place
+from .sample import Sample
 
 _MOST_ITERATIONS = 200
 # The share of a term's variation that must be its own, as a ratio of standard deviations.

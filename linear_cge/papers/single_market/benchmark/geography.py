@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place, some_of, suggestion
-from ...base.labels import Labels
-from .gravity_formula import Factor
-from .observation_file import LabelColumn, ObservationFile
-from .pair_file import KeyColumns, PairFile
+from ....base.errors import CgeError, Place, some_of, suggestion
+from ....base.labels import Labels
+from ..gravity.formula import Factor
+from ..gravity.observation_file import LabelColumn, ObservationFile
+from ..gravity.pair_file import KeyColumns, PairFile
 
 
 @dataclass(frozen=True)

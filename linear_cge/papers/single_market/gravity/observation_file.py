@@ -14,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place, suggestion
-from ...base.files import read_bytes, read_text
-from ...base.labels import Labels
-from ...data.csv_file import csv_rows, stated_delimiter
-from ...data.table import GROUPED_DIGITS, NUMBER, Row, distinct
-from ...data.workbook import read_workbook
+from ....base.errors import CgeError, Place, suggestion
+from ....base.files import read_bytes, read_text
+from ....base.labels import Labels
+from ....data.csv_file import csv_rows, stated_delimiter
+from ....data.table import GROUPED_DIGITS, NUMBER, Row, distinct
+from ....data.workbook import read_workbook
 
 _MISSING = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
 _TRUTH = {"true": 1.0, "false": 0.0}

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, some_of, suggestion
-from ...base.files import staged_folder
-from ...base.labels import Labels
-from ...data.csv_file import write_array_csv, write_data_folder
+from ....base.errors import CgeError, some_of, suggestion
+from ....base.files import staged_folder
+from ....base.labels import Labels
+from ....data.csv_file import write_array_csv, write_data_folder
+from ..gravity.estimates import read_estimates
+from ..gravity.formula import columns_of
 from .calibration import Sector, balanced_trade, implied_eta, log_freeness, relative_utility
 from .geography import PairSources, Regions, read_covariates, read_regions
-from .gravity_estimates import read_estimates
-from .gravity_formula import columns_of
 
 CLOSURES = {"immobile": "People stay where they are.", "mobile": "People may move."}
 

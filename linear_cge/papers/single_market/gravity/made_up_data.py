@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...base.errors import CgeError
+from ....base.errors import CgeError
 
 # The coefficients of log(DIST), CNTG, EEA and INTL_BRDR.
 TRUE_COEFFICIENTS = {"goods": (-0.7, 0.5, 0.45, -2.0), "services": (-0.75, 0.2, 0.9, -3.0)}

@@ -10,14 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import CgeError
-from ..base.labels import Labels
+from ..base.labels import Labels, shape_of
 from ..data.har_writer import write_har
 from ..data.header import Header, labelled_header
+from .schema import AXES, sets_of
 
 Flows = dict[str, np.ndarray]
 
-ENDOWMENTS = Labels("ENDW", ["Land", "UnSkLab", "SkLab", "Capital", "NatRes"])
-_MOBILITY = Labels("ENDWT", ["mobile", "sluggish", "fixed"])
+_ENDOWMENTS = Labels("ENDW", ["Land", "UnSkLab", "SkLab", "Capital", "NatRes"])
+_LAND, _CAPITAL, _RESOURCES = 0, 3, 4
 # The users of a commodity are the activities, then these.
 HOUSEHOLDS, GOVERNMENT, INVESTORS = -3, -2, -1
 
@@ -54,7 +55,7 @@ def random_blueprint(sectors: int, regions: int, seed: int = 0, margins: int = 1
     # NumPy promises that this generator's stream never changes.
     random = np.random.RandomState(seed)
     users, routes = (sectors, sectors + 3, regions), (sectors, regions, regions)
-    by_factor = (len(ENDOWMENTS), sectors, regions)
+    by_factor = (len(_ENDOWMENTS), sectors, regions)
 
     def uneven(spread: float, *shape: int) -> np.ndarray:
         return random.lognormal(0, spread, shape)
@@ -74,8 +75,8 @@ def random_blueprint(sectors: int, regions: int, seed: int = 0, margins: int = 1
     # Every region buys from, and sells to, its neighbour in the list.
     sources += 1e-3 * size[:, None] * np.roll(np.eye(regions), 1, axis=0)
     endowments = uneven(0.5, *by_factor)
-    endowments[0, max(1, sectors // 5) :] = 0
-    endowments[4] *= (np.arange(sectors) % 8 == 1)[:, None]
+    endowments[_LAND, max(1, sectors // 5) :] = 0
+    endowments[_RESOURCES] *= (np.arange(sectors) % 8 == 1)[:, None]
     openness = random.uniform(0.05, 0.45, (sectors, 1, 1)) * (size / size.min()) ** -0.15
     return Blueprint(
         sectors=[f"sector{n + 1}" for n in range(sectors)],
@@ -100,7 +101,11 @@ def random_blueprint(sectors: int, regions: int, seed: int = 0, margins: int = 1
 
 
 def balanced_flows(plan: Blueprint) -> Flows:
-    """Every header of a GTAP data file."""
+    """Every header of a GTAP data file.
+
+    Sales are linear in output, x = A x + f, where f comes from final spending. Part of every cost
+    is value added, so repeating x <- A x + f from zero converges to the Leontief solution.
+    """
     purchases = plan.purchase_weights / plan.purchase_weights.sum(0)
     sources = plan.source_weights / plan.source_weights.sum(1, keepdims=True)
     cif_per_fob = 1 + plan.margin_rate.sum(0)
@@ -141,21 +146,21 @@ def balanced_flows(plan: Blueprint) -> Flows:
             flows[f"V{origin}{letter}P"] = values[:, user]
             flows[f"V{origin}{letter}B"] = (values / plan.sales_tax)[:, user]
     investment = plan.final_spending[INVESTORS]
-    flows["VDEP"] = np.minimum(0.45 * investment, 0.6 * flows["EVOS"][3].sum(0))
+    flows["VDEP"] = np.minimum(0.45 * investment, 0.6 * flows["EVOS"][_CAPITAL].sum(0))
     flows["VKB"] = flows["VDEP"] / 0.04
-    flows["SAVE"] = investment - flows["VDEP"] + exports(flows) - flows["VCIF"].sum((0, 1))
+    flows["SAVE"] = investment - flows["VDEP"] + _exports(flows) - flows["VCIF"].sum((0, 1))
     flows["POP"] = plan.final_spending.sum(0) / 2e4
     flows["DPSM"] = np.ones(len(plan.regions))
     return flows
 
 
-def exports(flows: Flows) -> np.ndarray:
+def _exports(flows: Flows) -> np.ndarray:
     return flows["VFOB"].sum((0, 2)) + flows["VST"].sum(0)
 
 
 def narrow_trade_gaps(plan: Blueprint, flows: Flows) -> None:
     """Move each region's exports part of the way towards its imports."""
-    ratio = flows["VCIF"].sum((0, 1)) / exports(flows)
+    ratio = flows["VCIF"].sum((0, 1)) / _exports(flows)
     plan.source_weights *= ratio[:, None] ** 0.6
     plan.import_share = np.minimum(plan.import_share * ratio**-0.15, 0.9)
 
@@ -171,68 +176,43 @@ def write_made_up_data(
 
 def write_database(folder: Path, plan: Blueprint) -> None:
     """Write sets.har, basedata.har and default.prm."""
-    flows = balanced_flows(plan)
     sets = {
-        "r": Labels("REG", plan.regions),
-        "c": Labels("COMM", plan.sectors),
-        "a": Labels("ACTS", plan.sectors),
-        "m": Labels("MARG", plan.sectors[-plan.margins :]),
-        "e": ENDOWMENTS,
-        "t": _MOBILITY,
+        "REG": Labels("REG", plan.regions),
+        "COMM": Labels("COMM", plan.sectors),
+        "ACTS": Labels("ACTS", plan.sectors),
+        "MARG": Labels("MARG", plan.sectors[-plan.margins :]),
+        "ENDW": _ENDOWMENTS,
     }
 
-    def header(name: str, axes: str, values: np.ndarray | float) -> Header:
-        over = [sets[axis] for axis in axes]
-        full = np.broadcast_to(values, [len(labels) for labels in over])
-        return labelled_header(name, full, over, "Made up")
-
-    def axes_of(name: str) -> str:
-        if name in ("VST", "VTWR"):
-            return "mr" if name == "VST" else "mcrr"
-        if flows[name].ndim < 3:
-            return "cr"[-flows[name].ndim :]
-        return (
-            "ear"
-            if name[0] == "E"
-            else "crr"
-            if name in ("VXSB", "VFOB", "VCIF", "VMSB")
-            else "car"
-        )
+    def header(name: str, values: np.ndarray | float) -> Header:
+        over = sets_of(AXES[name], sets)
+        return labelled_header(name, np.broadcast_to(values, shape_of(over)), over, "Made up")
 
     by_sector = np.linspace(0, 1, len(plan.sectors))[:, None]
-    note = Header("DREL", np.array(["Made-up data, not from GTAP"]), "Release")
+    parameters = [
+        header("ESBT", 0),
+        header("ESBC", 0),
+        header("ESBV", np.minimum(0.3 + 3 * by_sector, 1.26)),
+        header("ETRQ", -5),
+        header("ESBQ", 0),
+        header("INCP", 0.4 + 0.8 * by_sector),
+        header("SUBP", 0.8 - 0.4 * by_sector),
+        header("ESBG", 1),
+        header("ESBD", plan.armington[:, None]),
+        header("ESBM", 2 * plan.armington[:, None]),
+        header("ESBS", 1),
+        header("ETRE", np.array([[-1], [0], [0], [0], [0]])),
+        header("RFLX", 10),
+        # Land is sluggish, natural resources are fixed, and the rest are mobile.
+        header("EFLG", np.eye(3)[[1, 0, 0, 0, 2]]),
+        Header("RDLT", np.array([[1]]), "Made up"),
+    ]
+    files = {
+        "sets.har": [Header(name, np.array(s.elements), f"Set {name}") for name, s in sets.items()],
+        "basedata.har": [header(name, values) for name, values in balanced_flows(plan).items()],
+        "default.prm": parameters,
+    }
+    release = Header("DREL", np.array(["Made-up data, not from GTAP"]), "Release")
     folder.mkdir(parents=True, exist_ok=True)
-    write_har(
-        folder / "sets.har",
-        [
-            note,
-            *(
-                Header(s.name, np.array(s.elements), f"Set {s.name}")
-                for s in map(sets.__getitem__, "rcame")
-            ),
-        ],
-    )
-    write_har(
-        folder / "basedata.har", [note, *(header(n, axes_of(n), v) for n, v in flows.items())]
-    )
-    write_har(
-        folder / "default.prm",
-        [
-            note,
-            header("ESBT", "ar", 0),
-            header("ESBC", "ar", 0),
-            header("ESBV", "ar", np.minimum(0.3 + 3 * by_sector, 1.26)),
-            header("ETRQ", "ar", -5),
-            header("ESBQ", "cr", 0),
-            header("INCP", "cr", 0.4 + 0.8 * by_sector),
-            header("SUBP", "cr", 0.8 - 0.4 * by_sector),
-            header("ESBG", "r", 1),
-            header("ESBD", "cr", plan.armington[:, None]),
-            header("ESBM", "cr", 2 * plan.armington[:, None]),
-            header("ESBS", "m", 1),
-            header("ETRE", "er", np.array([[-1], [0], [0], [0], [0]])),
-            header("RFLX", "r", 10),
-            header("EFLG", "et", np.eye(3)[[1, 0, 0, 0, 2]]),
-            Header("RDLT", np.array([[1]]), "Made up"),
-        ],
-    )
+    for file, headers in files.items():
+        write_har(folder / file, [release, *headers])

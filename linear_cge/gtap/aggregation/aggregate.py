@@ -9,19 +9,21 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place, short_path
+from ...base.errors import CgeError, short_path
 from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
 from ...data.conversion import write_csv_folder, write_har_folder
 from ...data.header import Dimension, Filed, Header
-from ..schema import PARAMETERS, RATES, tax_rate
-from .balance import imbalances
+from ..accounts import TAXES, tax_rate
+from ..schema import PARAMETERS
+from .balance import check_balance
+from .endowments import capital_header, new_mobility
 from .folding import folded
 from .grouping import Grouping, groupings_of, summed
 from .gtap_data import GtapData
 from .mapping_files import MappingFile, read_mapping, write_template
 from .other_headers import OtherHeaders
-from .parameters import averaged_parameters, new_mobility
+from .parameters import averaged_parameters
 
 
 def aggregate(
@@ -46,7 +48,7 @@ def aggregate(
     source = GtapData(Path(data), notes, path)
     groupings = groupings_of(links, source, notes)
     mobility = new_mobility(source, groupings["ENDW"])
-    capital = _capital(source, groupings["ENDW"], mobility, notes)
+    capital = capital_header(source, groupings["ENDW"], mobility, notes)
     sets = {name: grouping.new for name, grouping in groupings.items()}
     sums = {
         name: summed(values, [groupings[labels.name] for labels in source.axes[name]])
@@ -64,7 +66,7 @@ def aggregate(
             over = [sets.get(labels.name, labels) for labels in source.axes[name]]
             new = _with_values(old, arrays[name], over)
         elif changes_rates and _is_rate_of_flows(old, source):
-            over = [sets[labels.name] for labels in source.axes[RATES[name][0]]]
+            over = [sets[labels.name] for labels in source.axes[TAXES[name][0]]]
             new = _with_values(old, tax_rate(flows, name), over)
         elif (aggregated := others.aggregated(filed)) is None:
             continue
@@ -78,7 +80,7 @@ def aggregate(
         headers.append(Filed(new, filed.file))
         if name == "ENDW" and capital:
             headers.append(Filed(capital, filed.file))
-    _check_balance(source, headers, sets, notes)
+    check_balance(source, headers, sets, notes)
     with staged_folder(Path(out)) as stage:
         _write(stage, headers, source, notes)
     for note in notes + others.notes():
@@ -111,6 +113,7 @@ def _write(folder: Path, headers: Sequence[Filed], source: GtapData, notes: list
 
 
 def _with_values(old: Header, values: np.ndarray, sets: Sequence[Labels]) -> Header:
+    """The axes keep their names if they had labels. Only the type RE has room for labels."""
     names = [dimension.name for dimension in old.dimensions]
     if len(names) != len(sets) or not all(dimension.labels for dimension in old.dimensions):
         names = [labels.name for labels in sets]
@@ -128,53 +131,10 @@ def _with_new_sizes(long_name: str, groupings: Mapping[str, Grouping]) -> str:
 
 def _is_rate_of_flows(header: Header, source: GtapData) -> bool:
     """Then it can be computed afresh. A user's table of target rates may have the same name."""
-    if header.name.upper() not in RATES or header.holds_text:
+    name = header.name.upper()
+    if name not in TAXES or header.holds_text:
         return False
-    untaxed = source.arrays[RATES[header.name.upper()][1]]
-    rates = tax_rate(source.arrays, header.name.upper())
+    untaxed, rates = source.arrays[TAXES[name][1]], tax_rate(source.arrays, name)
     return header.values.shape == rates.shape and np.allclose(
         header.values[untaxed > 0], rates[untaxed > 0], rtol=1e-4, atol=1e-3
-    )
-
-
-def _capital(
-    source: GtapData, endowments: Grouping, mobility: Sequence[str], notes: list[str]
-) -> Header | None:
-    """A new header to name capital, if the models would no longer find it by its usual name."""
-    named = source.strings("ENDC")
-    old = [label for label in named or ["capital"] if label in endowments.old]
-    new = list(dict.fromkeys(map(endowments.target, old)))
-    for link in (link for link in endowments.links if link.new.lower() in map(str.lower, new)):
-        if mobility[endowments.new.position(link.new)] == "fixed":
-            raise link.error(f"{link.new} holds capital, which must be mobile or sluggish.")
-        if link.old.lower() not in map(str.lower, old):
-            notes.append(
-                f"{link.old} now counts as capital, so it raises the return on the capital stock."
-            )
-    if "capital" in endowments.old and (name := endowments.target("capital")).lower() != "capital":
-        notes.append(
-            f"capital is now called {name}. The models gtap and gtap_a2m follow that, but GTAP's "
-            'own TAB file has the name "capital" in its code, and will not run on these data.'
-        )
-    if named is not None or [label.lower() for label in new] in ([], ["capital"]):
-        return None
-    return Header("ENDC", np.array(new, "U12"), "Set ENDWC capital", kind="1C")
-
-
-def _check_balance(
-    source: GtapData, headers: Sequence[Filed], sets: Mapping[str, Labels], notes: list[str]
-) -> None:
-    """On the values as they will be stored."""
-    stored = {f.header.name.upper(): f.header.values for f in headers}
-    if not (
-        faults := imbalances({name: stored[name].astype(float) for name in source.arrays}, sets)
-    ):
-        return
-    if earlier := imbalances(source.arrays, source.sets):
-        notes.append(f"the data do not balance, and did not before: {'; '.join(earlier)}.")
-        return
-    raise CgeError(
-        f"the result would not balance, so nothing is written: {'; '.join(faults)}. Small gaps in "
-        "these data have added up.",
-        Place(source.source),
     )

@@ -7,7 +7,7 @@ the export tax become taxes on the purchase. The margin becomes a purchase of tr
 
 import numpy as np
 
-from ..schema import USERS, Arrays, purchases
+from ..accounts import USERS, Arrays, purchases, ratio
 
 
 def folded(flows: Arrays, margins: np.ndarray) -> dict[str, np.ndarray]:
@@ -18,14 +18,15 @@ def folded(flows: Arrays, margins: np.ndarray) -> dict[str, np.ndarray]:
     for name in ("VXSB", "VFOB", "VCIF", "VMSB", "VTWR"):
         clear_inside(new[name])
     imports = flows["VMSB"].sum(1)
-    kept = np.where(imports > 0, _ratio(new["VMSB"].sum(1), imports), 1)
+    kept = np.where(imports > 0, ratio(new["VMSB"].sum(1), imports), 1)
     home_share = _supply_margins(new, flows, margins)
 
+    # The axes are c for commodity, u for buyer, m for margin and r for region.
     used = purchases(flows, "B", "M")
-    margin_share = _ratio(shipping, landed)
+    margin_share = ratio(shipping, landed)
     for user in USERS:
         basic, paid = (_by_buyer(flows[f"VM{user}{price}"]) for price in "BP")
-        user_share, moved = _ratio(basic, used[:, None]), paid * (1 - kept[:, None])
+        user_share, moved = ratio(basic, used[:, None]), paid * (1 - kept[:, None])
         # The user's own tax is spread over the good and its margins alike.
         goods = {"B": user_share * sold[:, None], "P": moved * (1 - margin_share.sum(0)[:, None])}
         transport = {
@@ -51,14 +52,14 @@ def _supply_margins(new: dict[str, np.ndarray], flows: Arrays, margins: np.ndarr
     needed = _inside(flows["VTWR"]).sum(1)
     world_use = flows["VTWR"].sum((1, 2, 3))
     # Supply and use differ by rounding, which must not all fall on what is left of the pool.
-    withdrawn = needed * _ratio(supply.sum(1), world_use)[:, None]
+    withdrawn = needed * ratio(supply.sum(1), world_use)[:, None]
     own = np.minimum(withdrawn, supply)
-    home_share = np.where(withdrawn > 0, _ratio(own, withdrawn), 1)
-    suppliers = _ratio(supply - own, (supply - own).sum(1, keepdims=True))
+    home_share = np.where(withdrawn > 0, ratio(own, withdrawn), 1)
+    suppliers = ratio(supply - own, (supply - own).sum(1, keepdims=True))
     bought = suppliers[:, :, None] * (needed * (1 - home_share))[:, None, :]
     for name in ("VXSB", "VFOB", "VCIF", "VMSB"):
         new[name][margins] += bought
-    left = supply.sum(1) * np.where(world_use > 0, _ratio(new["VTWR"].sum((1, 2, 3)), world_use), 1)
+    left = supply.sum(1) * np.where(world_use > 0, ratio(new["VTWR"].sum((1, 2, 3)), world_use), 1)
     new["VST"] = np.where((needed > 0).any(1, keepdims=True), suppliers * left[:, None], supply)
     return home_share
 
@@ -75,7 +76,3 @@ def _inside(bilateral: np.ndarray) -> np.ndarray:
 def _by_buyer(bought: np.ndarray) -> np.ndarray:
     """A view by commodity, buyer and region. Only firms are more than one buyer."""
     return bought if bought.ndim == 3 else bought[:, None]
-
-
-def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    return np.where(whole != 0, part / np.where(whole != 0, whole, 1), 0)

@@ -31,9 +31,6 @@ class Grouping:
     def target(self, element: str) -> str:
         return self.new.elements[self.groups[self.old.position(element)]]
 
-    def members(self, group: int) -> list[str]:
-        return [self.old.elements[at] for at in np.flatnonzero(self.groups == group)]
-
     def restricted(self, subset: Labels) -> "Grouping":
         """For some of the old elements, or for all of them in another order."""
         targets = [self.target(element) for element in subset]
@@ -63,6 +60,22 @@ def spread(values: np.ndarray, groupings: Sequence[Grouping | None]) -> np.ndarr
     return values
 
 
+def has_any(holds: np.ndarray, groupings: Sequence[Grouping | None]) -> np.ndarray:
+    """For each new cell, whether `holds` is true of any of its members."""
+    return summed(holds.astype(float), groupings) > 0
+
+
+def common_values(
+    values: np.ndarray, groupings: Sequence[Grouping | None]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each new cell, the value of its first member, and whether all its members have it."""
+    first = values
+    for axis, grouping in enumerate(groupings):
+        if grouping is not None:
+            first = first.take(np.unique(grouping.groups, return_index=True)[1], axis)
+    return first, ~has_any(values != spread(first, groupings), groupings)
+
+
 def groupings_of(mapping: MappingFile, data: GtapData, warnings: list[str]) -> dict[str, Grouping]:
     """One for each of REG, COMM, ACTS, ENDW and MARG. A set that the mapping omits stays whole."""
     groupings: dict[str, Grouping] = {}
@@ -80,17 +93,12 @@ def groupings_of(mapping: MappingFile, data: GtapData, warnings: list[str]) -> d
     return groupings
 
 
-def _bare(sector: str) -> str:
-    """Some databases call the commodity c_pdr, and its activity a_pdr."""
-    return re.sub("^[ca]_", "", sector.lower())
-
-
 def _find(element: str, labels: Labels) -> str | None:
-    if element in labels:
-        return labels.elements[labels.position(element)]
-    if labels.name not in ("COMM", "ACTS"):
-        return None
-    forms = (f"{labels.name[0]}_{element}", _bare(element), f"{labels.name[0]}_{_bare(element)}")
+    """The set's spelling. Some databases call the commodity c_pdr, and its activity a_pdr."""
+    forms = [element]
+    if labels.name in ("COMM", "ACTS"):
+        prefix, bare = f"{labels.name[0]}_", re.sub("^[ca]_", "", element.lower())
+        forms += [prefix + element, bare, prefix + bare]
     return next((labels.elements[labels.position(f)] for f in forms if f in labels), None)
 
 
@@ -112,6 +120,7 @@ def _grouping(data: GtapData, name: str, links: Sequence[Link], order: Sequence[
 
 
 def _each_once(links: Sequence[Link], old: Labels) -> dict[str, Link]:
+    """The link of each old element, which must have exactly one."""
     by_element: dict[str, Link] = {}
     found = [_find(link.old, old) for link in links]
     unmapped = [element for element in old if element not in found]
@@ -134,10 +143,9 @@ def _from_original_elements(data: GtapData, name: str, links: Sequence[Link]) ->
     """A mapping written for the full database serves for an aggregation of it, if they nest."""
     originals, current = (data.strings(header) or [] for header in HISTORY[name])
     original = Labels(name, originals)
-    known = sum(_find(link.old, original) is not None for link in links)
-    if len(originals) != len(current) or known <= sum(
-        link.old in data.sets[name] for link in links
-    ):
+    among_originals = sum(_find(link.old, original) is not None for link in links)
+    among_current = sum(link.old in data.sets[name] for link in links)
+    if len(originals) != len(current) or among_originals <= among_current:
         return []
     by_current: dict[str, Link] = {}
     for element, link in _each_once(links, original).items():

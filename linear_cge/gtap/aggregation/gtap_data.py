@@ -17,7 +17,10 @@ from .. import schema
 
 
 class GtapData:
-    """`arrays` holds the known headers in double precision, with their axes in the sets' order."""
+    """`headers` are all that the folder holds, as they are stored.
+
+    `arrays` has those that the schema knows, in double precision and in the order of their `axes`.
+    """
 
     def __init__(self, source: Path, warnings: list[str], mapping: Path | None = None) -> None:
         self.source = source
@@ -35,15 +38,11 @@ class GtapData:
         self.sets = {name: self._set(name) for name in schema.SETS_BY_LETTER.values()}
         if strays := [m for m in self.sets["MARG"] if m not in self.sets["COMM"]]:
             raise CgeError(f"MARG has {some_of(strays)}, which COMM lacks.", Place(source))
-        letters = {**schema.REQUIRED_FLOWS, "POP": "r"}
-        letters |= {name: parameter.axes for name, parameter in schema.PARAMETERS.items()}
         self.axes = {
-            name: [self.sets[schema.SETS_BY_LETTER[letter]] for letter in own]
-            for name, own in letters.items()
+            name: schema.sets_of(axes, self.sets)
+            for name, axes in schema.AXES.items()
             if self._named(name)
         }
-        if self._named("EFLG"):
-            self.axes["EFLG"] = [self.sets["ENDW"], Labels("ENDWT", schema.MOBILITIES)]
         self.arrays = {
             name: self._agreed(name, partial(finite_array, name, sets))
             for name, sets in self.axes.items()
@@ -76,6 +75,7 @@ class GtapData:
             raise error.at(Place(self._named(name)[0].path)) from None
 
     def _agreed(self, name: str, read: Callable[[Header | Table], np.ndarray]) -> np.ndarray:
+        """Several files may have the header, if they agree on it."""
         entries, found = self._named(name), []
         for entry in entries:
             try:
@@ -91,6 +91,7 @@ class GtapData:
         return found[0]
 
     def _with_known_axes(self, entry: Entry) -> Entry:
+        """The axes of a plain table need no guessing if the schema has them."""
         name = entry.content.name.upper()
         if name not in self.axes or isinstance(entry.content, Header):
             return entry

@@ -41,7 +41,8 @@ class Link:
     sheet: str = ""
 
     def error(self, cause: str) -> CgeError:
-        return CgeError(f'sheet "{self.sheet}": ' * bool(self.sheet) + cause, self.place)
+        where = f'sheet "{self.sheet}": ' if self.sheet else ""
+        return CgeError(where + cause, self.place)
 
 
 @dataclass
@@ -59,7 +60,9 @@ def read_mapping(path: Path, warnings: list[str]) -> MappingFile:
         raise CgeError("a mapping is a .csv, .xlsx or .agg file.", Place(path))
     mapping = MappingFile()
     tables = read_workbook(path) if path.suffix.lower() == ".xlsx" else [read_csv(path)]
-    for table in (table for table in tables if table.rows):
+    for table in tables:
+        if not table.rows:
+            continue
         words = {cell.lower() for _, cells in table.rows for cell in [table.name, *cells]}
         if len(tables) > 1 and not words & {*_COLUMNS, *_SYNONYMS, *_SETS}:
             warnings.append(table.warning("it has no columns old and new, so it is passed over."))
@@ -114,7 +117,8 @@ def _read_agg(path: Path) -> MappingFile:
         place, text = Place(path, number, text=line), line.strip()
         if text.startswith("="):
             is_open = not is_open
-            sections += [[]] * is_open
+            if is_open:
+                sections.append([])
         elif text and not text.startswith("!"):
             if not is_open:
                 raise CgeError('this line is outside the sections, which "=" lines mark.', place)
@@ -168,11 +172,10 @@ def write_template(path: Path, sets: Mapping[str, Labels]) -> None:
     sectors = {"commodity": "COMM", "activity": "ACTS"}
     if sets["COMM"].elements == sets["ACTS"].elements:
         sectors = {SECTOR: "COMM"}
-    rows = [_COLUMNS] + [
-        (word, *[quoted(label, for_csv=is_csv)] * 2, "", "")
-        for word, name in {"region": "REG", **sectors, "endowment": "ENDW"}.items()
-        for label in sets[name]
-    ]
+    rows = [_COLUMNS]
+    for word, name in {"region": "REG", **sectors, "endowment": "ENDW"}.items():
+        cells = [quoted(label, for_csv=is_csv) for label in sets[name]]
+        rows += [(word, cell, cell, "", "") for cell in cells]
     if is_csv:
         write_csv(path, rows)
     else:

@@ -2,6 +2,10 @@
 
 akm has no transport sector, no tax but the tariff, and one final user. Trade flows and tariff rates
 are kept, purchases are scaled to them, and value added is what sales leave after intermediates.
+So for each good c and region r, these hold to rounding:
+
+    sum_d TRAD(c,r,d)                   = sum_j VINT(j,c,r) + sum_f VFAC(f,c,r)
+    sum_s TRAD(c,s,r) (1 + TARF(c,s,r)) = sum_j VINT(c,j,r) + VCON(c,r)
 """
 
 import math
@@ -16,12 +20,13 @@ from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels, cell_name
 from ...data.csv_file import LabelledArrays, write_data_folder
 from ...data.database import Database
+from ...gtap.accounts import ratio
+from ...gtap.schema import AXES, sets_of
 
 # Where subsidies are so large that intermediates would take more, this share of sales is kept.
-LEAST_VALUE_ADDED = 0.01
+_LEAST_VALUE_ADDED = 0.01
 # Single-precision GTAP data balance to about 2e-5.
 _LARGEST_IMBALANCE = 1e-3
-_MOBILITY = Labels("ENDWT", ["mobile", "sluggish", "fixed"])
 
 
 @dataclass(frozen=True)
@@ -46,24 +51,24 @@ class AkmData:
 
 
 class _Gtap:
-    """A GTAP database. In `axes`, c is COMM, m MARG, a ACTS, e ENDW, r REG and t mobility."""
+    """A GTAP database, whose headers are read as they are needed. `gtap.schema` has their axes."""
 
     def __init__(self, folder: Path) -> None:
         if not folder.is_dir():
             raise CgeError(f"there is no folder {short_path(folder)}.")
         self.place = Place(folder)
         self._database = Database(folder)
-        self.sets = {"t": _MOBILITY}
-        for axis, name in zip("rcmae", ("REG", "COMM", "MARG", "ACTS", "ENDW"), strict=True):
+        self.sets = {}
+        for name in ("REG", "COMM", "MARG", "ACTS", "ENDW"):
             if (elements := self.labels(name)) is None:
                 raise self._missing(name)
-            self.sets[axis] = Labels(name, elements)
+            self.sets[name] = Labels(name, elements)
 
     def labels(self, header: str) -> list[str] | None:
         return self._database.labels(header, header, "")
 
-    def read(self, header: str, axes: str) -> np.ndarray:
-        sets = [self.sets[axis] for axis in axes]
+    def read(self, header: str) -> np.ndarray:
+        sets = sets_of(AXES[header], self.sets)
         values = self._database.array(header, header, "", sets)
         if values is None:
             raise self._missing(header)
@@ -77,14 +82,14 @@ class _Gtap:
 
     def uses(self, origin: str) -> np.ndarray:
         """Domestic ("D") or imported ("M") purchases by (c, user, r). The last user is final."""
-        final = sum(self.read(f"V{origin}{user}B", "cr") for user in "PGI")
-        return np.concatenate([self.read(f"V{origin}FB", "car"), np.expand_dims(final, 1)], axis=1)
+        final = sum(self.read(f"V{origin}{user}B") for user in "PGI")
+        return np.concatenate([self.read(f"V{origin}FB"), np.expand_dims(final, 1)], axis=1)
 
     def require_balance(self, one: np.ndarray, other: np.ndarray, axes: str, rule: str) -> None:
         """Value added is a residual here, so it would hide a damaged database."""
         allowed = _LARGEST_IMBALANCE * np.maximum(one, other) + 1e-9 * one.sum()
         if len(wrong := np.flatnonzero(np.abs(one - other) > allowed)):
-            cells = [cell_name("", [self.sets[axis] for axis in axes], at) for at in wrong.tolist()]
+            cells = [cell_name("", sets_of(axes, self.sets), at) for at in wrong.tolist()]
             raise CgeError(
                 f"the GTAP data do not balance: {rule}. It fails for {some_of(cells, 4)}; the "
                 f"first has {one.flat[wrong[0]]:.7g} and {other.flat[wrong[0]]:.7g}.",
@@ -107,7 +112,7 @@ def write_akm_data(source: Path, target: Path, choices: Choices) -> AkmData:
 def build_akm_data(source: Path, choices: Choices) -> AkmData:
     _check_ranges(choices)
     gtap = _Gtap(source)
-    regions, goods = gtap.sets["r"], Labels("COM", gtap.sets["c"])
+    regions, goods = gtap.sets["REG"], Labels("COM", gtap.sets["COMM"])
     sigma = _substitution(gtap)
     krugman, melitz = _sector_types(goods, sigma, choices)
     factors, specific, payments = _factors(gtap, choices)
@@ -115,26 +120,19 @@ def build_akm_data(source: Path, choices: Choices) -> AkmData:
 
     trade, tariff, uses = _trade_and_uses(gtap)
     # Each good takes its share of every activity's inputs, by the make matrix.
-    product_mix = _shares(gtap.read("MAKB", "car"), axis=0)
+    product_mix = _shares(gtap.read("MAKB"), axis=0)
     intermediates = np.einsum("car,jar->cjr", uses[:, :-1], product_mix)
     payments = np.einsum("far,jar->fjr", payments, product_mix)
 
     sales, input_costs = trade.sum(axis=2), intermediates.sum(axis=0)
-    affordable = np.minimum(input_costs, (1 - LEAST_VALUE_ADDED) * sales)
-    intermediates *= _ratio(affordable, input_costs)
+    affordable = np.minimum(input_costs, (1 - _LEAST_VALUE_ADDED) * sales)
+    intermediates *= ratio(affordable, input_costs)
     # Consumption takes whatever firms do not. The floor only removes rounding.
     consumption = np.maximum(uses.sum(axis=1) - intermediates.sum(axis=1), 0)
     payments[0] += payments.sum(axis=0) == 0  # labour, where a sector pays no factor at all
     payments = _shares(payments, axis=0) * (sales - affordable)
 
-    sets = {
-        "REG": regions,
-        "COM": goods,
-        "FAC": factors,
-        "SPEC": specific,
-        "KRUG": krugman,
-        "MELZ": melitz,
-    }
+    sets = {labels.name: labels for labels in (regions, goods, factors, specific, krugman, melitz)}
     arrays = {
         "TRAD": (trade, (goods, regions, regions)),
         "TARF": (tariff, (goods, regions, regions)),
@@ -164,26 +162,26 @@ def _check_ranges(choices: Choices) -> None:
 
 
 def _check_source(gtap: _Gtap) -> None:
-    sold = gtap.uses("D").sum(axis=1) + gtap.read("VXSB", "crr").sum(axis=2)
-    sold[_margin_rows(gtap)] += gtap.read("VST", "mr")
-    made = gtap.read("MAKB", "car").sum(axis=1)
+    sold = gtap.uses("D").sum(axis=1) + gtap.read("VXSB").sum(axis=2)
+    sold[_margin_rows(gtap)] += gtap.read("VST")
+    made = gtap.read("MAKB").sum(axis=1)
     gtap.require_balance(made, sold, "cr", "output (MAKB) must equal sales")
-    inputs = gtap.read("VDFP", "car") + gtap.read("VMFP", "car")
+    inputs = gtap.read("VDFP") + gtap.read("VMFP")
     gtap.require_balance(
-        gtap.read("MAKS", "car").sum(axis=0),
-        inputs.sum(axis=0) + gtap.read("EVFP", "ear").sum(axis=0),
+        gtap.read("MAKS").sum(axis=0),
+        inputs.sum(axis=0) + gtap.read("EVFP").sum(axis=0),
         "ar",
         "receipts (MAKS) must equal costs",
     )
     gtap.require_balance(
-        gtap.read("VMSB", "crr").sum(axis=1),
+        gtap.read("VMSB").sum(axis=1),
         gtap.uses("M").sum(axis=1),
         "cr",
         "imports by source (VMSB) must equal imports used",
     )
     gtap.require_balance(
-        gtap.read("VST", "mr").sum(axis=1),
-        gtap.read("VTWR", "mcrr").sum(axis=(1, 2, 3)),
+        gtap.read("VST").sum(axis=1),
+        gtap.read("VTWR").sum(axis=(1, 2, 3)),
         "m",
         "margins supplied (VST) must equal margins used (VTWR)",
     )
@@ -191,30 +189,30 @@ def _check_source(gtap: _Gtap) -> None:
 
 def _trade_and_uses(gtap: _Gtap) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sales and tariff rates by (c, s, d), and purchases after tariff by (c, user, d)."""
-    trade, cif = gtap.read("VFOB", "crr"), gtap.read("VCIF", "crr")
-    duty = trade * _ratio(gtap.read("VMSB", "crr") - cif, cif)
+    trade, cif = gtap.read("VFOB"), gtap.read("VCIF")
+    duty = trade * ratio(gtap.read("VMSB") - cif, cif)
     domestic, importers = gtap.uses("D"), _shares(gtap.uses("M"), axis=1)
     uses = domestic + importers * (trade + duty).sum(axis=1)[:, None]
 
     # Whoever uses an import buys its transport too, from all suppliers of that margin.
-    rows, transport = _margin_rows(gtap), gtap.read("VTWR", "mcrr").sum(axis=2)
-    suppliers = _shares(gtap.read("VST", "mr"), axis=1)
+    rows, transport = _margin_rows(gtap), gtap.read("VTWR").sum(axis=2)
+    suppliers = _shares(gtap.read("VST"), axis=1)
     trade[rows] += np.einsum("ms,md->msd", suppliers, transport.sum(axis=1))
     uses[rows] += np.einsum("mcd,cud->mud", transport, importers)
 
     home = np.arange(trade.shape[1])
     trade[:, home, home] += domestic.sum(axis=1)
     uses[:, -1] += uses.sum(axis=1) == 0  # consumers, where rounding left a flow with no user
-    return trade, _ratio(duty, trade), _shares(uses, axis=1) * (trade + duty).sum(axis=1)[:, None]
+    return trade, ratio(duty, trade), _shares(uses, axis=1) * (trade + duty).sum(axis=1)[:, None]
 
 
 def _margin_rows(gtap: _Gtap) -> list[int]:
-    return [gtap.sets["c"].position(margin, gtap.place) for margin in gtap.sets["m"]]
+    return [gtap.sets["COMM"].position(margin, gtap.place) for margin in gtap.sets["MARG"]]
 
 
 def _factors(gtap: _Gtap, choices: Choices) -> tuple[Labels, Labels, np.ndarray]:
     """FAC, SPEC, and payments by (f, activity, r). All kinds of labour become the first factor."""
-    endowments = gtap.sets["e"]
+    endowments = gtap.sets["ENDW"]
     kinds = choices.labour or gtap.labels("ENDL") or [e for e in endowments if "lab" in e.lower()]
     if not kinds:
         raise CgeError(
@@ -224,9 +222,9 @@ def _factors(gtap: _Gtap, choices: Choices) -> tuple[Labels, Labels, np.ndarray]
         )
     labour = sorted({endowments.position(kind) for kind in kinds})
     others = [at for at in range(len(endowments)) if at not in labour]
-    names, mobile = endowments.elements, gtap.read("EFLG", "et")[:, 0] > 0
+    names, mobile = endowments.elements, gtap.read("EFLG")[:, 0] > 0
     labour_name = names[labour[0]] if len(labour) == 1 else "Labour"
-    paid = gtap.read("EVFP", "ear")
+    paid = gtap.read("EVFP")
     factors = [(labour_name, paid[labour].sum(axis=0))]
     specific = []
     for at in others:
@@ -243,10 +241,10 @@ def _factors(gtap: _Gtap, choices: Choices) -> tuple[Labels, Labels, np.ndarray]
 
 
 def _substitution(gtap: _Gtap) -> np.ndarray:
-    """The elasticity among sources of imports, averaged over regions with import weights."""
-    imports = gtap.read("VMSB", "crr").sum(axis=1)
+    """SIGM(c) is the elasticity among sources, ESBM(c,r), averaged with the weights of imports."""
+    imports = gtap.read("VMSB").sum(axis=1)
     imports[imports.sum(axis=1) == 0] = 1
-    return (_shares(imports, axis=1) * gtap.read("ESBM", "cr")).sum(axis=1)
+    return (_shares(imports, axis=1) * gtap.read("ESBM")).sum(axis=1)
 
 
 def _sector_types(goods: Labels, sigma: np.ndarray, choices: Choices) -> tuple[Labels, Labels]:
@@ -269,15 +267,10 @@ def _cut_warnings(cuts: np.ndarray, sets: Sequence[Labels]) -> list[str]:
     if not cells:
         return []
     return [
-        f"intermediates would leave under {LEAST_VALUE_ADDED:.0%} of sales as value added in "
+        f"intermediates would leave under {_LEAST_VALUE_ADDED:.0%} of sales as value added in "
         f"{some_of(cells)}. Purchases of {cuts.sum():.6g} were moved to consumption."
     ]
 
 
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    """Zero where `bottom` is."""
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)
-
-
 def _shares(values: np.ndarray, axis: int) -> np.ndarray:
-    return _ratio(values, values.sum(axis=axis, keepdims=True))
+    return ratio(values, values.sum(axis=axis, keepdims=True))

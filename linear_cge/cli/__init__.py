@@ -1,11 +1,10 @@
 """The `linear-cge` command.
 
 Words from the shell come in. Tables go to standard output, and progress, warnings and errors to
-standard error. Read `run.py` first. Like it, each module adds subcommands to the Typer `app`, and
-each subcommand imports what it needs when it runs, so that --help is quick.
+standard error. A subcommand is a function that `app.py` lists: read `run.py` first. Each imports
+what it needs when it runs, so that --help is quick.
 """
 
-# ruff: noqa: F401, I001
 import atexit
 import gc
 import io
@@ -13,22 +12,6 @@ import sys
 
 from ..base.errors import CgeError
 from .app import app
-
-# --help lists the subcommands in the order of these imports.
-from . import (
-    run,
-    a2m,
-    models,
-    make_data,
-    akm_data,
-    cusfta,
-    data_tools,
-    explain,
-    gravity,
-    report,
-    sensitivity,
-    welfare,
-)
 
 
 def main() -> None:
@@ -41,9 +24,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="linear-cge")
-    except CgeError as error:
+    except (CgeError, OSError) as error:
         sys.exit(f"error: {error}")
     except MemoryError:
         sys.exit("error: this machine has too little memory for this model and data.")
-    except OSError as error:
-        sys.exit(f"error: {error}")

@@ -1,9 +1,43 @@
-"""The Typer application, to which the other modules add their subcommands."""
+"""The Typer application, and the list of its subcommands."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 from typer import Option
+
+from .data_tools import aggregate, convert, make_data
+from .gravity import gravity, make_gravity_data, single_market_data
+from .models import linearize, new
+from .papers import a2m, akm_data, cusfta_evaluate
+from .report import compare, explain, report, show, welfare
+from .run import check, run
+from .sensitivity import sensitivity
+
+# In the order in which --help lists them.
+_SUBCOMMANDS: list[Callable[..., None]] = [
+    run,
+    check,
+    a2m,
+    new,
+    linearize,
+    make_data,
+    akm_data,
+    cusfta_evaluate,
+    convert,
+    aggregate,
+    explain,
+    gravity,
+    single_market_data,
+    make_gravity_data,
+    compare,
+    report,
+    show,
+    sensitivity,
+    welfare,
+]
+# These settings make Typer pass -p1=VALUE and the like on, for `numbered_arguments` to read.
+_PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 app = typer.Typer(
     add_completion=False,
@@ -12,6 +46,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+for command in _SUBCOMMANDS:
+    settings = _PASS_ON if command in (run, check, sensitivity) else None
+    app.command(context_settings=settings)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,4 +1,4 @@
-"""The subcommands that convert and aggregate data."""
+"""The subcommands that make up, convert and aggregate data."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import CgeError, short_path
-from .app import app
+from .options import NewFolder
 from .terminal import warn
 
 
@@ -16,7 +16,23 @@ class FolderForm(StrEnum):
     HAR = "har"
 
 
-@app.command()
+def make_data(
+    folder: NewFolder,
+    sectors: Annotated[int, Option(min=2, max=1000)] = 10,
+    regions: Annotated[int, Option(min=2, max=1000)] = 7,
+    margins: Annotated[int, Option(min=1, help="How many of the sectors are margins.")] = 1,
+    seed: Annotated[int, Option(min=0, max=2**32 - 1)] = 0,
+) -> None:
+    """Write a made-up, balanced GTAP database of any size."""
+    from ..base.files import require_empty, staged_folder
+    from ..gtap.made_up_data import write_made_up_data
+
+    require_empty(folder)
+    with staged_folder(folder) as stage:
+        write_made_up_data(stage, sectors, regions, seed, margins)
+    print(f"Wrote made-up data for {sectors} sectors and {regions} regions to {short_path(folder)}")
+
+
 def convert(
     source: Annotated[
         Path, Argument(metavar="SOURCE", help="A HAR, CSV or Excel file, or a data folder.")
@@ -40,7 +56,6 @@ def convert(
     warn(warnings)
 
 
-@app.command()
 def aggregate(
     data: Annotated[Path, Argument(metavar="DATA", help="A GTAP version 7 data folder.")],
     mapping: Annotated[

@@ -6,17 +6,14 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import short_path
-from .app import app
-from .options import Decimals
+from .options import Decimals, NewFolder
 from .terminal import warn
 
 Exporter = Annotated[str | None, Option(metavar="COLUMN", help="Default: exporter.")]
 Importer = Annotated[str | None, Option(metavar="COLUMN", help="Default: importer.")]
 YearColumn = Annotated[str | None, Option(metavar="COLUMN", help="Default: year, if it is there.")]
-NewFolder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.")]
 
 
-@app.command()
 def gravity(
     file: Annotated[Path, Argument(metavar="FILE", help="One row for each pair, and year.")],
     formula: Annotated[str, Option(help='Such as "trade ~ log(DIST) + CNTG + INTL_BRDR".')],
@@ -49,7 +46,6 @@ def gravity(
         print(f"The estimates are in {short_path(out / ESTIMATES_FILE)}")
 
 
-@app.command()
 def single_market_data(
     folder: NewFolder,
     regions: Annotated[
@@ -98,7 +94,6 @@ def single_market_data(
     warn(market.warnings)
 
 
-@app.command()
 def make_gravity_data(
     folder: NewFolder,
     countries: Annotated[int, Option(min=6, max=1000)] = 20,

@@ -7,13 +7,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import CgeError, short_path, suggestion
-from .app import app
+from .options import NewFolder
 
 
-@app.command()
 def new(
     model: Annotated[str, Argument(metavar="MODEL", help="A shipped model, such as gtap_a2m.")],
-    folder: Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.")],
+    folder: NewFolder,
 ) -> None:
     """Copy a shipped model with its closures, data and command files, ready to edit."""
     from ..simulation.starter_folder import copy_model
@@ -32,7 +31,6 @@ class Format(StrEnum):
     tablo = "tablo"
 
 
-@app.command()
 def linearize(
     model: Annotated[str, Argument(metavar="MODEL", help="A model file, or a shipped model.")],
     format: Annotated[Format, Option(case_sensitive=False)] = Format.text,
@@ -55,10 +53,11 @@ def linearize(
     by_name = {block.name.lower(): [block] for block in linear.equations}
     for bounded in linear.complementarities:
         by_name[bounded.name.lower()] = [by_name[p.name.lower()][0] for p in bounded.parts if p]
+    chosen = []
     for name in equation or ():
         if name.lower() not in by_name:
             hint = suggestion(name, (block.name for block in linear.equations))
             raise CgeError(f"{linear.name} has no equation {name}.{hint}")
-    chosen = [block for name in equation or () for block in by_name[name.lower()]]
-    chosen = chosen or linear.equations
-    print((as_latex if format is Format.latex else as_text)(linear, chosen), end="")
+        chosen += by_name[name.lower()]
+    write = as_latex if format is Format.latex else as_text
+    print(write(linear, chosen or linear.equations), end="")

@@ -4,15 +4,13 @@ import re
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from ..base.errors import CgeError
 
 Decimals = Annotated[int, Option(min=0, max=12, help="Decimals in the tables.")]
+NewFolder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.")]
 DataFolder = Annotated[Path | None, Option(metavar="DIR", help="Use this data folder instead.")]
-
-# These settings make Typer pass -p1=VALUE and the like on, for `numbered_arguments` to read.
-NUMBERED_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 
 def numbered_arguments(words: list[str]) -> list[str]:

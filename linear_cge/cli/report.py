@@ -8,14 +8,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..base.errors import short_path
-from .app import app
 from .options import Decimals, Export
-from .terminal import warn
+from .terminal import progress, warn
 
+# show stops at a few screens, unless it is asked for more.
 _MOST_ROWS = _MOST_COLUMNS = 100
+# A table of EV has a column for each commodity. So many fit on a wide terminal.
+_COLUMNS_IN_A_BLOCK = 12
 
 
-@app.command()
 def compare(
     first: Annotated[Path, Argument(metavar="ARMINGTON_RUN", help="A results folder.")],
     second: Annotated[
@@ -40,7 +41,6 @@ def compare(
     warn(f"{path}: {text}" for path, results in runs.items() for text in results.info["warnings"])
 
 
-@app.command()
 def report(
     first: Annotated[
         Path, Argument(metavar="RUN", help="A results folder, or a GEMPACK .sl4 file.")
@@ -59,7 +59,6 @@ def report(
     warn(written.warnings)
 
 
-@app.command()
 def show(
     source: Annotated[
         Path,
@@ -103,3 +102,66 @@ def show(
     # Flushed here, a closed pipe is met where the command line can end quietly.
     print(as_columns(table.grid(decimals, ERROR if errors else None), width), flush=True)
     warn(contents.warnings)
+
+
+def welfare(
+    folder: Annotated[
+        Path, Argument(metavar="RUN", help="A results folder or, with --ev, a GEMPACK .sl4 file.")
+    ],
+    ev: Annotated[
+        bool, Option("--ev", help="Print GTAP's decomposition of equivalent variation instead.")
+    ] = False,
+    region: Annotated[
+        str | None, Option(metavar="NAME", help="Print one region's decomposition of EV in full.")
+    ] = None,
+    decimals: Decimals = 3,
+    export: Export = None,
+) -> None:
+    """Print the welfare accounts of a run, or GTAP's decomposition of EV."""
+    from ..analysis.ev_split import ev_region_tables, ev_tables, require_ev_split
+    from ..results import welfare_table
+    from ..results.accounts import accounts_table
+    from ..results.export import inputs_of, write_tables
+    from ..results.folder import load
+    from ..results.wording import entry_notes
+    from ..tables.table import render
+
+    results = load(folder)
+    if ev or region is not None:
+        require_ev_split(results)
+        tables = ev_tables(results) if region is None else ev_region_tables(results, region)
+        shown = [block for table in tables for block in table.in_blocks(_COLUMNS_IN_A_BLOCK)]
+    else:
+        shown = tables = [accounts_table(welfare_table(results))]
+    if export:
+        write_tables(tables, export, decimals, inputs_of(results.info))
+    print("\n".join(render(table, decimals) for table in shown), end="")
+    warn(entry_notes(results.info), "note")
+    warn(results.info["warnings"])
+
+
+def explain(
+    run: Annotated[Path, Argument(metavar="RUN", help="A results folder, or a command file.")],
+    result: Annotated[str, Argument(metavar="RESULT", help="Such as 'qo(Food,USA)'.")],
+    depth: Annotated[
+        int, Option("--depth", "-d", metavar="N", help="Split each term too, N equations deep.")
+    ] = 1,
+    equation: Annotated[
+        str | None, Option("--equation", "-e", metavar="NAME", help="Start from this equation.")
+    ] = None,
+    cutoff: Annotated[
+        float, Option(metavar="PERCENT", help="Pool terms under this share of the largest.")
+    ] = 2,
+    decimals: Decimals = 3,
+    export: Export = None,
+) -> None:
+    """Show the equation behind a result, and what each of its terms contributes."""
+    from ..analysis.explain.steps import explanation_of
+    from ..results.export import write_tables
+
+    with progress() as report:
+        explanation = explanation_of(run, result, depth, equation, cutoff, report, export)
+    print(explanation.text(decimals).rstrip())
+    if export:
+        write_tables([explanation.table()], export, decimals)
+    warn(explanation.warnings)

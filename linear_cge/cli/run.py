@@ -7,12 +7,10 @@ import typer
 from typer import Argument, Option
 
 from ..base.errors import CgeError, short_path
-from .app import app
-from .options import NUMBERED_ARGUMENTS, DataFolder, Decimals, numbered_arguments
+from .options import DataFolder, Decimals, numbered_arguments
 from .terminal import progress, warn
 
 
-@app.command(context_settings=NUMBERED_ARGUMENTS)
 def run(
     context: typer.Context,
     command_file: Annotated[Path, Argument(metavar="SIM.cmf")],
@@ -40,11 +38,7 @@ def run(
             simulation = prepare(command_file, data, numbered_arguments(context.args), report)
             names = only.replace(",", " ").split()
             results = solve_and_save(
-                simulation,
-                folder,
-                honour_output_paths=out is None,
-                only=names,
-                parquet=parquet,
+                simulation, folder, honour_output_paths=out is None, only=names, parquet=parquet
             )
     except CgeError:
         if (folder / RUN_FILE).exists():
@@ -60,7 +54,6 @@ def run(
     warn(results.info["warnings"])
 
 
-@app.command(context_settings=NUMBERED_ARGUMENTS)
 def check(
     context: typer.Context,
     command_file: Annotated[Path, Argument(metavar="SIM.cmf")],

@@ -8,14 +8,12 @@ import typer
 from typer import Argument, Option
 
 from ..base.errors import CgeError, short_path
-from .app import app
 from .options import Decimals, Export, numbered_arguments
 from .terminal import progress, warn
 
 _INTERRUPTED = 130
 
 
-@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def sensitivity(
     context: typer.Context,
     file: Annotated[Path, Argument(metavar="SIM.cmf", help="A command file, or a .study file.")],

@@ -2,14 +2,17 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from ..base.progress import Reporter
+
+# A short run writes no progress to a log, and a long one shows that it is alive.
 _SECONDS_BETWEEN_LOG_LINES = 10
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, float | None], None]]:
+def progress() -> Iterator[Reporter]:
     """A bar on a terminal; in a log, an occasional line. Both go to standard error."""
     if not sys.stderr.isatty():
         yield _log_lines()
@@ -30,7 +33,7 @@ def progress() -> Iterator[Callable[[str, float | None], None]]:
         )
 
 
-def _log_lines() -> Callable[[str, float | None], None]:
+def _log_lines() -> Reporter:
     last = time.monotonic()
 
     def report(stage: str, done: float | None) -> None:

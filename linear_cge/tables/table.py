@@ -1,6 +1,7 @@
 """The one kind of table that every command prints, exports and puts on a page."""
 
 import numbers
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +35,12 @@ class Table:
         note = f"These are the first {' and '.join(cuts)}. {way_out}".strip()
         frame = self.frame.iloc[:most_rows, :most_columns]
         return replace(self, frame=frame, notes=[note, *self.notes])
+
+    def in_blocks(self, most_columns: int) -> Iterator["Table"]:
+        """The same table, as several that each have so many columns."""
+        for start in range(0, self.frame.shape[1], most_columns):
+            title = f"{self.title} (continued)" if start else self.title
+            yield replace(self, title=title, frame=self.frame.iloc[:, start : start + most_columns])
 
     def grid(self, decimals: int = 3, exponent_column: str | None = None) -> Grid:
         """Each level of the index becomes a column of labels. Errors need an `exponent_column`."""

@@ -92,7 +92,7 @@ def ratios(scratch: Path, data: Path, steps: str) -> None:
     solve = LinearSolver.solve
 
     def solve_afresh(solver: LinearSolver, *args: Any, **options: Any) -> np.ndarray:
-        solver._usable = False
+        solver.expire()
         return solve(solver, *args, **options)
 
     with patch.object(LinearSolver, "solve", solve_afresh):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..evaluate.workspace import Workspace
 from .layout import Layout
-from .linear.solver import Effort
+from .linear.condensed import Effort
 from .stepping.residuals import LevelsResiduals
 from .system import LinearSystem
 

@@ -5,7 +5,8 @@ import numpy as np
 from ..evaluate.workspace import Workspace
 from ..model.symbols import Unknown
 from .layout import Layout
-from .linear.solver import Effort, LinearSolver
+from .linear.condensed import Effort
+from .linear.solver import LinearSolver
 from .weight_matrix import WeightMatrix
 
 

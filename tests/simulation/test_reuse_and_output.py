@@ -6,7 +6,7 @@ from helpers import MARKET_START, refusal, write_files
 import linear_cge
 from linear_cge.base import shipped
 from linear_cge.gtap.made_up_data import write_made_up_data
-from linear_cge.solve.linear import solver as linear
+from linear_cge.solve.linear import condensed
 
 SHOCKS = "shock a = uniform 300; subtotal a = demand;"
 
@@ -58,7 +58,7 @@ def test_approximate_factors_give_the_same_answer_or_fall_back(
     text = "model = gtap; data = data; closure = gtap_standard; shock tm = uniform 1; steps = 2 4;"
     write_files(tmp_path, {"a.cmf": text, "b.cmf": text + "swap pfactwld = walraslack;"})
     exact = linear_cge.run(tmp_path / "a.cmf")
-    monkeypatch.setattr(linear, "_DROP_TOLERANCES", ((0, drop),))
+    monkeypatch.setattr(condensed, "_DROP_TOLERANCES", ((0, drop),))
     results = linear_cge.run(tmp_path / "a.cmf")
     np.testing.assert_allclose(results["qo"], exact["qo"], atol=1e-8)
     assert any("exact one" in note for note in results.info["notes"]) == falls_back

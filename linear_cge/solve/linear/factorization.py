@@ -1,4 +1,11 @@
-"""Factorises the condensed system: rounds of independent sparse pivots, then dense LU."""
+"""Factorises the condensed system: rounds of independent sparse pivots, then dense LU.
+
+A round takes pivots of which none lies in the row or the column of another, so that they form a
+diagonal block P. All are eliminated by one sparse product, and the next round works on the rest:
+
+    [ P  U ]   [ I       0 ] [ P  U            ]
+    [ V  W ] = [ V P^-1  I ] [ 0  W - V P^-1 U ].
+"""
 
 from dataclasses import dataclass
 
@@ -9,7 +16,10 @@ from scipy.linalg import lapack
 from ...base.memory import require_memory
 from ..sparse_tools import best_in_each, entry_rows, largest_by
 
+# At this size dense LU takes so little time that a sparse round has nothing to save.
 _SMALL_ENOUGH_FOR_DENSE = 400
+# A pivot is at least this share of the largest entry in its row or in its column. A higher share
+# keeps more digits, and a lower one leaves more choice of pivots that make little fill.
 _PIVOT_THRESHOLD = 0.1
 # Smaller entries of the scaled system may be what is left of a cancellation.
 _SMALLEST_PIVOT = 1e-6
@@ -19,6 +29,8 @@ _SPARSE_OVERHEAD = 800
 
 @dataclass(frozen=True)
 class _Round:
+    """`pivots` is the diagonal of P, `lower` is V P^-1, and `upper` is U."""
+
     rows: np.ndarray
     cols: np.ndarray
     other_rows: np.ndarray
@@ -39,7 +51,8 @@ class Factorization:
         self._rounds: list[_Round] = []
         while (size := matrix.shape[0]) > _SMALL_ENOUGH_FOR_DENSE:
             rows, cols = _independent_pivots(matrix)
-            if 2 * size**2 * len(rows) <= _SPARSE_OVERHEAD * matrix.nnz or len(rows) == size:
+            saved = 2 * size**2 * len(rows)  # operations of dense LU
+            if saved <= _SPARSE_OVERHEAD * matrix.nnz or len(rows) == size:
                 break
             matrix = _without_small(self._eliminate(matrix, rows, cols), drop)
         self.core_size = matrix.shape[0]
@@ -83,7 +96,10 @@ def _without_small(matrix: sparse.csr_array, drop: float) -> sparse.csr_array:
 
 
 def _independent_pivots(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
-    """Safe pivots of low Markowitz cost, none in the row or column of another."""
+    """Safe pivots of low Markowitz cost, none in the row or column of another.
+
+    That cost is the most fill that a pivot can make: (its row's entries - 1) (its column's - 1).
+    """
     size = matrix.shape[0]
     rows, cols, magnitudes = entry_rows(matrix), matrix.indices, np.abs(matrix.data)
     rival = np.minimum(
@@ -96,6 +112,7 @@ def _independent_pivots(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarra
         return rows, cols
     costs = (row_lengths[rows] - 1.0) * (col_lengths[cols] - 1.0)
     best = best_in_each(rows, costs)
+    # Dear pivots wait for a later round, in which they may be cheaper.
     best = best[costs[best] <= 4 * np.quantile(costs[best], 0.2)]
     # Ties go in a fixed shuffled order; in the order of the rows, few would win each round.
     best = np.random.default_rng(0).permutation(best)

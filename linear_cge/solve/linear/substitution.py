@@ -1,4 +1,13 @@
-"""Substitutes through the triangular part of the system, with the present pass's values."""
+"""Substitutes through the triangular part of the system, with the present pass's values.
+
+Row i gives its pivot's variable j from those that are already known:
+
+    x[j] = (b[i] - sum over the other k of a[i,k] x[k]) / a[i,j].
+
+The rows of one level do not need each other, so a level is one sparse product. In the terms of
+tearing.py, a sweep through the levels gives y = L^-1 (b1 - B t), and the remaining rows then give
+C y + D t. With b1 = 0, that is S t.
+"""
 
 from collections.abc import Sequence
 
@@ -59,12 +68,15 @@ class Substitution:
         self.remaining_rows = ordering.remaining_rows
         self._simultaneous = slice(len(self.torn), len(self.torn) + sum(map(len, ordering.middle)))
         self._scratch = np.zeros(len(order))
+        self.refill()
 
     def final_columns(self) -> np.ndarray:
+        """Those that no remaining row needs."""
         first = self._after[0].span.start if self._after else len(self.place)
         return np.flatnonzero(self.place >= first)
 
     def refill(self) -> None:
+        """Copy the matrix's present values."""
         for part in (*self._before, *self._middle, self._remaining, *self._after):
             part.refill(self._matrix.data)
 
@@ -88,9 +100,9 @@ class Substitution:
         return x[self.place]
 
     def condensed_matrix(self) -> sparse.csr_array:
-        count = len(self.torn)
+        """S, which is formed only to be factorised."""
         # Row i says how the i-th variable in the order of solution depends on the torn ones.
-        dependence = sparse.eye_array(count, format="csr")
+        dependence = sparse.eye_array(len(self.torn), format="csr")
         for level in self._middle:
             known = level.matrix[:, : level.span.start]
             solved = sparse.diags_array(level.factors) @ known @ dependence

@@ -1,8 +1,23 @@
 """Automatic condensation: orders the system so that almost all of it is triangular.
 
-Given values for a few "torn" variables, every other variable follows from one equation by
-substitution. What is left is one equation for each torn variable. In GTAP these are the market
-prices and outputs, and about one variable in a hundred.
+Given values for a few "torn" variables t, every other variable follows from one equation by
+substitution. With rows and columns reordered so that L is lower triangular, A x = b is
+
+    [ L  B ] [ y ]   [ b1 ]
+    [ C  D ] [ t ] = [ b2 ].
+
+So y = L^-1 (b1 - B t), and what is left is the condensed system, one equation for each of t:
+
+    S t = b2 - C L^-1 b1,    where S = D - C L^-1 B.
+
+In GTAP t is the market prices and outputs, and about one variable in a hundred.
+
+Substitution has no choice of pivots, so it could magnify errors. If row i gives variable j, then on
+the scaled matrix an error of 1 in each torn variable makes one of at most
+
+    growth[j] = max(1, sum over the row's other variables k of |a[i,k]| growth[k]) / |a[i,j]|.
+
+A pivot is refused if that is too large, and its variable waits for another row, or is torn.
 """
 
 from collections.abc import Callable
@@ -12,12 +27,13 @@ import numpy as np
 from scipy import sparse
 
 from ..sparse_tools import best_in_each, entries_of, entry_rows
+from .scaling import Scaling
 
 # Substituting a variable that stands in more equations than this would fill the condensed system.
 _HUB_DEGREE = 16
-# How much a chain of substitutions may magnify an error in the torn variables.
+# The growth allowed. It costs four of sixteen digits, and a lower limit would tear more variables.
 _LARGEST_GROWTH = 1e4
-# On the scale where each row's and column's largest entry is 1.
+# A scaled entry under this is rounding, and no pivot.
 _NONZERO_PIVOT = 1e-13
 
 
@@ -36,7 +52,12 @@ class Ordering:
 
 
 class _Peeler:
-    """Takes, level by level, the lines (rows or columns) that have one entry left."""
+    """Takes, level by level, the lines (rows or columns) that have one entry left.
+
+    Each entry lies in a `line` and in a `crossing` line, and `entries_on` lists those in some
+    crossing lines. A row with one entry left gives that variable. A column with one entry left
+    is a variable that no other row needs, so it can wait until the end.
+    """
 
     def __init__(
         self,
@@ -46,14 +67,10 @@ class _Peeler:
         sizes: np.ndarray,
         is_open: np.ndarray,
     ) -> None:
-        self._line, self._crossing, self._entries_on, self._sizes = (
-            line,
-            crossing,
-            entries_on,
-            sizes,
-        )
-        self.is_open = is_open
+        self._line, self._crossing, self._entries_on = line, crossing, entries_on
+        self._sizes, self.is_open = sizes, is_open
         self.left = np.bincount(line, minlength=len(is_open))
+        # The sum in the formula for growth, over the entries that have been struck.
         self._load = np.zeros(len(is_open))
         # Where one entry is left, this sum is its number.
         self._entry_sum = np.zeros(len(is_open), dtype=np.int64)
@@ -70,17 +87,16 @@ class _Peeler:
         return lines
 
     def peel(self, lines: np.ndarray, growth: np.ndarray | None = None) -> list[np.ndarray]:
-        """`growth` bounds each solved variable's response to the torn ones, and is kept up."""
+        """The levels of pivots that can be taken, starting from some lines. Keeps `growth` up."""
         levels: list[np.ndarray] = []
         while True:
             lines = lines[(self.left[lines] == 1) & self.is_open[lines]]
             pivots = self._entry_sum[lines]
-            smallest = (
-                _NONZERO_PIVOT
-                if growth is None
-                else np.maximum(self._load[lines], 1) / _LARGEST_GROWTH
-            )
-            pivots = pivots[self._sizes[pivots] >= smallest]
+            if growth is None:
+                pivots = pivots[self._sizes[pivots] >= _NONZERO_PIVOT]
+            else:
+                smallest = np.maximum(self._load[lines], 1) / _LARGEST_GROWTH
+                pivots = pivots[self._sizes[pivots] >= smallest]
             if not len(pivots):
                 return levels
             pivots = pivots[best_in_each(self._crossing[pivots], -self._sizes[pivots])]
@@ -92,10 +108,16 @@ class _Peeler:
             lines = self.strike(solved, growth)
 
 
-def find_ordering(matrix: sparse.csr_array, sizes: np.ndarray, blocks: np.ndarray) -> Ordering:
-    """`sizes` are the entries' scaled magnitudes, and `blocks` each column's variable."""
+def find_ordering(matrix: sparse.csr_array, scaling: Scaling, blocks: np.ndarray) -> Ordering:
+    """Peel off all that needs no tearing. Then tear the hubs, and one variable after another.
+
+    `blocks` gives each column's variable, whose cells are torn together.
+    """
     size = matrix.shape[0]
     rows, cols, everything = entry_rows(matrix), matrix.indices, np.arange(size)
+    sizes = np.abs(matrix.data)
+    sizes *= scaling.rows[rows]
+    sizes *= scaling.columns[cols]
     numbers = np.arange(len(cols), dtype=cols.dtype)
     by_column = sparse.csr_array((numbers, cols, matrix.indptr), shape=matrix.shape).tocsc()
 

@@ -21,11 +21,22 @@ class Block:
     def shape(self) -> tuple[int, ...]:
         return shape_of(self.sets)
 
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def cells(self) -> np.ndarray:
+        """Its positions in the vector."""
+        return np.arange(self.start, self.stop)
+
     def view(self, vector: np.ndarray) -> np.ndarray:
         return vector[self.start : self.stop].reshape(self.shape)
 
 
 class Layout:
+    """A cell is a position in the vector. Within a block, the last set varies fastest."""
+
     def __init__(self, sets_by_name: Mapping[str, Sequence[Labels]]) -> None:
         self.blocks: dict[str, Block] = {}
         self.size = 0
@@ -67,7 +78,7 @@ class Layout:
         names = []
         for at, count in sorted(zip(first.tolist(), counts.tolist(), strict=True)):
             block = self.block_at(positions[at])
-            if count == block.stop - block.start:
+            if count == block.size:
                 names.append(block.name)
             else:
                 others = f" (with {count - 1:,} more)" if count > 1 else ""

@@ -17,7 +17,10 @@ from .stepping.states import Solution
 
 @dataclass(frozen=True)
 class Leg:
-    """The `guided` cells are exogenous here only so as to lead them to where a search ended."""
+    """A path that is ready to be followed. `first_rate` is its pass on the starting data.
+
+    The `guided` cells are exogenous here only so as to lead them to where a search ended.
+    """
 
     path: ShockPath
     first_rate: np.ndarray
@@ -36,10 +39,11 @@ class Arrival:
     residual: Residual | None
 
     def reported(self) -> Solution:
+        """With nothing in logs. Subtotals that should add up to the results are made to."""
         path, errors = self.leg.path, self.errors
         state = path.in_percent(self.state)
         if path.subtotals_add_up() and (path.has_logs or len(self.leg.guided)):
-            path.add_up(state := state.copy())
+            state = path.added_up(state)
         errors = None if errors is None else path.errors_in_percent(self.state, errors)
         return Solution(state, errors, self.subintervals)
 
@@ -63,7 +67,7 @@ def begin(
 
 
 def follow(problem: Problem, leg: Leg, progress: Progress) -> Arrival:
-    """Raises `PathEnds`."""
+    """The user's own steps give exactly their result, and ours are polished. Raises `PathEnds`."""
     path, residuals = leg.path, problem.residuals
     path.passes = 1
     solution = solve(path, residuals, leg.plan, leg.first_rate, progress)

@@ -8,6 +8,7 @@ from .linear.condensed import Effort
 from .stepping.residuals import LevelsResiduals
 from .system import LinearSystem
 
+# A run with bounds goes back and forth among a few closures, and each system takes much memory.
 _SYSTEMS_KEPT = 3
 
 
@@ -25,7 +26,9 @@ class Problem:
         system = self._systems.pop(key, None) or LinearSystem(
             self.workspace, self.variables, self.equations, exogenous, switches, self.effort
         )
-        self._systems = dict([*self._systems.items(), (key, system)][-_SYSTEMS_KEPT:])
+        self._systems[key] = system
+        if len(self._systems) > _SYSTEMS_KEPT:
+            del self._systems[next(iter(self._systems))]
         return system
 
     def start_afresh(self) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+# This many positions of 64 bits take 256 kB.
 _FITS_IN_CACHE = 1 << 15
 
 
@@ -15,6 +16,7 @@ def entries_of(starts: np.ndarray, lines: np.ndarray) -> np.ndarray:
 
 
 def entry_rows(matrix: sparse.csr_array) -> np.ndarray:
+    """The row of each entry, as `matrix.indices` is its column."""
     rows = np.arange(matrix.shape[0], dtype=matrix.indices.dtype)
     return np.repeat(rows, np.diff(matrix.indptr))
 

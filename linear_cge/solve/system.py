@@ -51,16 +51,17 @@ class LinearSystem:
         model, matrix, found = self.workspace.model, self.weights.matrix, [np.zeros(0, int)]
         for equation, rows in zip(model.equations, self.equations, strict=True):
             on_left = {unknown.array for unknown in equation.left.atoms(Unknown)}
-            if len(on_left) == 1 and model.variables[name := on_left.pop()].change:
-                first, last = matrix.indptr[[rows.start, rows.stop]]
-                own = np.flatnonzero(
-                    blocks[matrix.indices[first:last]] == list(model.variables).index(name)
-                )
-                # A sum over the variable defines none of its cells.
-                found += [first + own] * (len(own) <= rows.stop - rows.start)
+            if len(on_left) != 1 or not model.variables[name := on_left.pop()].change:
+                continue
+            first, last = matrix.indptr[[rows.start, rows.stop]]
+            block = list(model.variables).index(name)
+            own = first + np.flatnonzero(blocks[matrix.indices[first:last]] == block)
+            if len(own) <= rows.size:  # a sum over the variable defines none of its cells
+                found.append(own)
         return np.concatenate(found)
 
     def shock_weights(self, cells: np.ndarray) -> WeightMatrix:
+        """The latest is kept, since a further shock often moves the same cells."""
         if self._latest is None or not np.array_equal(cells, self._latest[0]):
             self._latest = cells, self._weights_of(cells)
         return self._latest[1]

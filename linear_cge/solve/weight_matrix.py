@@ -1,4 +1,9 @@
-"""The weights of some variables in all equations: a fixed pattern that each pass refills."""
+"""The weights of some variables in all equations: a fixed pattern that each pass refills.
+
+A weight is an array, such as SHARE[s,d], which may stand in many entries of the matrix. All lie end
+to end in one pool, and each entry knows its place there. So a pass evaluates the weights that move,
+and gathers the entries from the pool. An entry that can never be other than zero is left out.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +26,7 @@ from .failures import PassFailed
 from .layout import Layout
 from .sparse_tools import gather
 
+# A rough figure for the check on memory: a value, its indices, and the solver's copy of them.
 _BYTES_PER_ENTRY = 50
 
 
@@ -42,6 +48,7 @@ class _Pattern:
         self._entries = 0
 
     def add_rows(self, height: int, rows: np.ndarray, cols: np.ndarray, at: np.ndarray) -> None:
+        """Add a block of rows. Weights that fall on the same entry will be summed."""
         order = np.argsort(rows.astype(np.int64) * self._width + cols, kind="stable")
         rows, cols, at = rows[order], cols[order], at[order]
         first = np.ones(len(rows), dtype=bool)
@@ -53,6 +60,7 @@ class _Pattern:
         self._entries += len(rows) - len(repeats)
 
     def close(self) -> None:
+        """Make the matrix, once all rows have been added."""
         joined = map(np.concatenate, zip(*self._blocks, strict=True))
         lengths, cols, self._sources, self._repeated, self._repeat_sources = joined
         self._blocks.clear()
@@ -118,7 +126,7 @@ class WeightMatrix:
             slot[...] = values
         self._pattern.fill(self._pool)
         if not np.isfinite(self.matrix.data.sum()):
-            raise self._undefined(self.matrix)
+            raise self._undefined()
 
     def set_switches(self, weights: np.ndarray) -> None:
         """Replace the weights of the last rows, and leave the others as they are."""
@@ -131,9 +139,9 @@ class WeightMatrix:
         slots = len(self._pool) - switches.size + rows * switches.shape[1] + places
         self._pattern.add_rows(len(switches), rows, columns[rows, places], slots.astype(np.int32))
 
-    def _undefined(self, matrix: sparse.csr_array) -> PassFailed:
-        entries = np.flatnonzero(~(np.abs(matrix.data) < 1e300))
-        rows = np.unique(np.searchsorted(matrix.indptr, entries, side="right") - 1)
+    def _undefined(self) -> PassFailed:
+        entries = np.flatnonzero(~(np.abs(self.matrix.data) < 1e300))
+        rows = np.unique(np.searchsorted(self.matrix.indptr, entries, side="right") - 1)
         name = self._equations.block_at(rows[0]).name
         place = next(e.place for e in self._workspace.model.equations if e.name == name)
         return PassFailed(
@@ -147,6 +155,7 @@ class WeightMatrix:
         weights: dict[tuple[Unknown, Axes], list[Tensor]] = defaultdict(list)
         try:
             for term in linear_terms(equation):
+                # A sum over an index that the unknown lacks is taken within the weight.
                 over = {axis for _, axes in compiler.positions(term.unknown) for axis in axes}
                 if term.unknown.array in self._in_use:
                     grid = equation.indices + tuple(i for i in term.sums if i in over)
@@ -179,21 +188,21 @@ class WeightMatrix:
         self, equation: Equation, pieces: list[_Piece], masks: dict[Node, np.ndarray]
     ) -> None:
         block = self._equations[equation.name]
-        height = block.stop - block.start
-        rows_of_block = np.arange(height, dtype=np.int32).reshape(block.shape)
+        rows_of_block = np.arange(block.size, dtype=np.int32).reshape(block.shape)
         found = [[np.zeros(0, np.int32)] * 3]
         for piece in pieces:
             node, axes, grid = piece.weight.node, piece.weight.axes, piece.grid
             slots = self._offsets[node] + np.arange(prod(node.shape), dtype=np.int32)
+            possible = line_up(masks[node], axes, grid)
             rows, cols, slots, possible = np.broadcast_arrays(
                 line_up(rows_of_block, equation.indices, grid),
-                self._columns(piece, line_up(masks[node], axes, grid), equation),
+                self._columns(piece, possible, equation),
                 line_up(slots.reshape(node.shape), axes, grid),
-                line_up(masks[node], axes, grid),
+                possible,
             )
             kept = possible & (cols >= 0)
             found.append([rows[kept], cols[kept], slots[kept]])
-        self._pattern.add_rows(height, *map(np.concatenate, zip(*found, strict=True)))
+        self._pattern.add_rows(block.size, *map(np.concatenate, zip(*found, strict=True)))
 
     def _columns(self, piece: _Piece, possible: np.ndarray, equation: Equation) -> np.ndarray:
         """The unknown's columns across the grid, with -1 where it has none."""

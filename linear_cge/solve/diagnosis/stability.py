@@ -1,9 +1,15 @@
 """Tests whether free entry leads back to an equilibrium, and finds the industries that prevent it.
 
-Firms follow d log(firms) / d time = g, where g is profit per firm over the cost of entry. An
-equilibrium is stable if every eigenvalue of the matrix of slopes d g / d log(firms), with all other
-markets clearing, has a negative real part. Holding an industry's firms strikes out its row and
-column.
+Firms follow d log(firms) / d time = g, where g is pure profit per firm over the cost of entry. With
+all other markets clearing, a small departure v of log firms from an equilibrium follows
+
+    dv / d time = J v,    where J[i,j] = d g[i] / d log(firms[j]).
+
+J is called the slopes. The equilibrium counts as stable if each of its eigenvalues has
+
+    real part <= 1e-6 max |eigenvalue|.
+
+Holding an industry's firms strikes out its row and column of J.
 """
 
 from itertools import chain, combinations, islice
@@ -11,6 +17,7 @@ from itertools import chain, combinations, islice
 import numpy as np
 from scipy import linalg
 
+# All three are judgements.
 # Beside the largest eigenvalue, one under this is a tiny industry's, whose sign may be rounding.
 _NEUTRAL = 1e-6
 # Smaller sets are tried for about this many multiplications, and at most this many times.
@@ -41,7 +48,10 @@ def unstable_directions(slopes: np.ndarray) -> np.ndarray:
 
 
 def _participation(slopes: np.ndarray) -> np.ndarray:
-    """How much each industry's own slope moves each unstable eigenvalue, whatever its units."""
+    """How much each industry's own slope moves each unstable eigenvalue, whatever its units.
+
+    With its left and right eigenvectors l and r, that is |l[i] r[i]|, as a share of the sum over i.
+    """
     values, left, right = linalg.eig(slopes, left=True)
     parts = np.abs(left * right)[:, _is_unstable(values) & (values.imag >= 0)]
     return parts / np.maximum(parts.sum(axis=0), 1e-300)

@@ -24,6 +24,7 @@ from .scaling import Scaling
 from .substitution import Substitution
 from .tearing import find_ordering
 
+# Where a comment gives no figure from data, the number is a judgement.
 # GMRES keeps a vector for each iteration, and factors that need more are better replaced.
 _MOST_ITERATIONS = 40
 # GMRES sees only the preconditioned residual, so the true one is allowed this many tolerances.

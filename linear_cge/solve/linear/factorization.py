@@ -16,6 +16,7 @@ from scipy.linalg import lapack
 from ...base.memory import require_memory
 from ..sparse_tools import best_in_each, entry_rows, largest_by
 
+# These four are judgements.
 # At this size dense LU takes so little time that a sparse round has nothing to save.
 _SMALL_ENOUGH_FOR_DENSE = 400
 # A pivot is at least this share of the largest entry in its row or in its column. A higher share

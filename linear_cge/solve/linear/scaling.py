@@ -17,7 +17,7 @@ from scipy import sparse
 
 from ..sparse_tools import entry_rows, largest_by
 
-# Units spread through this many equations. Each round is a sweep over the entries that still wait.
+# Both are judgements. Units spread through this many equations, at the cost of a sweep for each.
 _LONGEST_CHAIN_OF_CHANGE_VARIABLES = 4
 # A unit under this share of what the variable's own equation gives comes from a trace of a flow.
 _FAR_TOO_SMALL = 1e-5

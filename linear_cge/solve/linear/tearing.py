@@ -17,7 +17,9 @@ the scaled matrix an error of 1 in each torn variable makes one of at most
 
     growth[j] = max(1, sum over the row's other variables k of |a[i,k]| growth[k]) / |a[i,j]|.
 
-A pivot is refused if that is too large, and its variable waits for another row, or is torn.
+A torn variable has growth 1, and one that needs no torn variable is left out of the sum. A pivot is
+refused if its growth is too large, and its variable waits for another row, or is torn. The pivots
+before and after the simultaneous part are forced by the pattern, and need only be nonzero.
 """
 
 from collections.abc import Callable
@@ -30,8 +32,9 @@ from ..sparse_tools import best_in_each, entries_of, entry_rows
 from .scaling import Scaling
 
 # Substituting a variable that stands in more equations than this would fill the condensed system.
+# The number is a judgement.
 _HUB_DEGREE = 16
-# The growth allowed. It costs four of sixteen digits, and a lower limit would tear more variables.
+# The growth allowed. It is a judgement: four digits of sixteen, against more torn variables.
 _LARGEST_GROWTH = 1e4
 # A scaled entry under this is rounding, and no pivot.
 _NONZERO_PIVOT = 1e-13

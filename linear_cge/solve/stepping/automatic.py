@@ -1,4 +1,17 @@
-"""Chooses the steps: extrapolates from ever more of them, over ever shorter spans of the shock."""
+"""Chooses the steps: extrapolates from ever more of them, over ever shorter spans of the shock.
+
+A span is crossed by runs of 2, 4, 6... steps. With y[k] the extrapolation from the first k runs,
+
+    excess = max over the results of |y[k] - y[k-1]| / scale / (tolerance max(length, 0.1)),
+
+where the scale is `ShockPath.error_scale`. So spans share the tolerance by their length, but for
+very short ones, which could never meet their share. Subtotals count as results, and a level near
+zero has a finer scale too (`_own_digits`). The span is accepted once excess * `_share_left` is 1 or
+less, and the next is longer if few runs were needed. It is halved if the excess falls too slowly to
+get there by the last run.
+
+The constants of this module are judgements.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -15,24 +28,31 @@ from .residuals import LevelsResiduals
 from .scout import Ending, Scout
 from .states import Solution
 
+# Each further run raises the order by two, and magnifies rounding more.
 _STEPS = (2, 4, 6, 8, 10, 12, 14)
+# What a span is expected to take. It serves only to show progress.
 _USUAL_PASSES = 40
+# Under this length, only the plan's `share` of the results need meet the tolerance.
 _SHORT_SPAN = 1 / 30
 # A span this short may mean that the path ends, which the scout can tell much sooner than we can.
 _SUSPECT_SPAN = 0.1
 # A span as short as this gets past a kink.
 _SHORTEST_SPAN = 1e-11
+# The solver gives up after this many, so that a path that only creeps on has an end.
 _MOST_SPANS = 500
 # Where rates vary by more than this share, the first two runs agree only by chance, as at a fold.
 _NEARLY_STRAIGHT = 0.25
 # A level goes into logs once it may move by more than this factor.
 _FAR = 10.0
-# The second is ten times the gap that the starting data may have.
+# Drift over the first is corrected, and over the second it fails the span. That is ten times the
+# gap that the starting data may have.
 _SMALL_DRIFT, _LARGE_DRIFT = 1e-8, 1e-3
 
 
 @dataclass(frozen=True)
-class _Stretch:
+class _Crossing:
+    """The end of a span, its estimated error, and how many runs that took."""
+
     state: np.ndarray
     error: np.ndarray
     runs: int
@@ -41,15 +61,16 @@ class _Stretch:
 def follow_automatically(
     path: ShockPath, residuals: LevelsResiduals, plan: Plan, span: Span, progress: Progress
 ) -> Solution:
+    """`span` gives the start. Raises `SmoothPathEnds`."""
     if path.counts_steps:
         raise CgeError("an Update of this model counts the steps, so give the method and steps.")
     errors = np.zeros(len(span.state))
     accepted, failure, has_scouted = 0, None, False
     reach = path.reach(span.first_rate)
+    # The whole shock, or the part in which a fast clock moves the shocked levels by a factor of e.
     usual_span = 1 / max(path.clock.logs, 1)
-    span = replace(
-        span, length=usual_span / 2 if path.clock.logs else 1.0, first_rate=span.first_rate.copy()
-    )
+    length = usual_span / 2 if path.clock.logs else 1.0
+    span = replace(span, length=length, first_rate=span.first_rate.copy())
     while span.length >= _SHORTEST_SPAN and accepted < _MOST_SPANS:
         is_short = span.length < min(_SUSPECT_SPAN * usual_span, 0.99 * (1 - span.start))
         is_wild = failure is not None and span.length < usual_span / 2
@@ -70,9 +91,9 @@ def follow_automatically(
                 continue
             if is_last:
                 return Solution(state, errors + found.error, accepted + 1)
-            length = span.length * (2.0 if found.runs <= 4 else 1.3 if found.runs == 5 else 1.0)
-            length = 1 - end if 1.2 * length > 1 - end else length
-            span = Span(end, length, state, path.rate(end, state))
+            span = Span(
+                end, _next_length(span.length, found.runs, 1 - end), state, path.rate(end, state)
+            )
             errors += found.error
             accepted, failure = accepted + 1, None
         except PassFailed as failed:
@@ -80,6 +101,13 @@ def follow_automatically(
     speeds = path.results(span.first_rate) / path.error_scale(span.state, reach)
     share = path.clock.share(span.start)
     raise SmoothPathEnds(Ending(End.GAVE_UP, share, path, span.start, span.state, speeds, failure))
+
+
+def _next_length(length: float, runs: int, rest: float) -> float:
+    """Longer after a span that needed few runs. It takes all the `rest` if that is little more."""
+    if runs <= 5:
+        length *= 1.3 if runs == 5 else 2.0
+    return rest if 1.2 * length > rest else length
 
 
 def _may_vanish(path: ShockPath, span: Span, watched: np.ndarray | None) -> bool:
@@ -96,9 +124,9 @@ def _going_far(path: ShockPath, span: Span) -> np.ndarray:
     """The levels that are far from their start, or would be by the end of the span at this rate."""
     ratios = path.ratios(span.state)
     growth = path.results(span.first_rate) * span.length / 100
-    return (ratios + np.maximum(growth, 0) > _FAR) | (
-        ratios * np.exp(np.minimum(growth / ratios, 0)) < 1 / _FAR
-    )
+    highest = ratios + np.maximum(growth, 0)
+    lowest = ratios * np.exp(np.minimum(growth / ratios, 0))
+    return (highest > _FAR) | (lowest < 1 / _FAR)
 
 
 def _crosses_zero(path: ShockPath, state: np.ndarray) -> bool:
@@ -107,9 +135,11 @@ def _crosses_zero(path: ShockPath, state: np.ndarray) -> bool:
 
 def _converge(
     path: ShockPath, plan: Plan, span: Span, reach: float, progress: Progress
-) -> _Stretch | None:
-    """None if the span is too long."""
-    first_pass, bend = path.passes, np.zeros(path.variables.size)
+) -> _Crossing | None:
+    """Cross a span with more and more steps. None if it is too long."""
+    first_pass = path.passes
+    # How far each result's rate strays from the first, during the first two runs.
+    bend = np.zeros(path.variables.size)
     results: list[np.ndarray] = []
 
     def rate(t: float, state: np.ndarray) -> np.ndarray:
@@ -138,7 +168,8 @@ def _converge(
         left = _share_left(path, runs, excess / previous_excess)
         if excess * left <= 1:
             by_chance = runs == 2 and (span.length * bend > _NEARLY_STRAIGHT * scale).any()
-            return None if by_chance else _Stretch(state, left * error, runs)
+            return None if by_chance else _Crossing(state, left * error, runs)
+        # Go on only if the runs that are left would do, each gaining twice as much as the last.
         gain = max(1.0, 2 * previous_excess / excess)
         if not excess * left <= gain ** (len(_STEPS) - runs):
             return None
@@ -157,7 +188,11 @@ def _share_left(path: ShockPath, runs: int, latest_cut: float) -> float:
 
 
 def _own_digits(path: ShockPath, plan: Plan, state: np.ndarray, error: np.ndarray) -> np.ndarray:
-    """Relative errors on a scale by which a level that falls nearly to zero keeps some digits."""
+    """Relative errors on a scale by which a level that falls nearly to zero keeps some digits.
+
+    The usual scale of a result near -100% is 100, which says nothing of the level that is left. On
+    this one, meeting the tolerance leaves that level right to 0.1%, or in logs to ten tolerances.
+    """
     scale = 1e-3 / plan.tolerance * np.abs(100 + path.results(state)) + 1e-3
     scale[path.in_logs] = 1e3
     return path.results(error) * path.is_percent / scale

@@ -4,6 +4,9 @@ At the share s of its shock, a variable's level is (1 - s) + s L, where L is its
 its first. If L is 1e-9, the last nine tenths of its logarithm's fall come in the last tenth of s,
 and even steps would have to be tiny there. So time t moves s such that the level that rises most,
 over the one that falls most, is (L_high / L_low)^t. Power laws are then straight lines in logs.
+Solving for s, with k = log(L_high / L_low),
+
+    s = (e^(k t) - 1) / [(e^(k t) - 1) + L_high (1 - e^(k (t - 1)))].
 """
 
 from dataclasses import dataclass
@@ -12,13 +15,13 @@ import numpy as np
 
 from ..system import LinearSystem
 
-# Over a narrower range of levels, even steps are as quick, and keep shocks exact.
+# Over a narrower range of levels, even steps are as quick, and keep shocks exact. A judgement.
 _EVEN_WITHIN = 20.0
 
 
 @dataclass(frozen=True)
 class Clock:
-    """With the defaults, time is the share of the shock."""
+    """`low` and `high` are L_low and L_high. With the defaults, time is the share of the shock."""
 
     low: float = 1.0
     high: float = 1.0
@@ -34,7 +37,7 @@ class Clock:
 
     @property
     def logs(self) -> float:
-        """How many times over the levels move by a factor of e, at an even rate."""
+        """k: how many times over the levels move by a factor of e. The even pace has 0."""
         return float(np.log(self.high / self.low))
 
     def read(self, t: float) -> tuple[float, float, float]:

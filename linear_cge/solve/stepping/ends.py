@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..failures import End, PassFailed, PathEnds
+from ..failures import End, PathEnds
 from .scout import Ending
 
-_MOST_MOVERS = 200
-_FAST = 0.2
+# A message looks at this many cells at most, and at those with this share of the top speed.
+_MOST_MOVERS, _FAST = 200, 0.2
 
 
 class SmoothPathEnds(PathEnds):
@@ -21,18 +21,6 @@ class SmoothPathEnds(PathEnds):
         return PathEnds, (self.cause, self.place, self.kind)
 
 
-def step_failed(failure: PassFailed, share: float, *, has_an_end: bool) -> PathEnds:
-    """`has_an_end` is true where the scout met nothing that stops the path."""
-    advice = (
-        " Shorter steps got past there: use more steps or subintervals, or leave out "
-        '"method" and "steps" and let the solver choose.'
-    )
-    return PathEnds(
-        f"with these steps, at {share:.0%} of the shock, {failure.cause}.{advice * has_an_end}",
-        failure.place,
-    )
-
-
 def fastest(speeds: np.ndarray) -> np.ndarray:
     """The positions that move nearly as fast as any, fastest first."""
     sizes = np.abs(speeds)
@@ -42,8 +30,7 @@ def fastest(speeds: np.ndarray) -> np.ndarray:
 
 def _described(ending: Ending) -> str:
     path, movers = ending.path, fastest(ending.speeds)
-    leader, result = path.variables.cell_name(movers[0]), path.in_percent(ending.state)[movers[0]]
-    at = f"{result:+.3g}{'%' * bool(path.is_percent[movers[0]])}"
+    leader, at = path.variables.cell_name(movers[0]), path.result_text(ending.state, movers[0])
     beyond = f"beyond {ending.share:.2%} of the shock"
     ends = f"the path from the starting data has no solution {beyond}"
     not_found = f"no solution was found {beyond}, though one may exist"

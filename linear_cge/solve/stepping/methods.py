@@ -1,4 +1,14 @@
-"""The step-by-step methods, and Richardson extrapolation."""
+"""The step-by-step methods, and Richardson extrapolation.
+
+Each method crosses a span in N steps of length h, given the rate f(t, y) of the state y:
+
+    euler     y[k+1] = y[k] + h f(t[k], y[k])
+    midpoint  one Euler step, then y[k+1] = y[k-1] + 2 h f(t[k], y[k])
+    gragg     the midpoint steps, then the result is (y[N-1] + y[N] + h f(t[N], y[N])) / 2
+
+The midpoint steps zigzag about the path, and Gragg's last pass averages that out. Johansen's
+method is one Euler step.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -46,9 +56,8 @@ def _gragg(rate: Rate, span: Span, steps: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Method:
-    """The error is a series in powers of h**order."""
+    """The error is a series in powers of h^order."""
 
-    name: str
     advance: Callable[[Rate, Span, int], np.ndarray]
     order: int
     extra_passes: int = 0
@@ -58,7 +67,15 @@ class Method:
         return steps - 1 + self.extra_passes
 
     def extrapolate(self, steps: Sequence[int], results: Sequence[np.ndarray]) -> np.ndarray:
-        """The value at h = 0 of the polynomial through the results."""
+        """The value at h = 0 of the polynomial in h^order through the results.
+
+        With q[i] = steps[i]^order, Lagrange's formula gives result i the weight
+
+            w[i] = product over j other than i of q[i] / (q[i] - q[j]).
+
+        For Euler 1 2 4 that is (y1 - 6 y2 + 8 y4) / 3, and for Gragg 8 16 32 it is
+        (y8 - 20 y16 + 64 y32) / 45.
+        """
         powers = [float(n) ** self.order for n in steps]
         # Adding differences to the last run keeps a result exact where all runs agree.
         limit = results[-1].copy()
@@ -69,8 +86,8 @@ class Method:
 
 
 METHODS = {
-    "johansen": Method("johansen", _euler, 1),
-    "euler": Method("euler", _euler, 1),
-    "midpoint": Method("midpoint", _midpoint, 2),
-    "gragg": Method("gragg", _gragg, 2, extra_passes=1),
+    "johansen": Method(_euler, 1),
+    "euler": Method(_euler, 1),
+    "midpoint": Method(_midpoint, 2),
+    "gragg": Method(_gragg, 2, extra_passes=1),
 }

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ..failures import End, PassFailed
+from ..failures import End, PassFailed, PathEnds
 from ..linear.solver import TOLERANCE
 from .automatic import follow_automatically
-from .ends import SmoothPathEnds, step_failed
+from .ends import SmoothPathEnds
 from .methods import METHODS, Span
 from .options import Plan, Progress
 from .path import ShockPath
@@ -17,7 +17,7 @@ from .residuals import LevelsResiduals
 from .scout import Scout
 from .states import Solution
 
-# Steps that pass a fold disagree by far more than this.
+# Steps that pass a fold disagree by far more than this share. The number is a judgement.
 _DOUBTFUL = 0.02
 
 
@@ -28,17 +28,17 @@ def solve(
     first_rate: np.ndarray,
     progress: Progress,
 ) -> Solution:
-    """`first_rate` is the pass on the starting data."""
+    """`first_rate` is the pass on the starting data. Raises `PathEnds`."""
     span = Span(0.0, 1 / plan.subintervals, path.start(), first_rate)
-    has_an_end = partial(_has_an_end, path, residuals, plan, span)
+    scout_arrives = partial(_scout_arrives, path, residuals, plan, span)
     with np.errstate(all="ignore"):
         if not plan.steps:
             # A fast clock makes a few rates huge, and the others must still keep their digits.
             with path.solver.to_within(TOLERANCE / max(path.clock.logs, 1)):
                 return follow_automatically(path, residuals, plan, span, progress)
-        solution = _fixed(path, plan, span, progress, has_an_end)
+        solution = _follow_given_steps(path, plan, span, progress, scout_arrives)
         if solution.errors is None or _is_doubtful(path, solution.state, solution.errors):
-            has_an_end()
+            scout_arrives()
         return solution
 
 
@@ -48,7 +48,7 @@ def _is_doubtful(path: ShockPath, state: np.ndarray, errors: np.ndarray) -> bool
     return bool(crossed.any() or not relative.max(initial=0) <= _DOUBTFUL)
 
 
-def _has_an_end(path: ShockPath, residuals: LevelsResiduals, plan: Plan, first: Span) -> bool:
+def _scout_arrives(path: ShockPath, residuals: LevelsResiduals, plan: Plan, first: Span) -> bool:
     """Long steps can jump over a fold and land on numbers, so refuse a path that the scout does.
 
     False where the scout cannot tell.
@@ -62,12 +62,17 @@ def _has_an_end(path: ShockPath, residuals: LevelsResiduals, plan: Plan, first: 
     return scout.has_arrived
 
 
-def _fixed(
-    path: ShockPath, plan: Plan, span: Span, progress: Progress, has_an_end: Callable[[], bool]
+def _follow_given_steps(
+    path: ShockPath, plan: Plan, span: Span, progress: Progress, scout_arrives: Callable[[], bool]
 ) -> Solution:
+    """In each subinterval, make a run for each count of steps, and extrapolate from them all.
+
+    The estimated error is the gap to a rival, which is the extrapolation without the first run. A
+    single run has no such rival, so a companion run is made only to extrapolate with it.
+    """
     method, steps = METHODS[plan.method], plan.steps
-    # One run alone says nothing of its error, so a second is made for that purpose.
-    companion = steps[0] // 2 if steps[0] >= 4 and steps[0] % 4 == 0 else 2 * steps[0]
+    # Half as many steps are cheaper than twice as many, but an even count needs an even companion.
+    companion = steps[0] // 2 if steps[0] % 4 == 0 else 2 * steps[0]
     runs = steps if len(steps) > 1 else (steps[0], companion)
     passes = plan.subintervals * (1 + sum(map(method.passes, runs)))
     reached = 0.0
@@ -79,9 +84,11 @@ def _fixed(
         return path.rate(t, state, h)
 
     def advance(span: Span, count: int) -> np.ndarray:
-        own_rate = partial(rate, h=span.length / count) if path.counts_steps else rate
-        if path.counts_steps:
-            span = replace(span, first_rate=own_rate(span.start, span.state))
+        if not path.counts_steps:
+            return method.advance(rate, span, count)
+        # The rate then depends on the step's length, so the runs cannot share their first pass.
+        own_rate = partial(rate, h=span.length / count)
+        span = replace(span, first_rate=own_rate(span.start, span.state))
         return method.advance(own_rate, span, count)
 
     errors: np.ndarray | None = np.zeros(len(span.state))
@@ -93,7 +100,13 @@ def _fixed(
                 span = Span(start, span.length, state, rate(start, state))
             results = [advance(span, n) for n in steps]
         except PassFailed as failure:
-            raise step_failed(failure, reached, has_an_end=has_an_end()) from None
+            cause = f"with these steps, at {reached:.0%} of the shock, {failure.cause}."
+            if scout_arrives():
+                cause += (
+                    " Shorter steps got past there: use more steps or subintervals, or leave out "
+                    '"method" and "steps" and let the solver choose.'
+                )
+            raise PathEnds(cause, failure.place) from None
         state = method.extrapolate(steps, results)
         if len(steps) > 1:
             rival = method.extrapolate(steps[1:], results[1:])

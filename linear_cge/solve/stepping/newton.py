@@ -1,5 +1,8 @@
 """Newton corrections, which close the small gaps that stepping leaves in the levels equations.
 
+The weights A of a pass are the slopes of the levels equations. So with r their gaps, the step that
+solves A x = -r closes them to first order.
+
 The linear equations take part with no gap, so whatever they make add up still adds up.
 """
 
@@ -9,9 +12,11 @@ from ..failures import PassFailed
 from .path import ShockPath
 from .residuals import LevelsResiduals, Residual
 
+# A smaller gap is about what a linear solve leaves.
 _GOOD_ENOUGH = 1e-10
 # A larger gap is no rounding to be polished: the path itself is wrong.
 _LARGEST_CORRECTED = 1e-3
+# Each correction about squares the gap, so two should go from the largest to good enough.
 _MOST_CORRECTIONS = 4
 
 
@@ -45,5 +50,4 @@ def without_drift(
 
 def _corrected(path: ShockPath, residuals: LevelsResiduals, state: np.ndarray) -> np.ndarray:
     path.fill(state)
-    x = path.step(np.zeros(len(path.shocked)), residuals.gaps(path, state))
-    return state + path.change(state, x)
+    return state + path.change(state, path.correction(residuals.gaps(path, state)))

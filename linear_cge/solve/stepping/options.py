@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# Called with the share of the work that is done.
 Progress = Callable[[float], None]
 
 
@@ -13,8 +14,10 @@ class BoundsPlan:
     """GEMPACK's options for complementarities. With no `euler_steps`, a search finds the states."""
 
     euler_steps: int | None = None
+    # Whether an Euler step ends just past a change of state, and the least share that is kept.
     redo_steps: bool = True
     least_redone: float = 0.005
+    # These are do_approx_run, do_acc_run and state/bound_error.
     finds_states: bool = True
     runs_accurately: bool = True
     break_is_fatal: bool = True

@@ -1,4 +1,14 @@
-"""A simulation as a differential equation: how fast its state moves as the shock is applied."""
+"""A simulation as a differential equation: how fast its state moves as the shock is applied.
+
+At the share s of the shock, a percent variable that is shocked by S has the level 1 + s S / 100. So
+as time t moves s, the shocked cells move at the rates
+
+    p = S s'(t) / (1 + s S / 100) for a percent variable,    p = S s'(t) for a change variable.
+
+A pass computes the weights A of the endogenous cells and B of the shocked ones at the state y, and
+solves A(y) x = -B(y) p. Then dy/dt is what the step x adds to the state, as `States` says. Each
+subtotal is one more right-hand side, with its own part of p.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +22,7 @@ from .clock import Clock
 from .states import States
 
 # Rounding in the flows behind a money-valued result keeps it from being exact below about this
-# fraction of its unit, however small the result is.
+# fraction of its unit, however small the result is. The fraction is a judgement.
 _MONEY_FLOOR = 1e-2
 # Looking at the scales costs a tenth of a pass, and they need only be right to a few orders.
 _PASSES_BETWEEN_RESCALING = 6
@@ -54,7 +64,7 @@ class ShockPath(States):
         clock: Clock | None = None,
     ) -> None:
         """`probes` are further exogenous cells, whose `response` will be asked for."""
-        super().__init__(system.workspace, system.variables, len(groups))
+        super().__init__(system, len(groups))
         self.system, self.equations, self.solver = system, system.equations, system.solver
         self.endogenous, self.shocks, self.clock = system.endogenous, shocks, clock or Clock()
         self.reaches_zero = bool((shocks[self.is_percent] <= -100).any())
@@ -64,11 +74,12 @@ class ShockPath(States):
         self._final_ratios = (100 + self._sizes * self.is_percent[self.shocked]) / 100
         self._groups = [self._over_shocked(group) for group in groups]
         self._weights, self._shock_weights = system.weights, system.shock_weights(self.shocked)
-        self._largest_units = np.zeros(0)
+        self._first_units = np.zeros(0)
         self.passes = 0
         self.tracer: Tracer | None = None
 
     def _over_shocked(self, group: Group) -> np.ndarray:
+        """A row of its shares and a row of its offsets, with a column for each shocked cell."""
         spread = np.zeros((2, self.variables.size))
         spread[0, group.cells], spread[1, group.cells] = group.shares, group.offsets
         return spread[:, self.shocked]
@@ -110,6 +121,10 @@ class ShockPath(States):
         self._is_solved = True
         return x
 
+    def correction(self, gaps: np.ndarray | float) -> np.ndarray:
+        """The step that closes some gaps in the equations, with the shocks where they are."""
+        return self.step(np.zeros(len(self.shocked)), gaps)
+
     def response(self, probe: int) -> np.ndarray:
         """Every variable's response to one unit of an exogenous cell, in the latest pass."""
         return self.step((self.shocked == probe).astype(float))
@@ -132,12 +147,15 @@ class ShockPath(States):
         np.multiply(x, ratios, out=self.results(rate))
         if self.has_logs:
             np.copyto(self.results(rate), x, where=self.in_logs)
-        if not len(self._largest_units):
-            self._largest_units = self.solver.units
+        if not len(self._first_units):
+            self._first_units = self.solver.units
         return rate
 
     def shocked_at(self, t: float) -> np.ndarray:
-        """The exact results of the `shocked` cells at a time, as a state holds them."""
+        """The exact results of the `shocked` cells at a time, as a state holds them.
+
+        A small move keeps its digits in log1p, and a level near zero in the share that is left.
+        """
         done, left, _ = self.clock.read(t)
         results, in_logs = self._sizes * done, self.in_logs[self.shocked]
         small = np.abs(results) < 50
@@ -157,14 +175,19 @@ class ShockPath(States):
         """
         units = np.ones(self.variables.size)
         units[self.endogenous] = self.solver.units
-        if len(self._largest_units):
-            units[self.endogenous] = np.maximum(self.solver.units, self._largest_units)
+        if len(self._first_units):
+            units[self.endogenous] = np.maximum(self.solver.units, self._first_units)
         return units
 
     def error_scale(self, reported: np.ndarray, reach: float = 1.0) -> np.ndarray:
-        """What each result's error is measured against: max(1, |result|), and the money floor.
+        """What each result's error is measured against:
 
-        The 1 gives way to a smaller `reach`, so that a tiny scale hides nothing.
+            scale = max(|result|, min(1, reach) max(1, unit / 100)).
+
+        For a percent variable in a usual run that is max(1, |result|). The `reach` is the size of
+        the largest result, so that a tiny shock hides no error under the 1. The unit of a result in
+        money is 1% of the flows behind it, so its scale is at least 1e-4 of those. A variable that
+        is declared `part_of` another has at least that one's scale.
         """
         floor = np.clip(reach, 1e-300, 1.0) * np.maximum(1.0, _MONEY_FLOOR * self.units())
         scale = np.maximum(np.abs(self.results(reported)), floor)

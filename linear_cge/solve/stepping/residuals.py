@@ -1,4 +1,18 @@
-"""How far the levels equations are from holding."""
+"""How far the levels equations are from holding, in two measures.
+
+The residual of an equation left = right is for people, and says how well it holds:
+
+    |left - right| / max(|left|, |right|, size of the terms + floor).
+
+The terms count only in an equation that is linearized in changes, whose sides may be sums that
+cancel. Outside logs, the floor is a small share of the starting |left|.
+
+The gap is for Newton's method, and is in the units of the equation's row of the linear system:
+
+    100 log(left / right) if it is linearized in percent,    100 (left - right) if in changes.
+
+What the starting data missed by is taken off the gap, since no shock should mend the data.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,7 +33,9 @@ from .path import ShockPath
 _LARGEST_AT_BASE = 1e-4
 # Outside logs, a level that has fallen under this share of its start keeps few digits.
 _SMALLEST_SCALE = 1e-3
+# The unit of a change variable with no flows behind it. It keeps rounding noise from counting.
 _SMALLEST_UNIT = 1e-7
+# Moving inputs of the residuals, beside the model's own.
 _UNIT, _FLOOR = " unit", " floor"
 # A TAB file's levels are not held in logs, so under this share of their start they are rounding.
 _LEAST_WITHOUT_LOGS = 1e-9
@@ -55,15 +71,12 @@ def _change_size(level: np.ndarray, unit: np.ndarray) -> np.ndarray:
 
 
 class LevelsResiduals:
-    """A residual is the gap between the two sides, over the larger side.
-
-    Where the sides are sums that may cancel, it is over the size of their terms if that is larger.
-    """
+    """Measures the equations that have a levels form."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._equations = [e for e in workspace.model.equations if e.levels is not None]
-        self._nodes = [self._compile(equation) for equation in self._equations]
+        self._nodes = [self._residual(equation) for equation in self._equations]
         self._tape = Tape(self._nodes)
 
     def failures_at_base(self) -> Iterator[CgeError]:
@@ -122,13 +135,10 @@ class LevelsResiduals:
         return inputs
 
     def gaps(self, path: ShockPath, state: np.ndarray) -> np.ndarray:
-        """What each row must undo. A gap that was in the starting data is left alone."""
+        """What each row of the linear system must undo. It is 0 in one with no levels form."""
         gaps = np.zeros(len(path.endogenous))
-        for equation, values in zip(
-            self._equations,
-            self._gap_tape.run(path.inputs(state, ratios=path.ratios(state))),
-            strict=True,
-        ):
+        each = self._gap_tape.run(path.inputs(state, ratios=path.ratios(state)))
+        for equation, values in zip(self._equations, each, strict=True):
             path.equations[equation.name].view(gaps)[...] = values
         return gaps
 
@@ -136,7 +146,7 @@ class LevelsResiduals:
     def _gap_tape(self) -> Tape:
         compiler, nodes = self._workspace.compiler, []
         algebra = compiler.algebra
-        least = algebra.number(_LEAST_WITHOUT_LOGS * self._workspace.model.from_tablo)
+        least = algebra.number(_LEAST_WITHOUT_LOGS if self._workspace.model.from_tablo else 0.0)
         for equation in self._equations:
             left, right = (compiler.compile(side) for side in equation.levels or ())
             gap = algebra.apply(
@@ -152,11 +162,10 @@ class LevelsResiduals:
         return Tape(nodes)
 
     def _name(self, equation: Equation, at: int) -> str:
-        return cell_name(
-            equation.name, [self._workspace.sets[i.over] for i in equation.indices], at
-        )
+        sets = [self._workspace.sets[index.over] for index in equation.indices]
+        return cell_name(equation.name, sets, at)
 
-    def _compile(self, equation: Equation) -> Node:
+    def _residual(self, equation: Equation) -> Node:
         compiler = self._workspace.compiler
         algebra = compiler.algebra
         try:
@@ -164,17 +173,15 @@ class LevelsResiduals:
             terms = [] if equation.in_percent else linear_terms(equation)
             sizes = [algebra.total(self._size(term), term.sums) for term in terms]
             start = algebra.apply(np.abs, algebra.frozen(sides[0]))
-            sizes.append(
-                algebra.multiply([Tensor(moving_input(_FLOOR, np.array(_SMALLEST_SCALE))), start])
-            )
+            floor = Tensor(moving_input(_FLOOR, np.array(_SMALLEST_SCALE)))
+            sizes.append(algebra.multiply([floor, start]))
         except CgeError as error:
             raise CgeError(f"equation {equation.name}: {error.cause}", equation.place) from None
-        return algebra.spread(
-            algebra.apply(_relative, *sides, algebra.add(sizes)), equation.indices
-        )
+        residual = algebra.apply(_relative, *sides, algebra.add(sizes))
+        return algebra.spread(residual, equation.indices)
 
     def _size(self, term: Term) -> Tensor:
-        """The size of what a term of a change equation comes from."""
+        """|weight| for a percent variable, and |weight| (|level| / 100 + unit) for a change one."""
         compiler, name = self._workspace.compiler, term.unknown.array
         algebra, weight = compiler.algebra, compiler.weight(term)
         if (variable := self._workspace.model.variables[name]).change:

@@ -5,7 +5,13 @@ Each step here is measured in whichever moves fastest, the shock or one of the r
 is then a smooth function of that result, and a fold is where its slope changes sign. Where a level
 falls to zero or runs away, the slope in its logarithm dies out instead.
 
-The steps are Dormand and Prince's, of order 5 with an estimate of their error.
+With y the state and its time, f = dy/dt, and j that leader, the equation that is integrated is
+
+    dy/du = f unit / f[j],
+
+so that y[j] moves by one `unit` for each 1 of u. It stays finite at a fold, where f does not. The
+steps are Dormand and Prince's, of order 5 with an estimate of their error. That error goes as the
+fifth power of the length, so the next length is about the last times (error / tolerance)^(-1/5).
 """
 
 from dataclasses import dataclass
@@ -19,16 +25,22 @@ from .newton import without_drift
 from .path import ShockPath
 from .residuals import LevelsResiduals
 
+# All of these are judgements.
+# A hundred times the accurate steps' usual one, since the scout gives no results.
 _TOLERANCE = 1e-4
 # Time counts for this much in a step's error, so that a fold is placed to 0.01% of the shock.
 _WEIGHT_OF_TIME = 10.0
 # The rest of the shock is left to accurate steps, which can tell a level that only nears zero.
 _NEARLY_THERE = 1e-4
+# A result leads once it makes this many large moves in a unit of time. Until then, time does.
 _LEADS_FROM_SPEED = 2.0
+# In large moves of the leader. A turn that persists in a step under the last is taken for a kink.
 _LONGEST_STEP, _SHORTEST_STEP, _KINK_STEP = 8.0, 1e-6, 1e-3
 # The shock has come to a stop once it moves this much slower than it did at its fastest.
 _STOPPED = 1e-5
+# After this many steps, of six passes each, the scout leaves the question to the accurate steps.
 _MOST_STEPS = 150
+# Drift over the first is corrected, and over the second it fails the step.
 _SMALL_DRIFT, _LARGE_DRIFT = 1e-3, 0.05
 # A watched level under this share of its start is taken to be on its way to zero.
 VANISHING = 0.02
@@ -48,7 +60,10 @@ class Ending:
 
 
 class Scout:
-    """`reach` is the size of the largest result, to first order."""
+    """`reach` is the size of the largest result, to first order.
+
+    The scout stops early where one of the `watched` cells is `VANISHING`.
+    """
 
     def __init__(
         self,
@@ -57,7 +72,6 @@ class Scout:
         reach: float,
         watched: np.ndarray | None = None,
     ) -> None:
-        """It stops early where one of the `watched` cells is `VANISHING`."""
         self._main, self._residuals, self._reach = path, residuals, max(reach, 1e-300)
         self._path = ShockPath(path.system, path.shocks, (), path.shocked, path.clock)
         self._watched = np.zeros(0, int) if watched is None else watched
@@ -70,8 +84,8 @@ class Scout:
 
     def _follow(self, point: np.ndarray) -> Ending | None:
         """A point is a state followed by its time."""
-        rate, length, fastest_shock, in_time = self._rate(point), 0.25, 0.0, False
-        most_growth = 4.0
+        rate, length, fastest_shock = self._rate(point), 0.25, 0.0
+        time_leads, was_rejected = False, False
         for _ in range(_MOST_STEPS):
             scale = self._scale(point)
             speeds = self._path.results(rate) / scale
@@ -85,7 +99,7 @@ class Scout:
                 return ending
             if speed * fastest_shock * _STOPPED > 1:
                 return self._stop(point, speeds, None)
-            if speed < _LEADS_FROM_SPEED or in_time:
+            if speed < _LEADS_FROM_SPEED or time_leads:
                 leader, unit = -1, 1 / max(speed, 1)
             else:
                 unit = scale[leader] * np.sign(speeds[leader])
@@ -108,13 +122,13 @@ class Scout:
                 if length < _SHORTEST_STEP:
                     return None
                 # A result that turns at a kink, as in Max or Min, can measure no step across it.
-                in_time |= turns_back and length < _KINK_STEP
-                most_growth = 1.0
+                time_leads |= turns_back and length < _KINK_STEP
+                was_rejected = True
                 length *= np.clip(np.nan_to_num(0.8 * excess**-0.2), 0.2, 0.5 if turns_back else 1)
                 continue
-            point, rate, in_time = after, slopes[-1] / slopes[-1][-1], False
-            length *= min(0.9 * max(excess, 1e-9) ** -0.2, most_growth)
-            most_growth = 4.0
+            point, rate = after, slopes[-1] / slopes[-1][-1]
+            length *= min(0.9 * max(excess, 1e-9) ** -0.2, 1.0 if was_rejected else 4.0)
+            time_leads, was_rejected = False, False
         return None
 
     def _remove_drift(self, point: np.ndarray) -> bool:
@@ -163,6 +177,7 @@ class Scout:
         return None if time >= 1 else self._at(End.ZERO, time, point, speeds)
 
     def _stop(self, point: np.ndarray, speeds: np.ndarray, failure: PassFailed | None) -> Ending:
+        """The shock has come to a stop, and the fastest result tells why."""
         leader = int(np.abs(speeds).argmax())
         ratio = abs(self._path.ratios(point[:-1])[leader])
         if ratio < VANISHING:
@@ -196,5 +211,6 @@ def _turning_time(
     on_a_line = first + (last - first) * np.append(RK45.C, 1.0)
     if np.abs(of_time - on_a_line).max() > 0.1 * (first - last):
         return None
+    # Read time off the method's own interpolating polynomial, at 201 places in the step.
     powers = np.cumprod(np.tile(np.linspace(0, 1, 201), (RK45.P.shape[1], 1)), axis=0)
     return float(max(point[-1] + length * (of_time @ RK45.P @ powers).max(), after[-1]))

@@ -12,6 +12,7 @@ from ...evaluate.graph import Node, Tape
 from ...evaluate.workspace import RATIO, UPDATED, Workspace
 from ..failures import PassFailed
 from ..layout import Layout
+from ..system import LinearSystem
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,19 @@ class States:
 
     A percent change of -99.9999 has only a few digits of the level that is left. So the results
     of the cells `in_logs` are held as 100 log(level / starting level) instead.
+
+    A step x, which solves the linear system, adds to a result z
+
+        x (1 + z / 100)   for a percent variable, since x is a percentage of its present level,
+        x                 for a change variable, and for a cell in logs.
     """
 
-    def __init__(self, workspace: Workspace, variables: Layout, subtotals: int = 0) -> None:
-        model = workspace.model
-        self.workspace, self.variables = workspace, variables
-        self.is_percent = variables.per_block([not v.change for v in model.variables.values()])
+    def __init__(self, system: LinearSystem, subtotals: int) -> None:
+        workspace, variables, model = system.workspace, system.variables, system.workspace.model
+        self.workspace, self.variables, self.is_percent = workspace, variables, system.is_percent
         # GEMPACK lets the levels of a TAB file's variables pass through zero, so they have no logs.
         self.signs_may_change = model.from_tablo
+        # Such an update is made once a step, however long that is.
         self.counts_steps = any(update.per_step for update in model.updates)
         self.hold_in_logs(np.zeros(variables.size, bool))
         self._percent_weight = self.is_percent / 100
@@ -95,7 +101,8 @@ class States:
     def take_logs(self, wanted: np.ndarray, state: np.ndarray, *changes: np.ndarray) -> None:
         """Hold more cells in logs. The state, and small changes to it, are converted in place."""
         wanted = wanted & self.is_percent & ~self.in_logs & (self.results(state) > -100)
-        if self.signs_may_change or not len(cells := np.flatnonzero(wanted)):
+        cells = np.flatnonzero(wanted)
+        if self.signs_may_change or not len(cells):
             return
         for change in changes:
             change[cells] /= self.ratios(state, cells)
@@ -106,13 +113,17 @@ class States:
         """The state as it is reported, with nothing in logs."""
         if not self.has_logs:
             return state
-        reported = state.copy()
-        self.results(reported)[self.in_logs] = 100 * np.expm1(
-            self.results(state)[self.in_logs] / 100
-        )
+        reported, logs = state.copy(), self.results(state)[self.in_logs]
+        self.results(reported)[self.in_logs] = 100 * np.expm1(logs / 100)
         return reported
 
+    def result_text(self, state: np.ndarray, cell: int) -> str:
+        """One cell's result for a message, such as "+12.5%"."""
+        unit = "%" if self.is_percent[cell] else ""
+        return f"{self.in_percent(state)[cell]:+.3g}{unit}"
+
     def errors_in_percent(self, state: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        """An error in a cell in logs is multiplied by the cell's ratio."""
         if not self.has_logs:
             return errors
         reported = errors.copy()
@@ -134,23 +145,27 @@ class States:
         change = np.zeros(len(state))
         self._update(state, x, self.data(change))
         if self.counts_steps:  # and this is no step of the shock
-            self._update(state, 0 * x, idle := np.zeros(self._data.size))
+            idle = np.zeros(self._data.size)
+            self._update(state, 0 * x, idle)
             self.data(change)[:] -= idle
         self.results(change)[:] = points = x * self.ratios(state)
         self.subtotals(change)[:] = points * self._shares_by_size(state)
         np.copyto(self.results(change), x, where=self.in_logs)
         return change
 
-    def add_up(self, reported: np.ndarray) -> None:
-        """Have the subtotals share what they miss the results by."""
-        parts = self.subtotals(reported)
-        parts += (self.results(reported) - parts.sum(axis=0)) * self._shares_by_size(reported)
+    def added_up(self, reported: np.ndarray) -> np.ndarray:
+        """A copy in which the subtotals share what they miss the results by."""
+        state = reported.copy()
+        parts = self.subtotals(state)
+        parts += (self.results(state) - parts.sum(axis=0)) * self._shares_by_size(state)
+        return state
 
     def _shares_by_size(self, state: np.ndarray) -> np.ndarray:
         sizes = np.abs(self.subtotals(state))
         return sizes / np.maximum(sizes.sum(axis=0), 1e-300)
 
     def _update(self, state: np.ndarray, step: np.ndarray, out: np.ndarray) -> None:
+        """Write to `out` what a step adds to the data."""
         if not self._data.size:
             return
         changes = self._updates.run(self.inputs(state, step))

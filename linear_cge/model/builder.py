@@ -16,7 +16,7 @@ from .functions import Eq, as_condition, as_expression, as_index, initial
 from .handles import Array, Set
 from .lowering import lowered
 from .scope import free_indices, values_in
-from .symbols import Bounded, Delta, Expr, Index, Percent, Value
+from .symbols import Bounded, Delta, Expr, Index, Percent, Value, sets_of
 
 
 class Model:
@@ -51,20 +51,16 @@ class Model:
             raise CgeError(f'the elements of {name} must be a list of labels, such as ["a", "b"].')
         listed = None if elements is None else tuple(elements)
         header = header or (name if listed is None else "")
-        made = self._add_set(
-            st.ReadSet(**_named(name, label), header=header, file=file, elements=listed)
-        )
+        made = self._add_set(st.ReadSet, name, label, header=header, file=file, elements=listed)
         if subset_of is not None:
             self._names.declare_subset(name, subset_of.name)
-            self._statements.append(st.Subset(**_named(name), superset=subset_of.name))
+            self._state(st.Subset, name, superset=subset_of.name)
         return made
 
     def subset(self, name: str, index: Index, condition: Expr, *, label: str = "") -> Set:
         """The elements of the index's set that meet a condition on the starting data."""
         self._names.check(as_condition(condition), (as_index(index),))
-        made = self._add_set(
-            st.ConditionalSet(**_named(name, label), index=index, condition=condition)
-        )
+        made = self._add_set(st.ConditionalSet, name, label, index=index, condition=condition)
         self._names.declare_subset(name, index.over)
         return made
 
@@ -99,14 +95,8 @@ class Model:
         """Numbers read from the data. A flow stays in proportion to `moves_with`."""
         made = self._add_coefficient(name, indices, label)
         value = Value(name, indices)
-        self._statements.append(
-            st.Read(
-                **_named(name, label),
-                indices=indices,
-                header=header or name,
-                file=file,
-                default=default,
-            )
+        self._state(
+            st.Read, name, label, indices=indices, header=header or name, file=file, default=default
         )
         for bound, compare, words in (
             (above, operator.gt, "above"),
@@ -122,17 +112,16 @@ class Model:
 
     def update(self, data: Expr, current: Expr) -> None:
         """The current value of data in terms of variables: `update(V[c], initial(V[c]) * p[c])`."""
-        was_read = [s.name for s in self._statements if isinstance(s, st.Read)]
-        if not isinstance(data, Value) or data.array not in was_read:
+        if not isinstance(data, Value) or not self._is_read(data.array):
             raise CgeError("update() takes data that the model reads, with their indices.")
         indices = tuple(map(as_index, data.subscripts))
-        if tuple(index.over for index in indices) != self._names.array(data.array).sets:
+        if sets_of(indices) != self._names.array(data.array).sets:
             raise CgeError(f"the update must cover the whole of {data.array}.")
         self._statements = [
             s for s in self._statements if not (isinstance(s, st.Track) and s.name == data.array)
         ]
         expr = self._levels_expression(current, indices)
-        self._statements.append(st.Track(**_named(data.array), indices=indices, expr=expr))
+        self._state(st.Track, data.array, indices=indices, expr=expr)
 
     def coefficient(
         self, name: str, *indices: Index, equals: Expr, label: str = "", keep: bool = False
@@ -140,8 +129,9 @@ class Model:
         """A named expression. With `keep`, its starting value is stored with the results."""
         expr = self._levels_expression(equals, tuple(map(as_index, indices)))
         made = self._add_coefficient(name, indices, label)
-        self._statements.append(st.Formula(**_named(name, label), indices=indices, expr=expr))
-        self._kept += [name] * keep
+        self._state(st.Formula, name, label, indices=indices, expr=expr)
+        if keep:
+            self._kept.append(name)
         return made
 
     def check(
@@ -153,14 +143,8 @@ class Model:
         """
         indices = free_indices(as_condition(condition))
         self._names.check(condition, indices)
-        self._statements.append(
-            st.Check(
-                **_named("", message),
-                indices=indices,
-                expr=condition,
-                warn=warn,
-                on_shocks=on_shocks,
-            )
+        self._state(
+            st.Check, "", message, indices=indices, expr=condition, warn=warn, on_shocks=on_shocks
         )
 
     # Variables and equations
@@ -190,7 +174,9 @@ class Model:
                 raise CgeError(
                     f"part_of takes a variable, without indices, over the last sets of {name}."
                 )
-        level = self._levels_expression(int(not change) if start is None else start, indices)
+        if start is None:
+            start = 0 if change else 1
+        level = self._levels_expression(start, indices)
         self._names.variables[name] = st.Variable(
             **_named(name, label),
             sets=sets,
@@ -199,7 +185,7 @@ class Model:
             exogenous=exogenous if exogenous or whole else None,
             part_of=whole,
         )
-        self._statements.append(st.Start(**_named(name), indices=indices, expr=level))
+        self._state(st.Start, name, indices=indices, expr=level)
         return Array(name, sets) if sets else Value(name)
 
     def equation(self, name: str, equality: Expr, *, label: str = "") -> None:
@@ -232,16 +218,14 @@ class Model:
 
         This counts as one equation for each value of the free indices.
         """
-        limits = [
-            none if bound is None else as_expression(bound)
-            for bound, none in ((lower, -sympy.oo), (upper, sympy.oo))
-        ]
-        if limits == [-sympy.oo, sympy.oo]:
+        lower = -sympy.oo if lower is None else as_expression(lower)
+        upper = sympy.oo if upper is None else as_expression(upper)
+        if lower == -sympy.oo and upper == sympy.oo:
             raise CgeError(f"complementarity {name} needs a lower or an upper bound.")
-        bounded = Bounded(as_expression(variable), as_expression(expression), *limits)
+        bounded = Bounded(as_expression(variable), as_expression(expression), lower, upper)
         self.equation(name, Eq(bounded, 0), label=label)
-        if limits[0] != -sympy.oo and limits[1] != sympy.oo:
-            in_order = sympy.Le(*limits, evaluate=False)
+        if lower != -sympy.oo and upper != sympy.oo:
+            in_order = sympy.Le(lower, upper, evaluate=False)
             self.check(in_order, f"the lower bound of {name} must not be above its upper bound")
 
     def define(
@@ -262,7 +246,7 @@ class Model:
         if declared is None or declared.change:
             raise CgeError("tax() takes a percent variable, with its indices.")
         indices = tuple(map(as_index, variable.subscripts))
-        if tuple(index.over for index in indices) != declared.sets:
+        if sets_of(indices) != declared.sets:
             raise CgeError(f"the power must cover the whole of {declared.name}.")
         used = values_in(as_expression(power), current_only=True)
         moving = dict.fromkeys(v.array for v in used if v.array in self._names.variables)
@@ -293,24 +277,22 @@ class Model:
         of entry. `earnings` is data in which a run records the share of that cost that a firm in a
         closed industry would earn, so that a further run can go on from there.
         """
-        given = [firms, profit, *([] if earnings is None else [earnings])]
-        arrays = [getattr(array, "array", "") for array in given]
+        count, gain, record = (getattr(given, "array", "") for given in (firms, profit, earnings))
         variables = self._names.variables
-        if not set(arrays[:2]) <= variables.keys() or firms.subscripts != profit.subscripts:
+        if not {count, gain} <= variables.keys() or firms.subscripts != profit.subscripts:
             raise CgeError("free_entry() takes two variables with the same indices.")
-        if variables[arrays[0]].change:
-            raise CgeError(f"{arrays[0]} counts firms, so it must be a percent variable.")
+        if variables[count].change:
+            raise CgeError(f"{count} counts firms, so it must be a percent variable.")
         indices = tuple(map(as_index, firms.subscripts))
         self._names.check(firms + profit, indices)
         if earnings is not None and (
-            not any(isinstance(s, st.Read) and s.name == arrays[2] for s in self._statements)
-            or self._names.array(arrays[2]).sets != tuple(index.over for index in indices)
+            not self._is_read(record) or self._names.array(record).sets != sets_of(indices)
         ):
             raise CgeError(
                 "earnings takes data that the model reads, over the same sets as the firms."
             )
         size = self._levels_expression(size, indices)
-        self._free_entry[firms] = st.FreeEntry(arrays[0], arrays[1], indices, size, *arrays[2:])
+        self._free_entry[firms] = st.FreeEntry(count, gain, indices, size, record)
 
     # Changing what a base model said
 
@@ -332,15 +314,13 @@ class Model:
                 raise CgeError(f"no statement is named {name}.{suggestion(name, known)}")
         chosen = set(known if within is None else within) - set(except_in)
         edit = Replacement(patterns, self._names)
-        self._equations = {
-            name: edit.apply(equation) if name in chosen else equation
-            for name, equation in self._equations.items()
-        }
+        self._equations |= {n: edit.apply(e) for n, e in self._equations.items() if n in chosen}
         self._statements = [
             edit.apply(s) if isinstance(s, editable) and s.name in chosen else s
             for s in self._statements
         ]
-        if idle := [*edit.unmatched, *(name for name in within or () if name not in edit.changed)]:
+        unchanged = [name for name in within or () if name not in edit.changed]
+        if idle := [*edit.unmatched, *unchanged]:
             raise CgeError(f"the replacement finds nothing to change for {', '.join(idle)}.")
 
     def add_term(self, equation: str, term: Expr) -> None:
@@ -362,11 +342,17 @@ class Model:
             raise CgeError(f"there is no equation {name}.{suggestion(name, self._equations)}")
         return self._equations[name]
 
-    def _add_set(self, statement: st.SetStatement) -> Set:
-        _refuse_duplicate(statement.name, self._names.supersets)
-        self._names.supersets[statement.name] = ()
-        self._statements.append(statement)
-        return Set(statement.name)
+    def _state(self, kind: type[st.Statement], name: str, label: str = "", **fields: Any) -> None:
+        self._statements.append(kind(**_named(name, label), **fields))
+
+    def _is_read(self, name: str) -> bool:
+        return any(isinstance(s, st.Read) and s.name == name for s in self._statements)
+
+    def _add_set(self, kind: type[st.SetStatement], name: str, label: str, **fields: Any) -> Set:
+        _refuse_duplicate(name, self._names.supersets)
+        self._names.supersets[name] = ()
+        self._state(kind, name, label, **fields)
+        return Set(name)
 
     def _combine(
         self, name: str, label: str, operation: Literal["plus", "minus"], parts: Sequence[Set]
@@ -374,9 +360,7 @@ class Model:
         if not parts or not all(isinstance(part, Set) for part in parts):
             raise CgeError(f"{name} must be made from sets.")
         operands = tuple(part.name for part in parts)
-        return self._add_set(
-            st.CombinedSet(**_named(name, label), operation=operation, operands=operands)
-        )
+        return self._add_set(st.CombinedSet, name, label, operation=operation, operands=operands)
 
     def _new_array(
         self, name: str, indices: tuple[Index, ...], same_kind: Iterable[str]
@@ -385,7 +369,7 @@ class Model:
         if name in self._names.variables or name in self._names.coefficients:
             raise CgeError(f"{name} is already declared.")
         self._names.check_indices(tuple(map(as_index, indices)))
-        return tuple(index.over for index in indices)
+        return sets_of(indices)
 
     def _add_coefficient(self, name: str, indices: tuple[Index, ...], label: str) -> Expr:
         sets = self._new_array(name, indices, self._names.coefficients)

@@ -1,4 +1,9 @@
-"""Splits a complementarity into the parts that take turns to be zero."""
+"""Splits a complementarity into the parts that take turns to be zero.
+
+For a variable x between the bounds l and u, and an expression E, the parts are x - l, E and u - x.
+At least one is zero: E > 0 needs x = l, and E < 0 needs x = u. Each part becomes a variable with an
+equation of its own, so that the solver can move from one case to another by changing the closure.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,8 +12,8 @@ import sympy
 
 from .linearize import Linearizer
 from .printing import levels_text
-from .statements import Complementarity, Equation, Named, Part
-from .symbols import Bounded, Expr, Index, Total
+from .statements import Complementarity, Equation, Part
+from .symbols import Bounded, Expr, Total, node_count
 
 
 @dataclass(frozen=True)
@@ -17,12 +22,18 @@ class Piece:
 
     suffix: str
     expr: Expr
-    text: str
     binding: str
+
+    @property
+    def text(self) -> str:
+        return levels_text(self.expr)
 
     def needs_change_variable(self, linearizer: Linearizer) -> bool:
         """A product of percent variables does not: it reaches zero only in the limit, like them."""
         return not (linearizer.varies(self.expr) and linearizer.is_product(self.expr))
+
+    def held_in(self, variable: str) -> Part:
+        return Part(variable, _size_of_terms(self.expr), self.text, self.binding)
 
 
 def as_bounded(equation: Equation) -> Expr | None:
@@ -33,13 +44,9 @@ def as_bounded(equation: Equation) -> Expr | None:
     if isinstance(kink := sides[0], Bounded):
         return kink
     # SymPy sorts the arguments, so the simplest is taken for the variable.
-    variable, *others = sorted(kink.args, key=lambda arg: (arg.is_Number, _nodes(arg)))
+    variable, *others = sorted(kink.args, key=lambda arg: (arg.is_Number, node_count(arg)))
     limits = (sympy.S.Zero, sympy.oo) if isinstance(kink, sympy.Min) else (-sympy.oo, sympy.S.Zero)
     return Bounded(variable, kink.func(*others), *limits)
-
-
-def _nodes(expr: Expr) -> int:
-    return len(list(sympy.preorder_traversal(expr)))
 
 
 def _is_zero(expr: Expr) -> bool:
@@ -53,30 +60,13 @@ def pieces(bounded: Expr) -> list[Piece | None]:
     def distance(suffix: str, bound: Expr, gap: Expr) -> Piece | None:
         if bound in (sympy.oo, -sympy.oo):
             return None
-        return Piece(
-            suffix, gap, levels_text(gap), f"{levels_text(variable)} = {levels_text(bound)}"
-        )
+        return Piece(suffix, gap, f"{levels_text(variable)} = {levels_text(bound)}")
 
     return [
         distance("@above", lower, variable - lower),
-        Piece("@E", expression, levels_text(expression), f"{levels_text(expression)} = 0"),
+        Piece("@E", expression, f"{levels_text(expression)} = 0"),
         distance("@below", upper, upper - variable),
     ]
-
-
-def declared(
-    about: Named, indices: tuple[Index, ...], split: list[Piece | None], names: list[str | None]
-) -> Complementarity:
-    """`names` are those of the variables that hold the pieces."""
-    parts = tuple(
-        Part(name, _size_of_terms(piece.expr), piece.text, piece.binding)
-        if piece and name
-        else None
-        for piece, name in zip(split, names, strict=True)
-    )
-    return Complementarity(
-        name=about.name, label=about.label, place=about.place, indices=indices, parts=parts
-    )
 
 
 def owners_of_parts(complementarities: Iterable[Complementarity]) -> dict[str, str]:

@@ -7,14 +7,17 @@ import sympy
 
 from ..base.errors import CgeError
 from .scope import bound_indices
-from .statements import Coefficient, Variable
+from .statements import Coefficient, Declared, Variable
 from .symbols import Expr, Index, IsExogenous, Position, Reference, Same, Where, Within
 
+# The indices in force, each with the subsets that the conditions around it have put it in.
 Guards = Mapping[Index, tuple[str, ...]]
 
 
 @dataclass
 class Declarations:
+    """`supersets` has every set, with those that it is declared to lie in."""
+
     supersets: dict[str, tuple[str, ...]] = field(default_factory=dict)
     coefficients: dict[str, Coefficient] = field(default_factory=dict)
     variables: dict[str, Variable] = field(default_factory=dict)
@@ -35,7 +38,7 @@ class Declarations:
             reached += [larger for larger in self.supersets[name] if larger not in reached]
         return superset in reached
 
-    def array(self, name: str) -> Coefficient | Variable:
+    def array(self, name: str) -> Declared:
         if declared := self.coefficients.get(name) or self.variables.get(name):
             return declared
         raise CgeError(f"{name} is not declared in this model.")
@@ -68,11 +71,13 @@ class Declarations:
             self._check(condition, scope)
             self._check(then, _guarded(scope, condition))
             self._check(otherwise, scope)
-        else:
-            bound = bound_indices(expr)
+        elif bound := bound_indices(expr):
             self.check_indices(bound)
-            for arg in expr.args[1 if bound else 0 :]:
-                self._check(arg, {**scope, **dict.fromkeys(bound, ())} if bound else scope)
+            for arg in expr.args[1:]:
+                self._check(arg, {**scope, **dict.fromkeys(bound, ())})
+        else:
+            for arg in expr.args:
+                self._check(arg, scope)
 
     def _check_reference(self, reference: Reference, scope: Guards) -> None:
         sets = self.array(reference.array).sets

@@ -1,8 +1,19 @@
 """Turns levels equations into percentage-change form, with one rule per node type.
 
-Two derivatives call each other. `growth` gives 100 dx / x, which suits products and powers.
-`change` gives 100 dx, which suits sums and is safe where x is zero. Both take a weight that
-multiplies the result, and carry it inside sums, so that sums come out as weighted averages.
+Two derivatives call each other. `growth` is g(x) = 100 dx / x, which suits products and powers.
+`change` is c(x) = 100 dx = x g(x), which suits sums and is safe where x is zero.
+
+    g(x y)      = g(x) + g(y)                    c(x + y)        = c(x) + c(y)
+    g(x^a)      = a g(x) + log(x) c(a)           c(sum_i x_i)    = sum_i c(x_i)
+    g(exp x)    = c(x)                           c(log x)        = g(x)
+    g(prod x_i) = sum_i g(x_i)                   c(boxcox(x, a)) = x^a g(x)
+    g(P)        = sum_i s_i (p_i / P)^(1 - sigma) g(p_i), for P = ces(i, s_i, p_i, sigma)
+    c(f(x, y))  = f_x c(x) + f_y c(y), for any other function f
+
+They end at the variables: g of a percent variable is its unknown, and c of a change variable is 100
+times its unknown. A coefficient that moves is replaced by its definition. Both derivatives take a
+weight that multiplies the result, and carry it inside sums, so that a sum comes out as a weighted
+average: g(X) = sum_i (x_i / X) g(x_i), for X = sum_i x_i.
 """
 
 from collections.abc import Iterable, Mapping
@@ -13,7 +24,7 @@ from sympy import S
 
 from ..base.errors import CgeError
 from .scope import free_indices, rebind, rebuilt, substitute, values_in
-from .statements import Assignment, Equation, Variable
+from .statements import Equation, Formula, Statement, Track, Variable
 from .symbols import BoxCox, Ces, Delta, Expr, Percent, Product, Total, Unknown, Value, Where
 from .terms import linear_terms
 
@@ -21,20 +32,25 @@ from .terms import linear_terms
 class Linearizer:
     """`variables` are keyed by the names of their levels.
 
-    `definitions` give the current values of coefficients, which it differentiates through.
+    The Formula and Track among `statements` are the `definitions` that it differentiates through.
     """
 
     def __init__(
-        self, variables: Mapping[str, Variable], definitions: Iterable[Assignment]
+        self, variables: Mapping[str, Variable], statements: Iterable[Statement] = ()
     ) -> None:
         self._variables = variables
-        self._definitions = {definition.name: definition for definition in definitions}
-        self._array_varies: dict[str, bool | None] = dict.fromkeys(variables, True)
+        self.definitions = {s.name: s for s in statements if isinstance(s, Formula | Track)}
+        # None marks an array whose definition is still being searched, and so reveals a circle.
+        self._array_varies: dict[str, bool | None] = {}
         self._expr_varies: dict[Expr, bool] = {}
         self._is_product: dict[str, bool] = {}
 
     def equation(self, written: Equation, *, average_sums: bool = True) -> Equation:
-        """The linear form of an equation. GEMPACK does not turn sums into averages."""
+        """g(left) = g(right) where neither side can be zero, and else c(left) = c(right).
+
+        With `average_sums`, a sum counts as non-zero if it equals a product of percent variables.
+        GEMPACK does not do that.
+        """
         left, right = written.left, written.right
         try:
             if left.has(Percent, Delta) or right.has(Percent, Delta):
@@ -42,8 +58,8 @@ class Linearizer:
             else:
                 in_percent = self._suits_growth(left, right, average_sums)
                 rule = self.growth if in_percent else self.change
-                linear = replace(written, left=rule(left), right=rule(right))
-                linear = replace(linear, levels=(left, right), in_percent=in_percent)
+                linear = replace(written, levels=(left, right), in_percent=in_percent)
+                linear = replace(linear, left=rule(left), right=rule(right))
             if not linear_terms(linear):
                 raise CgeError("there is no variable in it.")
         except CgeError as error:
@@ -67,9 +83,10 @@ class Linearizer:
             return weight * sympy.Add(*map(self.growth, varying))
         if isinstance(expr, sympy.Pow):
             base, power = expr.args
-            return self.growth(base, weight * power) + self.change(
-                power, weight * sympy.log(base) if self.varies(power) else S.Zero
-            )
+            growth = self.growth(base, weight * power)
+            if self.varies(power):
+                growth += self.change(power, weight * sympy.log(base))
+            return growth
         if isinstance(expr, sympy.exp):
             return self.change(expr.args[0], weight)
         if isinstance(expr, Where):
@@ -109,15 +126,19 @@ class Linearizer:
         return self._chain_rule(expr, weight)
 
     def varies(self, expr: Expr) -> bool:
+        """Whether the value changes along the path."""
         if expr not in self._expr_varies:
             arrays = {value.array for value in values_in(expr, current_only=True)}
+            # Every array is searched, so that no circle goes unnoticed.
             self._expr_varies[expr] = any([self._varies(name) for name in arrays])  # noqa: C419
         return self._expr_varies[expr]
 
     def _varies(self, name: str) -> bool:
+        if name in self._variables:
+            return True
         if name not in self._array_varies:
             self._array_varies[name] = None
-            definition = self._definitions.get(name)
+            definition = self.definitions.get(name)
             self._array_varies[name] = definition is not None and self.varies(definition.expr)
         varies = self._array_varies[name]
         if varies is None:
@@ -125,7 +146,7 @@ class Linearizer:
         return varies
 
     def _definition(self, value: Value) -> Expr:
-        definition = self._definitions[value.array]
+        definition = self.definitions[value.array]
         return substitute(
             definition.expr, dict(zip(definition.indices, value.subscripts, strict=True))
         )
@@ -138,7 +159,7 @@ class Linearizer:
             if expr.array in self._variables:
                 return not self._variables[expr.array].change
             if expr.array not in self._is_product:
-                self._is_product[expr.array] = self.is_product(self._definitions[expr.array].expr)
+                self._is_product[expr.array] = self.is_product(self.definitions[expr.array].expr)
             return self._is_product[expr.array]
         if isinstance(expr, sympy.Pow):
             return bool(expr.exp.is_negative) or self.is_product(expr.base)
@@ -162,6 +183,7 @@ class Linearizer:
         return both_products or (average_sums and any(map(self._never_zero, (left, right))))
 
     def _product_rule(self, expr: Expr, weight: Expr) -> Expr:
+        """c(r x y) = r x y g(r) + r y c(x) + r x c(y), where r is the factors that suit g."""
         regular, others = sympy.sift(expr.args, self.is_product, binary=True)
         terms = [self.growth(sympy.Mul(*regular), weight * expr)]
         for factor in others:
@@ -203,6 +225,7 @@ class Linearizer:
             raise CgeError(f"{what} must be constant, but {expr} moves. Wrap it in initial().")
 
     def _lower(self, expr: Expr) -> Expr:
+        """Write out percent() and delta() in terms of the unknowns."""
         if isinstance(expr, Percent | Delta):
             (inner,) = expr.args
             if inner.has(Percent, Delta):

@@ -4,30 +4,27 @@ from dataclasses import replace
 
 from ..base.errors import CgeError
 from . import statements as st
-from .complementarity import as_bounded, declared, pieces
+from .complementarity import Piece, as_bounded, pieces
 from .linearize import Linearizer
 from .ordering import in_dependency_order
-from .symbols import Delta, Percent, Value
+from .symbols import Delta, Percent, Value, sets_of
 
 
 def lowered(written: st.LinearModel) -> st.LinearModel:
     """`written` has its statements in the file's order, and its equations in levels."""
     model = replace(written, statements=in_dependency_order(written.statements), equations=[])
-    definitions = [s for s in model.statements if isinstance(s, st.Formula | st.Track)]
-    linearizer = Linearizer(model.variables, definitions)
-    for definition in definitions:
+    linearizer = Linearizer(model.variables, model.statements)
+    # A value that depends on itself is refused at its definition, not at an equation that uses it.
+    for name, definition in linearizer.definitions.items():
         try:
-            linearizer.varies(Value(definition.name))
+            linearizer.varies(Value(name))
         except CgeError as error:
             raise error.at(definition.place) from None
     in_levels = [part for e in written.equations for part in _split(model, linearizer, e)]
-    linearizer = Linearizer(model.variables, definitions)
     model.equations += map(linearizer.equation, in_levels)
-    model.files |= {
-        s.file.lower(): st.LogicalFile(name=s.file)
-        for s in model.statements
-        if isinstance(s, st.Read | st.ReadSet) and s.file
-    }
+    for statement in model.statements:
+        if isinstance(statement, st.Read | st.ReadSet) and statement.file:
+            model.files[statement.file.lower()] = st.LogicalFile(name=statement.file)
     return model
 
 
@@ -37,26 +34,31 @@ def _split(
     """An equation itself or, for a complementarity, those of its parts, which the model gains."""
     if (bounded := as_bounded(equation)) is None:
         return [equation]
+    owner, place, indices = equation.name, equation.place, equation.indices
     if bounded.has(Percent, Delta):
-        cause = (
-            f"complementarity {equation.name} is about levels, so it takes no percent() or delta()."
-        )
-        raise CgeError(cause, equation.place)
-    split, indices, equations = pieces(bounded), equation.indices, []
-    for piece in filter(None, split):
-        name = equation.name + piece.suffix
+        cause = f"complementarity {owner} is about levels, so it takes no percent() or delta()."
+        raise CgeError(cause, place)
+    equations = []
+
+    def add_part(piece: Piece) -> st.Part:
+        name = owner + piece.suffix
         model.variables[name] = st.Variable(
             name=name,
             label=piece.text,
-            place=equation.place,
-            sets=tuple(index.over for index in indices),
+            place=place,
+            sets=sets_of(indices),
             change=piece.needs_change_variable(linearizer),
             level=name,
             exogenous=False,
         )
-        start = st.Start(name=name, place=equation.place, indices=indices, expr=piece.expr)
-        model.statements.append(start)
+        model.statements.append(st.Start(name=name, place=place, indices=indices, expr=piece.expr))
         equations.append(replace(equation, name=name, left=Value(name, indices), right=piece.expr))
-    names = [equation.name + piece.suffix if piece else None for piece in split]
-    model.complementarities.append(declared(equation, indices, split, names))
+        return piece.held_in(name)
+
+    parts = tuple(add_part(piece) if piece else None for piece in pieces(bounded))
+    model.complementarities.append(
+        st.Complementarity(
+            name=owner, label=equation.label, place=place, indices=indices, parts=parts
+        )
+    )
     return equations

@@ -5,49 +5,53 @@ A variable's name stands for its percent change, and `name_L` for its level.
 
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, ClassVar
 
 import sympy
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from ..base.latex import latex_text
+from . import symbols as sym
 from .scope import free_indices
 from .statements import Equation, LinearModel
-from .symbols import (
-    Ces,
-    Element,
-    Expr,
-    Reference,
-    Subscript,
-    Total,
-    Unknown,
-    Value,
-    Where,
-    subscript_text,
-)
+from .symbols import Expr, Index, Value, node_count, subscript_text
 from .terms import has_unknown
 
+# The characters in a line of text. An equation may run a little over, so as to stay on one line.
 _WIDTH = 100
+# A weight with more nodes than this would hide the shape of its equation, so it gets a name.
 _MOST_NODES_IN_PLACE = 8
+# A term with more characters than this comes after the short ones of its sign.
+_SHORT_TERM = 30
 
 
-class _LinearLayout:
-    """Lays out sums of weighted changes; the weights are left to a SymPy printer."""
+class _LinearLayout(Printer):
+    """Lays out the sums of weighted changes in one equation.
+
+    The weights are left to a SymPy printer, which finds the `_print_` methods by the node's class.
+    """
 
     times: str
     brackets: str
-    _variables: Collection[str]
-    # Long weights, and the short names that stand for them in the present equation.
-    weights: dict[Expr, Value]
+    settings: ClassVar[dict[str, Any]]
+
+    def __init__(self, variables: Collection[str]) -> None:
+        super().__init__(self.settings)
+        self._variables = variables
+        # Long weights, and the short names that stand for them.
+        self.weights: dict[Expr, Value] = {}
 
     def linear(self, expr: Expr) -> str:
         return " ".join(self.signed_terms(expr))
 
     def signed_terms(self, expr: Expr) -> list[str]:
         terms = [self._term(term) for term in sympy.Add.make_args(expr)]
-        terms.sort(key=lambda term: (term[0], len(term[1]) > 30, term[1]))
+        terms.sort(key=lambda term: (term[0], len(term[1]) > _SHORT_TERM, term[1]))
         (negative, first), *rest = terms
-        return ["-" * negative + first, *(f"{'+-'[minus]} {text}" for minus, text in rest)]
+        signed = [f"- {text}" if minus else f"+ {text}" for minus, text in rest]
+        return [f"-{first}" if negative else first, *signed]
 
     def _term(self, term: Expr) -> tuple[bool, str]:
         """Whether the term is subtracted, and its text."""
@@ -57,7 +61,7 @@ class _LinearLayout:
         weight = sympy.Mul(*weights)
         negative = bool(weight.as_coeff_Mul()[0] < 0)
         weight = -weight if negative else weight
-        is_long = len(list(sympy.preorder_traversal(weight))) > _MOST_NODES_IN_PLACE
+        is_long = node_count(weight) > _MOST_NODES_IN_PLACE
         if is_long:
             name = f"W{len(self.weights) + 1}"
             weight = self.weights.setdefault(weight, Value(name, free_indices(weight)))
@@ -75,21 +79,21 @@ class _LinearLayout:
         return negative, text
 
     def show(self, expr: Expr) -> str:
-        raise NotImplementedError
+        return str(self._print(expr))
 
     def either(self, expr: Expr) -> str:
         return self.linear(expr) if has_unknown(expr) else self.show(expr)
 
-    def is_level(self, reference: Reference) -> bool:
+    def is_level(self, reference: sym.Reference) -> bool:
         return isinstance(reference, Value) and reference.array in self._variables
 
     def call(self, name: str, *args: Expr) -> str:
         raise NotImplementedError
 
-    def _print_Where(self, expr: Where) -> str:
+    def _print_Where(self, expr: sym.Where) -> str:
         return self.call("if", *(expr.args[:2] if expr.args[2] == 0 else expr.args))
 
-    def _print_Ces(self, expr: Ces) -> str:
+    def _print_Ces(self, expr: sym.Ces) -> str:
         return self.call("ces", *expr.args[0], *expr.args[2:], expr.args[1])
 
     def _print__Operator(self, expr: Expr) -> str:
@@ -106,96 +110,90 @@ class _LinearLayout:
 
 class _Text(_LinearLayout, StrPrinter):
     times, brackets = "*", "[%s]"
-
-    def __init__(self, variables: Collection[str]) -> None:
-        StrPrinter.__init__(self, {"full_prec": False})
-        self._variables = variables
+    settings: ClassVar = {"full_prec": False}
 
     def show(self, expr: Expr) -> str:
-        return str(self._print(expr)).replace("**", "^")
+        return super().show(expr).replace("**", "^")
 
     def call(self, name: str, *args: Expr) -> str:
         return f"{name}({', '.join(map(self.either, args))})"
 
-    def _print_Reference(self, reference: Reference) -> str:
+    def _print_Reference(self, reference: sym.Reference) -> str:
         level = "_L" if self.is_level(reference) else ""
         return f"{reference.array}{level}{reference.name[len(reference.array) :]}"
 
-    def _print_Element(self, element: Element) -> str:
-        return subscript_text(element)
-
-    def _print_Mapped(self, subscript: Subscript) -> str:
+    def _print_Element(self, subscript: sym.Subscript) -> str:
         return subscript_text(subscript)
 
-    _print_Shifted = _print_Mapped
+    _print_Mapped = _print_Shifted = _print_Element
 
-    def _print_Total(self, expr: Total) -> str:
+    def _print_Total(self, expr: sym.Total) -> str:
         index, body = expr.args
         return f"sum({index},{index.over}, {self.either(body)})"
 
     def _print_Relational(self, expr: Expr) -> str:
-        symbol = {"==": "=", "!=": "<>"}.get(expr.rel_op, expr.rel_op)
-        return f"{self.show(expr.lhs)} {symbol} {self.show(expr.rhs)}"
+        return f"{self.show(expr.lhs)} {relation_text(expr)} {self.show(expr.rhs)}"
 
 
 class _Latex(_LinearLayout, LatexPrinter):
     times, brackets = r" \, ", r"\left[%s\right]"
-
-    def __init__(self, variables: Collection[str]) -> None:
-        LatexPrinter.__init__(self, {"mul_symbol": r" \, "})
-        self._variables = variables
-
-    def show(self, expr: Expr) -> str:
-        return str(self._print(expr))
+    settings: ClassVar = {"mul_symbol": times}
 
     def call(self, name: str, *args: Expr) -> str:
         return rf"\operatorname{{{name}}}\left({', '.join(map(self.either, args))}\right)"
 
-    def _print_Reference(self, reference: Reference) -> str:
-        font = "mathit" if isinstance(reference, Unknown) else "mathrm"
+    def _print_Reference(self, reference: sym.Reference) -> str:
+        font = "mathit" if isinstance(reference, sym.Unknown) else "mathrm"
         name = rf"\{font}{{{latex_text(reference.array)}}}"
         name = rf"\overline{{{name}}}" if self.is_level(reference) else name
         listed = ",".join(map(self.show, reference.subscripts))
         return f"{name}_{{{listed}}}" if listed else name
 
-    def _print_Element(self, element: Subscript) -> str:
-        return rf"\text{{{latex_text(subscript_text(element).strip(chr(34)))}}}"
+    def _print_Element(self, element: sym.Subscript) -> str:
+        unquoted = subscript_text(element).strip('"')
+        return rf"\text{{{latex_text(unquoted)}}}"
 
     _print_Mapped = _print_Shifted = _print_Element
 
-    def _print_Total(self, expr: Total) -> str:
+    def _print_Total(self, expr: sym.Total) -> str:
         index, body = expr.args
         text = self.either(body)
         text = self.brackets % text if isinstance(body, sympy.Add) else text
         return rf"\sum_{{{self.show(index)} \in \mathrm{{{latex_text(index.over)}}}}} {text}"
 
     def _needs_brackets(self, expr: Expr) -> bool:
-        return isinstance(expr, Total) or bool(super()._needs_brackets(expr))
+        return isinstance(expr, sym.Total) or bool(super()._needs_brackets(expr))
 
     def _needs_mul_brackets(self, expr: Expr, first: bool = False, last: bool = False) -> bool:
-        return isinstance(expr, Total) or bool(super()._needs_mul_brackets(expr, first, last))
+        return isinstance(expr, sym.Total) or bool(super()._needs_mul_brackets(expr, first, last))
 
 
 def _sides(equation: Equation) -> tuple[Expr, Expr]:
     """Shorten the weights: a long side of the levels equation equals the short one."""
     if equation.levels is None:
         return equation.left, equation.right
-    short, long = sorted(
-        equation.levels, key=lambda side: len(list(sympy.preorder_traversal(side)))
-    )
-    if short.is_Number or not isinstance(long, Ces | Total | sympy.Add):
+    short, long = sorted(equation.levels, key=node_count)
+    if short.is_Number or not isinstance(long, sym.Ces | sym.Total | sympy.Add):
         return equation.left, equation.right
     return equation.left.xreplace({long: short}), equation.right.xreplace({long: short})
+
+
+def quantifiers(indices: Iterable[Index]) -> str:
+    return "".join(f"(all,{index},{index.over})" for index in indices)
+
+
+def relation_text(relation: Expr) -> str:
+    """The sign of a comparison, as TABLO spells it."""
+    return str({"==": "=", "!=": "<>"}.get(relation.rel_op, relation.rel_op))
 
 
 def levels_text(expr: Expr) -> str:
     return _Text(()).show(expr)
 
 
-def as_text(model: LinearModel, equations: Iterable[Equation]) -> str:
+def as_text(model: LinearModel, equations: Sequence[Equation]) -> str:
     key = "! A variable's name is its change, in percent unless declared otherwise;"
     key += "\n! name_L is its current level."
-    equations = list(equations)
     texts = [equation_text(model, equation) for equation in equations]
     return "\n\n".join([key, *texts, *(f"! {line}" for line in _bounds(model, equations))]) + "\n"
 
@@ -214,13 +212,12 @@ def equation_text(model: LinearModel, equation: Equation, *, brief: bool = False
     """If `brief`, a weight whose definition needs more than a line is only named."""
     printer = _Text(model.variables)
     left, right = _sides(equation)
-    printer.weights = {}
-    quantifiers = "".join(f"(all,{index},{index.over})" for index in equation.indices)
-    parts = [equation.name, quantifiers, f"{printer.linear(left)} = {printer.linear(right)}"]
-    line = "  ".join(filter(None, parts))
+    head = f"{equation.name}  {quantifiers(equation.indices)}".rstrip()
+    body = f"{printer.linear(left)} = {printer.linear(right)}"
+    line = f"{head}  {body}"
     if len(line) > _WIDTH + 20:
-        body = textwrap.wrap(parts[2], _WIDTH - 4, break_long_words=False, break_on_hyphens=False)
-        line = "\n    ".join(["  ".join(filter(None, parts[:2])), *body])
+        wrapped = textwrap.wrap(body, _WIDTH - 4, break_long_words=False, break_on_hyphens=False)
+        line = "\n    ".join([head, *wrapped])
     clauses = {name: f"where {name} = {printer.show(w)}" for w, name in printer.weights.items()}
     long = [name for name, text in clauses.items() if brief and len(text) > _WIDTH - 6]
     shown = [text for name, text in clauses.items() if name not in long]
@@ -233,9 +230,8 @@ def equation_text(model: LinearModel, equation: Equation, *, brief: bool = False
     return f"! {equation.label}\n{line}" if equation.label else line
 
 
-def as_latex(model: LinearModel, equations: Iterable[Equation]) -> str:
+def as_latex(model: LinearModel, equations: Sequence[Equation]) -> str:
     """A whole document, which needs only amsmath and geometry."""
-    printer, equations = _Latex(model.variables), list(equations)
     lines = [
         r"\documentclass{article}",
         r"\usepackage{amsmath}\usepackage[landscape,margin=15mm]{geometry}\allowdisplaybreaks",
@@ -244,8 +240,8 @@ def as_latex(model: LinearModel, equations: Iterable[Equation]) -> str:
         "Italic names are changes, barred names are levels, and upright names are coefficients.",
     ]
     for equation in equations:
+        printer = _Latex(model.variables)
         left, right = _sides(equation)
-        printer.weights = {}
         ranges = ", ".join(
             rf"${printer.show(index)} \in$ {latex_text(index.over)}" for index in equation.indices
         )

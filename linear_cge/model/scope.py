@@ -16,11 +16,11 @@ def bound_indices(expr: Expr) -> tuple[Index, ...]:
 
 def free_indices(*exprs: Expr) -> tuple[Index, ...]:
     """The free indices, with those of the widest array first and in its order."""
-    groups = [_free_indices(expr) for expr in exprs]
-    return _merged(groups)
+    return merged(map(_free_indices, exprs))
 
 
-def _merged(groups: Iterable[tuple[Index, ...]]) -> tuple[Index, ...]:
+def merged(groups: Iterable[tuple[Index, ...]]) -> tuple[Index, ...]:
+    """Each index once, with those of the longest group first."""
     return tuple(dict.fromkeys(i for group in sorted(groups, key=len, reverse=True) for i in group))
 
 
@@ -30,7 +30,7 @@ def _free_indices(expr: Expr) -> tuple[Index, ...]:
         return (expr,)
     parts = expr.subscripts if isinstance(expr, Reference) else expr.args
     bound = bound_indices(expr)
-    return tuple(index for index in _merged(map(_free_indices, parts)) if index not in bound)
+    return tuple(index for index in merged(map(_free_indices, parts)) if index not in bound)
 
 
 def fresh_index(like: Index, taken: Collection[Index]) -> Index:

@@ -1,11 +1,12 @@
 """The one representation of a model that every front end produces and the engine runs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 from ..base.errors import Place
-from .symbols import Expr, Index, Subscript, Value
+from .symbols import Expr, Index, Mapped, Shifted, Subscript, Value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,21 @@ class Variable(Named):
     part_of: str = ""  # the variable that its error is measured against
     power: str = ""
     shifters: tuple[str, ...] = ()
+    # These may be asked of any array, though only a coefficient can be an integer or a mapping.
+    integer: ClassVar[bool] = False
+    maps_to: ClassVar[str] = ""
+
+
+Declared: TypeAlias = Coefficient | Variable
+
+
+def range_of(subscript: Subscript, arrays: Mapping[str, Declared]) -> str:
+    """The set that a subscript runs over, which is empty for an element."""
+    if isinstance(subscript, Mapped):
+        return arrays[subscript.args[0].name].maps_to
+    if isinstance(subscript, Shifted):
+        return range_of(subscript.args[0], arrays)
+    return subscript.over if isinstance(subscript, Index) else ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -270,3 +286,12 @@ class LinearModel:
     complementarities: list[Complementarity] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
+
+    def arrays(self) -> dict[str, Declared]:
+        return {**self.coefficients, **self.variables}
+
+    def split_after_sets(self) -> tuple[list[Statement], list[Statement]]:
+        """The statements up to the last that is about a set, and the rest."""
+        ends = [n for n, s in enumerate(self.statements, 1) if isinstance(s, SetStatement | Subset)]
+        end = max(ends, default=0)
+        return self.statements[:end], self.statements[end:]

@@ -4,6 +4,7 @@ Nodes refer to sets and arrays by name, so an expression means the same in every
 declares those names, and symbolic work never depends on the size of the data.
 """
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import sympy
@@ -11,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 Expr: TypeAlias = Any  # SymPy ships no type information
 
+# As in GEMPACK, the minimum over no elements is very large, and the maximum is its negative.
 HUGE = 1e30
 
 
@@ -30,6 +32,10 @@ class Index(sympy.Symbol):
 
     def _hashable_content(self) -> tuple[str, str]:
         return self.name, self.over
+
+
+def sets_of(indices: Iterable[Index]) -> tuple[str, ...]:
+    return tuple(index.over for index in indices)
 
 
 class Element(sympy.Symbol):
@@ -181,3 +187,8 @@ class Same(Boolean):
 
 class IsExogenous(Boolean):
     """IsExogenous(variable): true where the closure makes it exogenous."""
+
+
+def node_count(expr: Expr) -> int:
+    """A measure of how long an expression is."""
+    return len(list(sympy.preorder_traversal(expr)))

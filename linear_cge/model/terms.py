@@ -1,4 +1,9 @@
-"""Splits a linear equation into terms, and refuses one that is not linear."""
+"""Splits a linear equation into terms, and refuses one that is not linear.
+
+With i for the equation's indices, left - right = sum over terms of sum_j w(i, j) x(i, j). Here x is
+one unknown, j stands for the term's `sums`, and the weight w is the product of its `factors` where
+its `conditions` hold, and zero elsewhere. These weights are the entries of the linear system.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +27,8 @@ class Term:
     unknown: Unknown
 
 
+# Checking, assembling and explaining all ask for the same terms. The limit only keeps a process
+# that loads many models from holding on to them all.
 @lru_cache(maxsize=4096)
 def linear_terms(equation: Equation) -> list[Term]:
     """The terms of left - right."""

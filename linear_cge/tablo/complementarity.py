@@ -6,7 +6,7 @@ import sympy
 
 from ..base.errors import CgeError
 from ..model import statements as st
-from ..model.complementarity import Piece, declared, pieces
+from ..model.complementarity import Piece, pieces
 from ..model.linearize import Linearizer
 from ..model.symbols import Bounded, Expr, Index, Value
 from .context import Context
@@ -35,10 +35,12 @@ def complementarity_statement(context: Context, statement: Statement) -> None:
     name = context.claim(context.equations, token, statement)
     about = st.Named(name=name, label=statement.label, place=statement.at(token))
     split = pieces(Bounded(variable, scope.number(expression), lower, upper))
-    names = [
-        _add_part(context, statement, name, piece, indices) if piece else None for piece in split
-    ]
-    context.model.complementarities.append(declared(about, indices, split, names))
+    parts_made = tuple(
+        piece and piece.held_in(_add_part(context, statement, name, piece, indices))
+        for piece in split
+    )
+    made = st.Complementarity(**vars(about), indices=indices, parts=parts_made)
+    context.model.complementarities.append(made)
     context.bounded[context.levels[variable.array].name] = about
 
 

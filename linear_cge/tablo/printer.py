@@ -1,4 +1,8 @@
-"""Prints SymPy expressions in TABLO's syntax."""
+"""Prints SymPy expressions in TABLO's syntax.
+
+This text is for GEMPACK to compute with, so it keeps every digit and spells out the functions that
+TABLO lacks. The text that is for people to read comes from `model.printing`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,6 +12,7 @@ import sympy
 from ..base.errors import CgeError
 from ..model import symbols as sym
 from ..model.functions import Eq, Ne, total
+from ..model.printing import relation_text
 from ..model.scope import fresh_index, substitute
 from ..model.symbols import Expr, Index
 
@@ -21,18 +26,29 @@ _FUNCTIONS = {
     sympy.erfc: "GPERFC",
     sympy.floor: "TRUNCB",
 }
-_RELATIONS = {"==": "=", "!=": "<>"}
 # Stands for a space at which a line must not be broken.
 UNBREAKABLE = "\0"
 
 
-def quantifiers(indices: tuple[Index, ...]) -> str:
-    return "".join(f"(all,{index},{index.over})" for index in indices)
+def quoted(label: str) -> str:
+    return f'"{label.replace(" ", UNBREAKABLE)}"'
+
+
+def _subscript(subscript: sym.Subscript) -> str:
+    return quoted(subscript.name) if isinstance(subscript, sym.Element) else str(subscript)
+
+
+def _reference(name: str, reference: sym.Reference) -> str:
+    listed = ",".join(map(_subscript, reference.subscripts))
+    return f"{name}({listed})" if listed else name
 
 
 @dataclass(frozen=True)
 class TabloPrinter:
-    """`names` gives each array's coefficient, and `starting_names` that of its starting value."""
+    """`names` gives each array's coefficient, and `starting_names` that of its starting value.
+
+    `scope` has the indices in force, which TABLO lets no sum inside them use again.
+    """
 
     names: Mapping[str, str]
     starting_names: Mapping[str, str]
@@ -44,39 +60,24 @@ class TabloPrinter:
     def starting_condition(self, condition: Expr, indices: tuple[Index, ...]) -> str:
         return replace(self, names=self.starting_names, scope=indices)._condition(condition)
 
-    @staticmethod
-    def quoted(label: str) -> str:
-        return f'"{label.replace(" ", UNBREAKABLE)}"'
-
-    def _subscript(self, subscript: sym.Subscript) -> str:
-        return self.quoted(subscript.name) if isinstance(subscript, sym.Element) else str(subscript)
-
-    def _reference(self, name: str, reference: sym.Reference) -> str:
-        listed = ",".join(map(self._subscript, reference.subscripts))
-        return f"{name}({listed})" if listed else name
-
     def _operand(self, expr: Expr) -> str:
         text = self._number(expr)
-        plain = (
-            isinstance(expr, sym.Reference | sym.Total | sympy.Function)
-            or text.replace(".", "").isdigit()
-        )
+        is_digits = text.replace(".", "").isdigit()
+        plain = is_digits or isinstance(expr, sym.Reference | sym.Total | sympy.Function)
         return text if plain and not isinstance(expr, sympy.sign | sympy.Heaviside) else f"[{text}]"
 
     def _number(self, expr: Expr) -> str:
-        if isinstance(expr, sym.Reference):
-            return self._reference(
-                self.names[expr.array] if isinstance(expr, sym.Value) else expr.array, expr
-            )
+        if isinstance(expr, sym.Value):
+            return _reference(self.names[expr.array], expr)
+        if isinstance(expr, sym.Unknown):
+            return _reference(expr.array, expr)
         if expr.is_Integer:
             return str(expr)
         if expr.is_Number or expr.is_NumberSymbol:
             return repr(float(expr))
         if isinstance(expr, sympy.Add):
-            terms = [self._number(term) for term in expr.args]
-            return " + ".join(sorted(terms, key=lambda term: term.startswith("-"))).replace(
-                " + -", " - "
-            )
+            terms = sorted(map(self._number, expr.args), key=lambda term: term.startswith("-"))
+            return " + ".join(terms).replace(" + -", " - ")
         if isinstance(expr, sympy.Mul) or (isinstance(expr, sympy.Pow) and expr.exp == -1):
             return self._product(expr)
         if isinstance(expr, sympy.Pow):
@@ -114,12 +115,10 @@ class TabloPrinter:
         text = self._number(then)
         # "i in SET" must stand alone in its IF.
         for part in sorted(sympy.And.make_args(condition), key=lambda c: isinstance(c, sym.Within)):
-            test = (
-                f"{part.args[0]} in {part.args[1]}"
-                if isinstance(part, sym.Within)
-                else self._condition(part)
-            )
-            text = f"IF({test}, {text})"
+            if isinstance(part, sym.Within):
+                text = f"IF({part.args[0]} in {part.args[1]}, {text})"
+            else:
+                text = f"IF({self._condition(part)}, {text})"
         if otherwise == 0:
             return text
         return f"{text} + IF(not [{self._condition(condition)}], {self._number(otherwise)})"
@@ -131,14 +130,14 @@ class TabloPrinter:
         if isinstance(condition, sympy.Not):
             return f"not [{self._condition(condition.args[0])}]"
         if isinstance(condition, sympy.Rel):
-            symbol = _RELATIONS.get(condition.rel_op, condition.rel_op)
+            symbol = relation_text(condition)
             return f"{self._number(condition.lhs)} {symbol} {self._number(condition.rhs)}"
         if isinstance(condition, sym.Same):
-            return " = ".join(map(self._subscript, condition.args))
+            return " = ".join(map(_subscript, condition.args))
         if isinstance(condition, sym.Within):
             return f"IF({condition.args[0]} in {condition.args[1]}, 1) > 0"
         if isinstance(condition, sym.IsExogenous):
-            variable = self._reference(condition.args[0].array, condition.args[0])
+            variable = _reference(condition.args[0].array, condition.args[0])
             return f"0 > 1 !cge: or is_exogenous({variable}) !"
         return "1 > 0" if condition else "0 > 1"
 
@@ -157,11 +156,8 @@ def _in_plainer_terms(expr: Expr) -> Expr:
         general = average(lambda price: price**power) ** (1 / power)
         return _by_cases(power, general, sympy.exp(average(sympy.log), evaluate=False))
     if isinstance(expr, sympy.sign):
-        return sym.Where(
-            Ne(expr.args[0], 0),
-            expr.args[0] / sympy.Abs(expr.args[0], evaluate=False),
-            sympy.S.Zero,
-        )
+        (x,) = expr.args
+        return sym.Where(Ne(x, 0), x / sympy.Abs(x, evaluate=False), sympy.S.Zero)
     if isinstance(expr, sympy.Heaviside):
         return (1 + sympy.sign(expr.args[0], evaluate=False)) / 2
     raise CgeError(

@@ -4,6 +4,7 @@ A value that moves gets two coefficients: its starting value, X_0, and its curre
 variable x is x_L. What TABLO cannot say goes into "!cge: ... !" comments, which linear-cge reads.
 """
 
+import itertools
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -13,13 +14,14 @@ import sympy
 from ..base.errors import CgeError
 from ..model import statements as st
 from ..model.linearize import Linearizer
-from ..model.ordering import expression_of
+from ..model.printing import quantifiers
 from ..model.scope import values_in
 from ..model.symbols import Expr, Index, Initial, Unknown, Value
-from .printer import UNBREAKABLE, TabloPrinter, quantifiers
+from .printer import UNBREAKABLE, TabloPrinter, quoted
 from .scanner import KEYWORDS
 
 _DEFAULT_FILE = "INFILE"
+# A line fits a terminal, and a name the 12 characters that GEMPACK allows a coefficient.
 _WIDTH = 78
 _LONGEST_NAME = 12
 _RESERVED = """
@@ -31,52 +33,55 @@ def as_tablo(model: st.LinearModel) -> str:
     if model.from_tablo:
         raise CgeError(f"{model.name} is a TAB file already.")
     lines = [f"! Model {model.name}, linearized by linear-cge !", "Zerodivide off;"]
-    lines += [
-        textwrap.fill(
-            f"{text};",
-            _WIDTH,
-            subsequent_indent="    ",
-            break_long_words=False,
-            break_on_hyphens=False,
-        ).replace(UNBREAKABLE, " ")
-        for text in _Writer(model).statements()
-    ]
-    return "\n".join(lines) + "\n"
+    wrapper = textwrap.TextWrapper(
+        _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
+    lines += [wrapper.fill(f"{text};") for text in _Writer(model).statements()]
+    return "\n".join(lines).replace(UNBREAKABLE, " ") + "\n"
 
 
 def _label(text: str) -> str:
     return f" # {re.sub('[#!]', '', text)} #" if text else ""
 
 
+def _source(read: st.Read | st.ReadSet) -> str:
+    return f'from file {read.file or _DEFAULT_FILE} header "{read.header}"'
+
+
+def _assignment(keyword: str, name: str, indices: tuple[Index, ...], right: object) -> str:
+    return f"{keyword} {quantifiers(indices)} {Value(name, indices)} = {right}"
+
+
 class _Writer:
+    """An array has up to three coefficients in the TAB file, which are one if it does not move.
+
+    `_stored` is read and updated, `_start` keeps the starting value, and `_current` the present.
+    """
+
     def __init__(self, model: st.LinearModel) -> None:
         self._model = model
-        self._definitions = {
-            s.name: s for s in model.statements if isinstance(s, st.Formula | st.Track)
-        }
-        self._linearizer = Linearizer(model.variables, self._definitions.values())
+        self._arrays = model.arrays()
+        self._linearizer = Linearizer(model.variables, model.statements)
+        self._definitions = self._linearizer.definitions
         self._taken = {word.lower() for word in (*model.variables, *KEYWORDS, *_RESERVED)}
+        # Data keep their own names where they can, so that command files can set them.
+        reads = [s.name for s in model.statements if isinstance(s, st.Read)]
+        self._stored = {name: self._fresh(name) for name in reads}
         self._current: dict[str, str] = {}
         self._start: dict[str, str] = {}
-        self._stored: dict[str, str] = {}
-        # Data keep their own names where they can, so that command files can set them.
-        for read in (s for s in model.statements if isinstance(s, st.Read)):
-            self._stored[read.name] = self._fresh(read.name, "")
-        for name in (*model.coefficients, *model.variables):
+        for name in self._arrays:
             if self._linearizer.varies(Value(name)):
                 suffix = "_L" if name in model.variables else "_C" if name in self._stored else ""
-                self._current[name], self._start[name] = (
-                    self._fresh(name, suffix),
-                    self._fresh(name, "_0"),
-                )
+                self._current[name] = self._fresh(name, suffix)
+                self._start[name] = self._fresh(name, "_0")
             else:
-                self._current[name] = self._start[name] = self._stored.get(name) or self._fresh(
-                    name, ""
-                )
+                constant = self._stored.get(name) or self._fresh(name)
+                self._current[name] = self._start[name] = constant
         self._printer = TabloPrinter(self._current, self._start)
 
-    def _fresh(self, name: str, suffix: str) -> str:
-        for number in range(len(self._taken) + 2):
+    def _fresh(self, name: str, suffix: str = "") -> str:
+        """A name that is short enough and not taken, with a number in it if need be."""
+        for number in itertools.count():
             end = f"{number or ''}{suffix}"
             candidate = name[: _LONGEST_NAME - len(end)] + end
             if candidate.lower() not in self._taken:
@@ -86,62 +91,46 @@ class _Writer:
 
     def statements(self) -> Iterator[str]:
         model = self._model
-        files = {
-            s.file or _DEFAULT_FILE
-            for s in model.statements
-            if isinstance(s, st.Read | st.ReadSet) and s.header
-        }
-        yield from (f"File {name}" for name in sorted(files))
+        reads = [s for s in model.statements if isinstance(s, st.Read | st.ReadSet) and s.header]
+        for file in sorted({read.file or _DEFAULT_FILE for read in reads}):
+            yield f"File {file}"
         changes = {
-            s.name: self._linearizer.change(s.expr, sympy.Rational(1, 100))
-            for s in model.statements
-            if isinstance(s, st.Track)
+            track: self._linearizer.change(track.expr, sympy.Rational(1, 100))
+            for track in model.statements
+            if isinstance(track, st.Track)
         }
-        moving = self._needed(
-            [side for e in model.equations for side in (e.left, e.right)] + list(changes.values())
-        )
-        about_sets = [
-            at
-            for at, s in enumerate(model.statements)
-            if isinstance(s, st.SetStatement | st.Subset)
-        ]
-        split = max(about_sets, default=-1) + 1
-        for statement in model.statements[:split]:
+        about_sets, others = model.split_after_sets()
+        for statement in about_sets:
             yield from self._at_start(statement)
         yield from self._variables()
-        for statement in model.statements[split:]:
+        for statement in others:
             yield from self._at_start(statement)
-        for name in moving:
+        sides = [side for equation in model.equations for side in (equation.left, equation.right)]
+        for name in self._needed([*sides, *changes.values()]):
             yield from self._keep_current(name)
-        for name, change in changes.items():
-            indices = self._definitions[name].indices
-            yield self._assignment(
-                "Update (change)", self._stored[name], indices, self._printer.text(change, indices)
-            )
+        for track, change in changes.items():
+            text = self._printer.text(change, track.indices)
+            yield _assignment("Update (change)", self._stored[track.name], track.indices, text)
         for equation in model.equations:
-            left, right = (
-                self._printer.text(side, equation.indices)
-                for side in (equation.left, equation.right)
-            )
-            yield (
-                f"Equation {equation.name}{_label(equation.label)} "
-                f"{quantifiers(equation.indices)} {left} = {right}"
-            )
+            head = f"{equation.name}{_label(equation.label)} {quantifiers(equation.indices)}"
+            left = self._printer.text(equation.left, equation.indices)
+            right = self._printer.text(equation.right, equation.indices)
+            yield f"Equation {head} {left} = {right}"
         for bounded in model.complementarities:
             yield from self._complementarity(bounded)
 
     def _complementarity(self, bounded: st.Complementarity) -> Iterator[str]:
         """Its parts are linear variables already, and each now gets a levels variable."""
-        indices, levels = self._indices(next(filter(None, bounded.parts)).name), list[Expr]()
-        for part in bounded.parts:
-            levels.append(part and Value(self._fresh(part.name, "_V"), indices))
-            if part:
-                kind = "change" if self._model.variables[part.name].change else "percent_change"
-                keyword = f"Variable (levels,{kind},linear_var={part.name})"
-                yield self._declaration(keyword, levels[-1].array, part.name)
-                start = str(Value(self._start[part.name], indices))
-                yield self._assignment("Formula (initial)", levels[-1].array, indices, start)
-        (above, expression, below), over, upper = levels, quantifiers(indices), ""
+        levels: dict[st.Part | None, Expr] = {None: None}
+        for part in filter(None, bounded.parts):
+            own, indices = self._fresh(part.name, "_V"), self._indices(part.name)
+            kind = "change" if self._model.variables[part.name].change else "percent_change"
+            keyword = f"Variable (levels,{kind},linear_var={part.name})"
+            yield self._declaration(keyword, own, part.name)
+            yield self._copy(own, self._start[part.name], part.name)
+            levels[part] = Value(own, indices)
+        above, expression, below = (levels[part] for part in bounded.parts)
+        over, upper = quantifiers(indices), ""
         if above is not None and below is not None:
             width = Value(self._fresh(bounded.name, "_W"), indices)
             yield f"Variable (levels,change) {over} {width}"
@@ -170,37 +159,34 @@ class _Writer:
         return list(ordered)
 
     def _indices(self, name: str) -> tuple[Index, ...]:
-        declared = self._model.coefficients.get(name) or self._model.variables[name]
-        return tuple(Index(f"i{at}", over) for at, over in enumerate(declared.sets, 1))
+        return tuple(Index(f"i{at}", over) for at, over in enumerate(self._arrays[name].sets, 1))
 
-    def _declaration(self, keyword: str, own_name: str, name: str) -> str:
-        declared = self._model.coefficients.get(name) or self._model.variables[name]
+    def _declaration(self, keyword: str, own: str, name: str) -> str:
+        """Declares `own` with the sets and the label of the model's array `name`."""
+        indices, label = self._indices(name), _label(self._arrays[name].label)
+        return f"{keyword} {quantifiers(indices)} {Value(own, indices)}{label}"
+
+    def _copy(self, own: str, source: str, name: str) -> str:
+        """Starts `own` at the value of `source`. Both have the sets of the array `name`."""
         indices = self._indices(name)
-        return (
-            f"{keyword} {quantifiers(indices)} {Value(own_name, indices)}{_label(declared.label)}"
-        )
-
-    @staticmethod
-    def _assignment(keyword: str, name: str, indices: tuple[Index, ...], text: str) -> str:
-        return f"{keyword} {quantifiers(indices)} {Value(name, indices)} = {text}"
+        return _assignment("Formula (initial)", own, indices, Value(source, indices))
 
     def _variables(self) -> Iterator[str]:
-        for name, variable in self._model.variables.items():
+        variables = self._model.variables
+        for name, variable in variables.items():
+            change = "change," if variable.change else ""
             level = self._start[variable.power or name]
-            qualifiers = ["change"] * variable.change + [f"orig_level={level}"]
-            yield self._declaration(f"Variable ({','.join(qualifiers)})", name, name)
-        if names := [
-            name for name, variable in self._model.variables.items() if variable.exogenous
-        ]:
+            yield self._declaration(f"Variable ({change}orig_level={level})", name, name)
+        if names := [name for name, variable in variables.items() if variable.exogenous]:
             yield (
                 "! These start exogenous. In GEMPACK, list them in the closure. ! !cge: "
                 f"Exogenous {' '.join(names)}; ! Zerodivide off"
             )
 
     def _at_start(self, statement: st.Statement) -> Iterator[str]:
-        name = statement.name
+        name, label = statement.name, _label(statement.label)
         if isinstance(statement, st.SetStatement):
-            yield f"Set {name}{_label(statement.label)} {self._set_definition(statement)}"
+            yield f"Set {name}{label} {self._set_definition(statement)}"
         elif isinstance(statement, st.Subset):
             yield f"Subset {name} is subset of {statement.superset}"
         elif isinstance(statement, st.Read):
@@ -208,68 +194,52 @@ class _Writer:
         elif isinstance(statement, st.Formula | st.Start):
             yield self._declaration("Coefficient (parameter)", self._start[name], name)
             text = self._printer.text(Initial(statement.expr), statement.indices)
-            yield self._assignment("Formula (initial)", self._start[name], statement.indices, text)
+            yield _assignment("Formula (initial)", self._start[name], statement.indices, text)
         elif isinstance(statement, st.Check) and not statement.on_shocks:
             kind = "initial !cge: ,warn !" if statement.warn else "initial"
-            text = self._printer.starting_condition(expression_of(statement), statement.indices)
-            yield (
-                f"Assertion ({kind}){_label(statement.label)} "
-                f"{quantifiers(statement.indices)} {text}"
-            )
+            text = self._printer.starting_condition(statement.expr, statement.indices)
+            yield f"Assertion ({kind}){label} {quantifiers(statement.indices)} {text}"
 
     def _set_definition(self, statement: st.SetStatement) -> str:
         if isinstance(statement, st.CombinedSet):
-            return "= " + f" {'+' if statement.operation == 'plus' else '-'} ".join(
-                statement.operands
-            )
+            sign = " + " if statement.operation == "plus" else " - "
+            return "= " + sign.join(statement.operands)
         if isinstance(statement, st.ConditionalSet):
             index = statement.index
-            return (
-                f"= (all,{index},{index.over}: "
-                f"{self._printer.starting_condition(statement.condition, (index,))})"
-            )
+            condition = self._printer.starting_condition(statement.condition, (index,))
+            return f"= (all,{index},{index.over}: {condition})"
         assert isinstance(statement, st.ReadSet)
-        read = (
-            f'read elements from file {statement.file or _DEFAULT_FILE} header "{statement.header}"'
-        )
+        read = f"read elements {_source(statement)}"
         if statement.elements is None:
             return read
         listed = ", ".join(
-            e if re.fullmatch(r"[A-Za-z]\w*", e) else self._printer.quoted(e)
-            for e in statement.elements
+            e if re.fullmatch(r"[A-Za-z]\w*", e) else quoted(e) for e in statement.elements
         )
-        return f"({listed})" + f" !cge: or {read} !" * bool(statement.header)
+        return f"({listed}) !cge: or {read} !" if statement.header else f"({listed})"
 
     def _read(self, read: st.Read) -> Iterator[str]:
-        name, indices = self._stored[read.name], self._indices(read.name)
-        moves = self._start[read.name] != name
-        yield self._declaration(
-            "Coefficient" if moves else "Coefficient (parameter)", name, read.name
-        )
-        if read.default is not None:
-            yield self._assignment("Formula (initial)", name, indices, repr(float(read.default)))
-        optional = " (ifheaderexists)" * (read.default is not None)
-        yield f'Read{optional} {name} from file {read.file or _DEFAULT_FILE} header "{read.header}"'
+        name = read.name
+        own, start = self._stored[name], self._start[name]
+        moves = start != own
+        yield self._declaration("Coefficient" if moves else "Coefficient (parameter)", own, name)
+        if read.default is None:
+            yield f"Read {own} {_source(read)}"
+        else:
+            yield _assignment("Formula (initial)", own, self._indices(name), float(read.default))
+            yield f"Read (ifheaderexists) {own} {_source(read)}"
         if moves:
-            yield self._declaration("Coefficient (parameter)", self._start[read.name], read.name)
-            yield self._assignment(
-                "Formula (initial)", self._start[read.name], indices, str(Value(name, indices))
-            )
+            yield self._declaration("Coefficient (parameter)", start, name)
+            yield self._copy(start, own, name)
 
     def _keep_current(self, name: str) -> Iterator[str]:
+        """A coefficient follows its formula, and a variable's level is updated."""
         own = self._current[name]
         yield self._declaration("Coefficient", own, name)
         if definition := self._definitions.get(name):
-            yield self._assignment(
-                "Formula",
-                own,
-                definition.indices,
-                self._printer.text(definition.expr, definition.indices),
-            )
-            return
-        indices = self._indices(name)
-        yield self._assignment(
-            "Formula (initial)", own, indices, str(Value(self._start[name], indices))
-        )
-        keyword = "Update (change)" if self._model.variables[name].change else "Update"
-        yield self._assignment(keyword, own, indices, str(Unknown(name, indices)))
+            text = self._printer.text(definition.expr, definition.indices)
+            yield _assignment("Formula", own, definition.indices, text)
+        else:
+            yield self._copy(own, self._start[name], name)
+            keyword = "Update (change)" if self._model.variables[name].change else "Update"
+            indices = self._indices(name)
+            yield _assignment(keyword, own, indices, Unknown(name, indices))

@@ -6,25 +6,25 @@ An omitted variable is exogenous and unshocked. One that is substituted out is e
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ..base.errors import CgeError, Place, short_path, suggestion
 from ..base.files import read_text
-from .context import Context, look_up
-from .scanner import Statement
+from .context import Context
 
 
-def condense_statement(context: Context, statement: Statement) -> None:
-    listing = statement.keyword in ("omit", "exogenous")
-    tokens: list[Any] = statement.parse("names" if listing else "using").children
-    if not listing:
-        look_up(context.equations, tokens.pop(), "an equation", statement)
-    for token in tokens:
-        _mark(context, token, statement.keyword, statement.at(token))
+def condense_statement(context: Context) -> None:
+    statement = context.statement
+    if statement.keyword in ("omit", "exogenous"):
+        names = statement.parse("names")
+    else:
+        *names, equation = statement.parse("using")
+        context.look_up(context.equations, equation, "an equation")
+    for name in names:
+        _mark(context, name, statement.keyword, statement.at(name))
 
 
 def _mark(context: Context, typed: str, action: str, place: Place) -> None:
-    name = context.arrays.get(typed.lower(), "")
+    name = context.spelling(typed)
     name = context.levels[name].name if name in context.levels else name
     variables = context.model.variables
     if name not in variables:
@@ -72,6 +72,7 @@ def _condenses(path: Path, stem: str) -> bool:
 
 
 def _actions(path: Path) -> Iterator[tuple[str, str, Place]]:
+    """The steps between the response "c", which starts the condensation, and "e", which ends it."""
     responses = _responses(path)
     if not any(word == "c" for word, _ in responses):
         return

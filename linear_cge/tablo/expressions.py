@@ -3,47 +3,32 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import Literal
 
 import sympy
-from lark import Token, Tree
+from lark import Token
 
 from ..base.errors import CgeError, suggestion
 from ..model import statements as st
 from ..model import symbols as sym
 from ..model.symbols import Expr, Index, Subscript
 from ..model.terms import has_unknown
-from .context import Context, unquoted
+from .context import Context
 from .functions import FUNCTIONS
-from .scanner import Statement
+from .scanner import Syntax, kind_of, name_and_arguments, unquoted
 
-Syntax: TypeAlias = Any  # a Lark tree or token
-
+# The node, and the value that stands in for the elements which a condition leaves out.
 _REDUCTIONS = {
     "sum": (sym.Total, 0),
     "prod": (sym.Product, 1),
     "maxs": (sym.Largest, -sym.HUGE),
     "mins": (sym.Smallest, sym.HUGE),
 }
-_RELATIONS = {
-    "=": "==",
-    "<>": "!=",
-    "eq": "==",
-    "ne": "!=",
-    "lt": "<",
-    "le": "<=",
-    "gt": ">",
-    "ge": ">=",
-}
-
-
-def kind_of(node: Syntax) -> str:
-    return str(node.data if isinstance(node, Tree) else node.type)
-
-
-def name_and_arguments(reference: Syntax) -> tuple[Token, list[Syntax]]:
-    name, arguments = reference.children
-    return name, [] if arguments is None else arguments.children
+# A larger whole number stays a float, on which SymPy does no exact arithmetic.
+_LARGEST_INTEGER = 1e9
+# SymPy would work out a power of plain numbers exactly, however large or complex it is. So only the
+# powers of symbols are simplified, and only up to this exponent.
+_LARGEST_POWER = 64
 
 
 @dataclass(frozen=True)
@@ -51,16 +36,20 @@ class Scope:
     """The indices in force, and what the statement lets its expressions hold.
 
     Variables may stand only in a "linear" expression, and Zerodivide acts only in a "formula".
+    `guards` has the subset that a condition such as "c in MARG" has put an index in.
     """
 
     context: Context
-    statement: Statement
-    use: Literal["formula", "linear", "levels"]
+    use: Literal["formula", "linear", "levels"] = "formula"
     indices: dict[str, Index] = field(default_factory=dict)
     guards: dict[Index, str] = field(default_factory=dict)
 
     def fault(self, cause: str, node: Syntax) -> CgeError:
-        return CgeError(cause, self.statement.at(node))
+        return self.context.fault(cause, node)
+
+    @property
+    def all_indices(self) -> tuple[Index, ...]:
+        return tuple(self.indices.values())
 
     def quantified(self, quantifiers: Sequence[Syntax]) -> "tuple[Scope, Expr | None]":
         """The scope inside some (all,...) quantifiers, and their conditions joined."""
@@ -76,7 +65,7 @@ class Scope:
     def _with_index(self, name: Token, over: Token) -> "Scope":
         if name.lower() in self.indices:
             raise self.fault(f"index {name} is already in use here.", name)
-        index = Index(name.lower(), self.context.set_named(over, self.statement))
+        index = Index(name.lower(), self.context.set_named(over))
         return replace(self, indices={**self.indices, index.name: index})
 
     def _guarded(self, condition: Expr) -> "Scope":
@@ -93,9 +82,8 @@ class Scope:
             value = float(node.lower().replace("d", "e"))
             if not math.isfinite(value):
                 raise self.fault(f"{node} is too large.", node)
-            return (
-                sympy.Integer(value) if value.is_integer() and value < 1e9 else sympy.Float(value)
-            )
+            is_whole = value.is_integer() and value < _LARGEST_INTEGER
+            return sympy.Integer(value) if is_whole else sympy.Float(value)
         if kind == "reference":
             return self._reference(node)
         if kind == "bracketed":
@@ -131,17 +119,13 @@ class Scope:
 
     def _power(self, base: Syntax, operator: Token, power: Syntax) -> Expr:
         if kind_of(base) == "signed" and base.children[0] == "-":
-            place = self.statement.at(operator)
+            place = self.context.statement.at(operator)
             self.context.model.notes.append(
                 f"{place}: -a^b is taken as (-a)^b. Brackets would make it plain."
             )
-        operands = self.number(base), self.number(power)
-        # SymPy would work out powers of plain numbers exactly, however large or complex they are.
-        return sympy.Pow(
-            *operands,
-            evaluate=bool(operands[0].free_symbols)
-            and not (operands[1].is_Number and abs(operands[1]) > 64),
-        )
+        base, power = self.number(base), self.number(power)
+        is_huge = power.is_Number and abs(power) > _LARGEST_POWER
+        return sympy.Pow(base, power, evaluate=bool(base.free_symbols) and not is_huge)
 
     def _reference(self, node: Syntax) -> Expr:
         name, arguments = name_and_arguments(node)
@@ -155,7 +139,7 @@ class Scope:
                 raise self.fault(f"{name} is not supported.", name)
             if word in self.indices:
                 raise self.fault(f"index {name} is not a number. Use $POS({name}).", name)
-        declared = self.context.array_named(name, self.statement)
+        declared = self.context.array_named(name)
         subscripts = self.subscripts(declared, name, arguments)
         if isinstance(declared, st.Variable) and not self.context.in_postsim:
             if self.use != "linear":
@@ -164,7 +148,7 @@ class Scope:
                     f"{name} is a linear variable, which cannot stand in {where}.", name
                 )
             return sym.Unknown(declared.name, subscripts)
-        constant = declared.name in self.context.parameters or getattr(declared, "integer", False)
+        constant = declared.name in self.context.parameters or declared.integer
         if self.use == "levels" and not (constant or declared.name in self.context.levels):
             raise self.fault(
                 f"in a levels equation, {name} must be a levels variable or a parameter.", name
@@ -189,9 +173,9 @@ class Scope:
         word = name.lower()
         if word == "$pos" and len(arguments) <= 2:
             subscript = self.subscript(arguments[0])
-            over = self.range_of(subscript)
+            over = self._range_of(subscript)
             if arguments[1:]:
-                over = self.context.set_named(self._bare(arguments[1]), self.statement)
+                over = self.context.set_named(self._bare(arguments[1]))
             if not over:
                 raise self.fault("$POS of an element needs its set too.", name)
             return sym.Position(subscript, sympy.Symbol(over))
@@ -203,7 +187,7 @@ class Scope:
             return sym.Where(holds, self._guarded(holds).number(arguments[1]), sympy.S.Zero)
         values = [self.number(argument) for argument in arguments]
         if word == "random":
-            draw = sym.Random(sympy.Integer(self.context.next_serial()), *self.indices.values())
+            draw = sym.Random(sympy.Integer(self.context.next_serial()), *self.all_indices)
             return values[0] + (values[1] - values[0]) * draw
         return FUNCTIONS[word][1](*values)
 
@@ -215,20 +199,16 @@ class Scope:
     # Subscripts
 
     def subscripts(
-        self, declared: st.Coefficient | st.Variable, name: Token, arguments: Sequence[Syntax]
+        self, declared: st.Declared, name: Token, arguments: Sequence[Syntax]
     ) -> tuple[Subscript, ...]:
         if len(arguments) != len(declared.sets):
             over = f": {', '.join(declared.sets)}" if declared.sets else ""
             raise self.fault(f"{declared.name} takes {len(declared.sets)} argument(s){over}.", name)
         subscripts = tuple(map(self.subscript, arguments))
         for subscript, over in zip(subscripts, declared.sets, strict=True):
-            guard = self.guards.get(subscript)
-            if guard and self.context.declarations.is_subset(guard, over):
-                continue
-            if (own := guard or self.range_of(subscript)) and not isinstance(
-                subscript, sym.Shifted
-            ):
-                self.context.require_subset(own, over, self.statement, name)
+            own = self.guards.get(subscript) or self._range_of(subscript)
+            if own and not isinstance(subscript, sym.Shifted):
+                self.context.require_subset(own, over, name)
         return subscripts
 
     def subscript(self, node: Syntax) -> Subscript:
@@ -253,18 +233,13 @@ class Scope:
         name, arguments = name_and_arguments(node)
         if not arguments:
             return self.indices.get(name.lower())
-        mapping = self.context.model.coefficients.get(self.context.arrays.get(name.lower(), ""))
+        mapping = self.context.model.coefficients.get(self.context.spelling(name))
         if mapping is None or not mapping.maps_to:
             return None
         return sym.Mapped(sympy.Symbol(mapping.name), *self.subscripts(mapping, name, arguments))
 
-    def range_of(self, subscript: Subscript) -> str:
-        """The set that a subscript runs over; empty for an element."""
-        if isinstance(subscript, sym.Mapped):
-            return self.context.model.coefficients[subscript.args[0].name].maps_to
-        if isinstance(subscript, sym.Shifted):
-            return self.range_of(subscript.args[0])
-        return subscript.over if isinstance(subscript, Index) else ""
+    def _range_of(self, subscript: Subscript) -> str:
+        return st.range_of(subscript, self.context.model.coefficients)
 
     # Conditions
 
@@ -289,26 +264,32 @@ class Scope:
         raise self.fault("a comparison is expected here.", node)
 
     def _comparison(self, left: Syntax, operator: Token, right: Syntax) -> Expr:
-        relation = _RELATIONS.get(operator.lower(), operator.lower())
+        relation = "eq" if operator == "=" else operator.lower()
         if relation == "in":
-            over = self.context.set_named(self._bare(right), self.statement)
+            over = self.context.set_named(self._bare(right))
             return sym.Within(self.subscript(left), sympy.Symbol(over))
         first, second = self.as_subscript(left), self.as_subscript(right)
         if first is None or second is None:
             scope = replace(self, use="formula") if self.use == "linear" else self
             sides = [scope.number(left), scope.number(right)]
             sides = sides if 0 in sides else [sym.Single(side) for side in sides]
-        elif relation in ("==", "!="):
+        elif relation in ("eq", "ne", "<>"):
             same = sym.Same(first, second)
-            return same if relation == "==" else sympy.Not(same, evaluate=False)
+            return same if relation == "eq" else sympy.Not(same, evaluate=False)
         else:
-            one, other = self.range_of(first), self.range_of(second)
-            wider = (
-                one
-                if not other or (one and self.context.declarations.is_subset(other, one))
-                else other
-            )
+            # Elements are ordered by their positions in the wider of the two sets.
+            one, other = self._range_of(first), self._range_of(second)
+            wider = other or one
             if not wider:
                 raise self.fault("two elements have no order without a set.", operator)
+            if one and self.context.declarations.is_subset(wider, one):
+                wider = one
             sides = [sym.Position(side, sympy.Symbol(wider)) for side in (first, second)]
         return sympy.Rel(*sides, relation, evaluate=False)
+
+
+def only_where(condition: Expr | None, holds: Expr) -> Expr:
+    """A test that also passes wherever the quantifiers' condition does not hold."""
+    if condition is None:
+        return holds
+    return sympy.Or(sympy.Not(condition, evaluate=False), holds, evaluate=False)

@@ -8,7 +8,6 @@ from ..base.errors import CgeError
 from ..base.files import read_text
 from ..base.source_text import SourceFile, StatementText
 from ..model import statements as st
-from ..model.declarations import Declarations
 from . import computations, declarations, file_statements, set_statements
 from .complementarity import complementarity_statement, refuse_condensed_variables
 from .condensation import apply_stored_input, condense_statement
@@ -18,14 +17,14 @@ from .scanner import Statement, statements_of
 _NOT_IN_POSTSIM = ("variable", "equation", "formula&equation", "update", "complementarity")
 
 
-def _postsim_statement(context: Context, statement: Statement) -> None:
+def _postsim_statement(context: Context) -> None:
     wanted = "end" if context.in_postsim else "begin"
-    if list(statement.qualifiers) != [wanted]:
-        raise CgeError(f"PostSim ({wanted}) is expected here.", statement.place)
+    if list(context.statement.qualifiers) != [wanted]:
+        raise context.fault(f"PostSim ({wanted}) is expected here.")
     context.in_postsim = not context.in_postsim
 
 
-_HANDLERS: dict[str, Callable[[Context, Statement], None]] = {
+_HANDLERS: dict[str, Callable[[Context], None]] = {
     "set": set_statements.set_statement,
     "subset": set_statements.subset_statement,
     "mapping": set_statements.mapping_statement,
@@ -51,7 +50,7 @@ _HANDLERS: dict[str, Callable[[Context, Statement], None]] = {
 def read_tab_file(path: Path, extras: Iterable[StatementText] = ()) -> st.LinearModel:
     """`extras` are a command file's xset, xwrite and such statements, without their x."""
     model = st.LinearModel(path.stem, {}, {}, [], [], from_tablo=True, sources=[path])
-    context = Context(model, Declarations({}, model.coefficients, model.variables))
+    context = Context(model)
     for statement in statements_of(SourceFile(path, read_text(path))):
         _translate(context, statement)
     context.in_postsim = False
@@ -66,43 +65,35 @@ def read_tab_file(path: Path, extras: Iterable[StatementText] = ()) -> st.Linear
 
 
 def _translate(context: Context, statement: Statement) -> None:
-    keyword = statement.keyword
+    context.statement, keyword = statement, statement.keyword
     if keyword not in _HANDLERS:
-        raise CgeError(f"{keyword.title()} statements are not supported.", statement.place)
+        raise context.fault(f"{keyword.title()} statements are not supported.")
     if context.in_postsim and keyword in _NOT_IN_POSTSIM:
-        raise CgeError(f"{keyword.title()} cannot stand in a PostSim section.", statement.place)
+        raise context.fault(f"{keyword.title()} cannot stand in a PostSim section.")
     try:
         if "default" in statement.qualifiers:
-            declarations.default_statement(context, statement)
+            declarations.default_statement(context)
         elif not (keyword == "variable" and statement.qualifiers.keys() & {"begins", "name"}):
             # Those two qualifiers only sort variables for GEMPACK's homogeneity test.
-            _HANDLERS[keyword](context, statement)
+            _HANDLERS[keyword](context)
     except RecursionError:
-        raise CgeError("this statement is nested too deeply.", statement.place) from None
+        raise context.fault("this statement is nested too deeply.") from None
 
 
 def _resolve_levels(context: Context) -> None:
     """An orig_level may name a coefficient that is declared later."""
     for name, variable in context.model.variables.items():
         if isinstance(variable.level, str):
-            level = context.arrays.get(variable.level.lower())
+            level = context.spelling(variable.level)
             if level not in context.model.coefficients:
-                raise CgeError(
-                    f"orig_level names {variable.level}, which is not a coefficient.",
-                    variable.place,
-                )
+                cause = f"orig_level names {variable.level}, which is not a coefficient."
+                raise CgeError(cause, variable.place)
             context.model.variables[name] = replace(variable, level=level)
 
 
 def _note_idle_updates(model: st.LinearModel) -> None:
     updated = {update.name for update in model.updates}
-    for statement in model.statements:
-        if (
-            isinstance(statement, st.Formula)
-            and statement.name in updated
-            and not statement.initial
-        ):
-            model.notes.append(
-                f"{statement.place}: this formula overrides the Update of "
-                f"{statement.name} at every step."
-            )
+    for formula in model.statements:
+        if isinstance(formula, st.Formula) and formula.name in updated and not formula.initial:
+            note = f"this formula overrides the Update of {formula.name} at every step."
+            model.notes.append(f"{formula.place}: {note}")

@@ -4,18 +4,22 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import Any, TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from ..base.errors import CgeError, Place, suggestion
 from ..base.source_text import SourceFile, StatementText
 
+Syntax: TypeAlias = Any  # a Lark tree or token
+
 KEYWORDS = """
     set subset mapping file coefficient variable read write display transfer formula
     equation update assertion zerodivide omit substitute backsolve postsim exogenous
     complementarity loop break cycle
 """.split()
-DEEPEST_BRACKETS = 60
+# Expressions are translated by recursion, whose depth Python limits.
+_DEEPEST_BRACKETS = 60
 
 # GEMPACK sees "!cge: ... !" as a comment, and linear-cge reads what is inside.
 _TOKEN = re.compile(r'!\[\[!|!cge:([^!]*)!|![^!]*!?|#[^#]*#?|"[^"\n]*"|[][(){};]')
@@ -42,42 +46,53 @@ class Statement:
     place: Place
     inherits_keyword: bool
 
-    def parse(self, rule: str) -> Tree[Token]:
+    def parse(self, rule: str) -> list[Syntax]:
+        """The parts of the body, by a rule of tablo.lark. An optional part may be None."""
         try:
-            return _parser().parse(self.body.text, start=rule)
+            return _parser().parse(self.body.text, start=rule).children
         except UnexpectedInput as error:
             text = self.body.text
             ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
             at = len(text) if ended else error.pos_in_stream or 0
             word = re.match(r"[\w@.]+|.?", text[at:])
             found = word[0] if word else ""
-            cause = (
-                f'"{found}" is not expected in this' if found else "something is missing from this"
-            )
+            fault = f'"{found}" is not expected in' if found else "something is missing from"
             hint = ""
             if found.lower() in KEYWORDS:
                 hint = ' Is a ";" missing before it?'
             elif self.inherits_keyword and (first := _KEYWORD.match(text)):
                 hint = suggestion(first[0], KEYWORDS)
-            raise CgeError(
-                f"{cause} {self.keyword.title()} statement.{hint}",
-                self.body.place(at, at + len(found)),
-            ) from None
+            cause = f"{fault} this {self.keyword.title()} statement.{hint}"
+            raise CgeError(cause, self.body.place(at, at + len(found))) from None
 
-    def at(self, node: Tree[Token] | Token | None) -> Place:
-        """The place of a token, or of the first token in a tree."""
+    def at(self, node: Syntax) -> Place:
+        """The place of a token, or of the first token in a tree, or else of the statement."""
         if isinstance(node, Tree):
             node = next(node.scan_values(lambda value: isinstance(value, Token)), None)
-        return self.place if node is None else self.body.place(node.start_pos or 0, node.end_pos)
+        if isinstance(node, Token):
+            return self.body.place(node.start_pos or 0, node.end_pos)
+        return self.place
 
     def allow(self, *known: str) -> None:
         for word in self.qualifiers:
             if word not in known:
                 hint = suggestion(word, known, "qualifiers")
-                raise CgeError(
-                    f'"{word}" is not a supported {self.keyword.title()} qualifier.{hint}',
-                    self.place,
-                )
+                cause = f'"{word}" is not a supported {self.keyword.title()} qualifier.{hint}'
+                raise CgeError(cause, self.place)
+
+
+def kind_of(node: Syntax) -> str:
+    """The name that the grammar gives a rule or a token."""
+    return str(node.data if isinstance(node, Tree) else node.type)
+
+
+def name_and_arguments(reference: Syntax) -> tuple[Token, list[Syntax]]:
+    name, arguments = reference.children
+    return name, [] if arguments is None else arguments.children
+
+
+def unquoted(token: Token | None) -> str:
+    return "" if token is None else token.strip('"').strip()
 
 
 @cache
@@ -140,22 +155,20 @@ def _pieces(source: SourceFile, start: int, text: str) -> Iterator[tuple[Stateme
             if at < 0:
                 raise fault("this comment is never closed with !]]!.", where)
             parts.append(" " * (at - where))
-        elif found[1] is not None:
+        elif found[1] is not None:  # blank out "!cge:" and "!", and scan what is between
             text = f"{text[:where]}     {found[1]} {text[at:]}"
             at = where
         elif token[0] in "!#":
             if len(token) < 2 or token[-1] != token[0]:
-                raise fault(
-                    f"this {'comment' if token[0] == '!' else 'label'} is never closed "
-                    f"with {token[0]}.",
-                    where,
-                )
-            label = label or (" ".join(token[1:-1].split()) if token[0] == "#" else "")
+                what = "comment" if token[0] == "!" else "label"
+                raise fault(f"this {what} is never closed with {token[0]}.", where)
+            if token[0] == "#" and not label:
+                label = " ".join(token[1:-1].split())
             parts.append(" " * len(token))
         elif token in _CLOSERS:
             open_brackets.append((token, where))
-            if len(open_brackets) > DEEPEST_BRACKETS:
-                raise fault(f"brackets may be nested at most {DEEPEST_BRACKETS} deep.", where)
+            if len(open_brackets) > _DEEPEST_BRACKETS:
+                raise fault(f"brackets may be nested at most {_DEEPEST_BRACKETS} deep.", where)
             parts.append("(")
         elif token in _CLOSERS.values():
             if not open_brackets or _CLOSERS[open_brackets.pop()[0]] != token:

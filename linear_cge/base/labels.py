@@ -7,6 +7,7 @@ import numpy as np
 
 from .errors import CgeError, Place, suggestion
 
+# Sparse matrices number their rows and columns with 32-bit integers.
 MOST_CELLS = 2**31 - 1
 
 

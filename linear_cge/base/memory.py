@@ -7,6 +7,7 @@ import psutil
 
 from .errors import CgeError
 
+# Any machine has this many bytes, so smaller work need not ask how many it has.
 _ALWAYS_FITS = 2e8
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 

@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterator, MutableMapping
 from dataclasses import replace
 from math import prod
-from typing import TypeVar
 
 import numpy as np
 
@@ -17,36 +16,27 @@ from .expressions import Compiler
 from .graph import Node, constant
 from .tensors import Tensor, line_up
 
-Assigning = TypeVar("Assigning", bound=st.Assignment)
-
+# Each turn is compiled by itself, so a longer loop would seem to hang.
 _MOST_TURNS = 200_000
 
 
-def cell_positions(compiler: Compiler, statement: st.OnCells, shape: tuple[int, ...]) -> np.ndarray:
+def cell_positions(compiler: Compiler, statement: st.OnCells) -> np.ndarray:
     """For each value of the statement's indices, its flat position in the array, or -1."""
     flat = np.zeros(compiler.algebra.shape(statement.indices), dtype=np.intp)
+    shape = compiler.shape_of(statement.name)
     for (at, axes), size in zip(compiler.positions(statement.target), shape, strict=True):
         at = line_up(at, axes, statement.indices)
         flat = np.where((at < 0) | (flat < 0), -1, flat * size + at)
     return flat
 
 
-def assigned(
-    compiler: Compiler,
-    statement: st.OnCells,
-    value: Tensor,
-    condition: Expr | None,
-    old: Node | None,
-    shape: tuple[int, ...],
-) -> Node:
+def assigned(compiler: Compiler, statement: st.OnCells, value: Tensor, old: Node | None) -> Node:
     """The array after the assignment. Cells that nothing has set are zero."""
-    algebra, axes = compiler.algebra, statement.indices
-    values, flat = algebra.spread(value, axes), cell_positions(compiler, statement, shape)
-    if (
-        condition is None
-        and values.shape == shape
-        and np.array_equal(flat.ravel(), np.arange(prod(shape)))
-    ):
+    algebra, axes, condition = compiler.algebra, statement.indices, statement.condition
+    values, flat = algebra.spread(value, axes), cell_positions(compiler, statement)
+    shape = compiler.shape_of(statement.name)
+    is_whole = condition is None and values.shape == shape
+    if is_whole and np.array_equal(flat.ravel(), np.arange(prod(shape))):
         return values
     chosen = Tensor(constant(True)) if condition is None else compiler.compile(condition)
     if ((flat < 0) & algebra.base(chosen, axes)).any():
@@ -64,19 +54,14 @@ def assigned(
     return algebra.graph.apply(scatter, scatter, args, shape, support)
 
 
-def in_turn(statement: Assigning, sets: MutableMapping[str, Labels]) -> Iterator[Assigning]:
+def in_turn(statement: st.Formula, sets: MutableMapping[str, Labels]) -> Iterator[st.Formula]:
     """Unroll a formula that reads cells which its own earlier turns have written.
 
     K(t+1) = K(t) + I(t) is one. Sums are worked out before the loop, so they do not count.
     """
     target = statement.target
-    read = {
-        value
-        for expr in (statement.expr, statement.condition)
-        if expr is not None
-        for value in _outside_sums(expr)
-        if value.array == target.array
-    }
+    used = [value for expr in (statement.expr, statement.condition) for value in _unsummed(expr)]
+    read = {value for value in used if value.array == target.array}
     if not read:
         yield statement
         return
@@ -91,10 +76,10 @@ def in_turn(statement: Assigning, sets: MutableMapping[str, Labels]) -> Iterator
             f"this formula depends on its own results over more than {_MOST_TURNS:,} turns."
         )
     for elements in itertools.product(*(sets[index.over] for index in looped)):
-        one = {
-            index: Index(index.name, f'"{e}"') for index, e in zip(looped, elements, strict=True)
-        }
-        sets.update({f'"{e}"': Labels(f'"{e}"', [e]) for e in elements})
+        # In one turn, each looped index runs over a set that has a single element.
+        alone = [Labels(f'"{element}"', [element]) for element in elements]
+        sets.update({labels.name: labels for labels in alone})
+        one = {i: Index(i.name, labels.name) for i, labels in zip(looped, alone, strict=True)}
         yield replace(
             statement,
             indices=tuple(one.get(index, index) for index in statement.indices),
@@ -104,9 +89,9 @@ def in_turn(statement: Assigning, sets: MutableMapping[str, Labels]) -> Iterator
         )
 
 
-def _outside_sums(expr: Expr) -> Iterator[Value]:
+def _unsummed(expr: Expr | None) -> Iterator[Value]:
     if isinstance(expr, Value):
         yield expr
-    elif not isinstance(expr, Reduction):
+    elif expr is not None and not isinstance(expr, Reduction):
         for arg in expr.args:
-            yield from _outside_sums(arg)
+            yield from _unsummed(arg)

@@ -1,42 +1,28 @@
 """Tests a model's conditions on its data, and says where they fail."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from ..base.labels import Labels
 from ..model.scope import free_indices, values_in
 from ..model.statements import Check, Coefficient
-from ..model.symbols import Value
 from .expressions import Compiler
-from .graph import Node
 
+# Enough to show a pattern in the failures, while the message stays a sentence.
 _CELLS_NAMED = 4
 
 
-def data_in(check: Check, coefficients: Mapping[str, Coefficient]) -> list[Value]:
-    return [v for v in dict.fromkeys(values_in(check.expr)) if v.array in coefficients]
-
-
 class CompiledCheck:
-    """`nodes` are the condition, then the coefficients in it, all over the check's indices."""
+    """`data` are the coefficients in the condition.
 
-    def __init__(
-        self,
-        check: Check,
-        compiler: Compiler,
-        sets: Mapping[str, Labels],
-        coefficients: Mapping[str, Coefficient],
-    ) -> None:
+    `nodes` are the condition, then those of `data` that a message shows, over the check's indices.
+    """
+
+    def __init__(self, check: Check, compiler: Compiler) -> None:
         self.check = check
-        self._sets = [sets[index.over] for index in check.indices]
-        self._shown = [
-            v for v in data_in(check, coefficients) if set(free_indices(v)) <= set(check.indices)
-        ]
-        self.nodes: list[Node] = [
-            compiler.algebra.spread(compiler.compile(expr), check.indices)
-            for expr in (check.expr, *self._shown)
-        ]
+        used = dict.fromkeys(values_in(check.expr))
+        self.data = [v for v in used if isinstance(compiler.declared.get(v.array), Coefficient)]
+        self._sets = [compiler.sets[index.over] for index in check.indices]
+        self._shown = [v for v in self.data if set(free_indices(v)) <= set(check.indices)]
+        self.nodes = [compiler.spread(expr, check.indices) for expr in (check.expr, *self._shown)]
 
     def failure(self, values: list[np.ndarray]) -> str | None:
         """What is wrong, given the values of `nodes`."""

@@ -8,9 +8,10 @@ import sympy
 from scipy import special
 
 from ..base.errors import CgeError
-from ..base.labels import Labels
+from ..base.labels import Labels, shape_of
 from ..model import symbols as sym
-from ..model.statements import Coefficient, Variable
+from ..model.scope import merged
+from ..model.statements import Declared, range_of
 from ..model.symbols import Expr
 from ..model.terms import Term
 from .graph import Node, Operation, base_value, constant, moving_input
@@ -20,6 +21,8 @@ from .tensors import Algebra, Axes, Tensor, line_up
 STEP = " step"
 # Shares that came from single-precision data add up only this closely.
 _SHARE_TOLERANCE = 1e-5
+# A CES index with |1 - sigma| below this is near Cobb-Douglas: plain powers would lose two digits.
+_NEAR_COBB_DOUGLAS = 0.01
 
 
 def _lambert_w(x: np.ndarray) -> np.ndarray:
@@ -37,12 +40,6 @@ def _quotient(
     if np.all(y):
         return x / y
     return np.where(y != 0, x / y, np.where(x == 0, of_zero, of_other + 0 * x))
-
-
-def _quotient_support(
-    x: np.ndarray, _: np.ndarray, of_zero: np.ndarray, __: np.ndarray
-) -> np.ndarray:
-    return x | of_zero
 
 
 _CELL_BY_CELL: dict[type, Operation] = {
@@ -77,7 +74,7 @@ _CELL_BY_CELL: dict[type, Operation] = {
     sympy.Gt: np.greater,
     sympy.Ge: np.greater_equal,
 }
-# GEMPACK's maximum of nothing is a very large negative number.
+# The operation, and its result over no elements.
 _REDUCTIONS: dict[type, tuple[np.ufunc, float]] = {
     sym.Product: (np.multiply, 1.0),
     sym.Largest: (np.maximum, -sym.HUGE),
@@ -94,15 +91,18 @@ _FOLDED: dict[type, Operation] = {
 class Compiler:
     """`arrays` holds each name's present node, and `declared` its declaration."""
 
-    def __init__(
-        self, sets: Mapping[str, Labels], declared: Mapping[str, Coefficient | Variable]
-    ) -> None:
+    def __init__(self, sets: Mapping[str, Labels], declared: Mapping[str, Declared]) -> None:
+        self.sets, self.declared = sets, declared
         self.algebra = Algebra(sets)
         self.arrays: dict[str, Node] = {}
         self.exogenous_cells: Callable[[str], np.ndarray] | None = None
-        self._sets = sets
-        self._declared = declared
         self._compiled: dict[Expr, Tensor] = {}
+
+    def sets_of(self, array: str) -> list[Labels]:
+        return [self.sets[name] for name in self.declared[array].sets]
+
+    def shape_of(self, array: str) -> tuple[int, ...]:
+        return shape_of(self.sets_of(array))
 
     def assign(self, name: str, node: Node) -> None:
         if name in self.arrays:
@@ -113,6 +113,14 @@ class Compiler:
         if expr not in self._compiled:
             self._compiled[expr] = self._compile(expr)
         return self._compiled[expr]
+
+    def spread(self, expr: Expr, axes: Axes) -> Node:
+        """The expression as a whole array over `axes`."""
+        return self.algebra.spread(self.compile(expr), axes)
+
+    def base(self, expr: Expr, axes: Axes) -> np.ndarray:
+        """The expression's values over `axes`, before any shock."""
+        return self.algebra.base(self.compile(expr), axes)
 
     def product(self, factors: Iterable[Expr]) -> Tensor:
         above, below = [], []
@@ -133,8 +141,8 @@ class Compiler:
 
     def positions(self, reference: sym.Reference) -> list[tuple[np.ndarray, Axes]]:
         """Where each subscript falls in its dimension: -1 where it falls outside."""
-        pairs = zip(reference.subscripts, self._declared[reference.array].sets, strict=True)
-        return [self._position(subscript, self._sets[name]) for subscript, name in pairs]
+        pairs = zip(reference.subscripts, self.sets_of(reference.array), strict=True)
+        return [self._position(subscript, labels) for subscript, labels in pairs]
 
     def _position(self, subscript: sym.Subscript, labels: Labels) -> tuple[np.ndarray, Axes]:
         if isinstance(subscript, sym.Element):
@@ -145,18 +153,16 @@ class Compiler:
             return np.where((at >= 0) & (moved >= 0) & (moved < len(labels)), moved, -1), axes
         if isinstance(subscript, sym.Mapped):
             name, inner = subscript.args[0].name, subscript.args[1]
-            at, axes = self._position(inner, self._sets[self._declared[name].sets[0]])
+            at, axes = self._position(inner, self.sets_of(name)[0])
             images = labels.positions(self.mapped_labels(name))
             return np.append(images, -1)[at], axes
         if subscript.over == labels.name:
             return np.arange(len(labels)), (subscript,)
-        return labels.positions(self._sets[subscript.over]), (subscript,)
+        return labels.positions(self.sets[subscript.over]), (subscript,)
 
     def mapped_labels(self, name: str) -> list[str]:
         """The label that a mapping gives each element of its domain."""
-        mapping = self._declared[name]
-        assert isinstance(mapping, Coefficient)
-        domain, codomain = self._sets[mapping.sets[0]], self._sets[mapping.maps_to]
+        (domain,), codomain = self.sets_of(name), self.sets[self.declared[name].maps_to]
         numbers = base_value(self.array(name)).astype(int).tolist()
         for element, number in zip(domain, numbers, strict=True):
             if not 1 <= number <= len(codomain):
@@ -173,11 +179,9 @@ class Compiler:
         if isinstance(expr, sym.Value):
             return algebra.select(self.array(expr.array), self.positions(expr))
         if isinstance(expr, sym.Unknown):
-            shape = tuple(len(self._sets[name]) for name in self._declared[expr.array].sets)
-            step = moving_input(expr.array + STEP, np.broadcast_to(0.0, shape))
-            return algebra.select(
-                self.arrays.setdefault(step.input_name, step), self.positions(expr)
-            )
+            name, at_rest = expr.array + STEP, np.broadcast_to(0.0, self.shape_of(expr.array))
+            step = self.arrays.setdefault(name, moving_input(name, at_rest))
+            return algebra.select(step, self.positions(expr))
         if expr.is_Number or expr.is_NumberSymbol:
             return algebra.number(float(expr))
         if expr is sympy.zoo:
@@ -193,9 +197,8 @@ class Compiler:
         if kind in _REDUCTIONS:
             return algebra.reduce(*_REDUCTIONS[kind], self.compile(expr.args[1]), expr.args[0])
         if kind is sym.Quotient:
-            return algebra.apply(
-                _quotient, *map(self.compile, expr.args), support=_quotient_support
-            )
+            args = map(self.compile, expr.args)
+            return algebra.apply(_quotient, *args, support=lambda x, _, of_zero, __: x | of_zero)
         if kind is sym.Where:
             return algebra.where(*map(self.compile, expr.args))
         if kind is sym.Initial:
@@ -213,17 +216,15 @@ class Compiler:
         if isinstance(expr, sympy.logic.boolalg.BooleanAtom):
             return Tensor(constant(bool(expr)))
         if isinstance(expr, sym.Position):
-            at, axes = self._position(expr.args[0], self._sets[expr.args[1].name])
+            at, axes = self._position(expr.args[0], self.sets[expr.args[1].name])
             return Tensor(constant(np.where(at < 0, np.nan, at + 1.0)), axes)
         if isinstance(expr, sym.Random):
-            draws = np.random.default_rng(int(expr.args[0])).random(
-                self.algebra.shape(expr.args[1:])
-            )
-            return Tensor(constant(draws), expr.args[1:])
+            chance, axes = np.random.default_rng(int(expr.args[0])), expr.args[1:]
+            return Tensor(constant(chance.random(self.algebra.shape(axes))), axes)
         if isinstance(expr, sym.Within) and isinstance(expr.args[0], sym.Element):
-            return Tensor(constant(expr.args[0].name in self._sets[expr.args[1].name]))
+            return Tensor(constant(expr.args[0].name in self.sets[expr.args[1].name]))
         if isinstance(expr, sym.Within):
-            at, axes = self._position(expr.args[0], self._sets[expr.args[1].name])
+            at, axes = self._position(expr.args[0], self.sets[expr.args[1].name])
             return Tensor(constant(at >= 0), axes)
         if isinstance(expr, sym.Same):
             return self._same(expr.args)
@@ -240,18 +241,16 @@ class Compiler:
         first, second = sorted(subscripts, key=lambda s: isinstance(s, sym.Element))
         if isinstance(first, sym.Element):
             return Tensor(constant(first.name.lower() == second.name.lower()))
-        found = [self._position(s, self._sets[self._range(first)]) for s in (first, second)]
-        axes = tuple(dict.fromkeys(axis for _, over in found for axis in over))
+        labels = self.sets[range_of(first, self.declared)]
+        found = [self._position(subscript, labels) for subscript in (first, second)]
+        axes = merged(over for _, over in found)
         return Tensor(constant(np.equal(*(line_up(at, over, axes) for at, over in found))), axes)
 
-    def _range(self, subscript: sym.Subscript) -> str:
-        if isinstance(subscript, sym.Mapped):
-            return str(getattr(self._declared[subscript.args[0].name], "maps_to", ""))
-        return (
-            self._range(subscript.args[0]) if isinstance(subscript, sym.Shifted) else subscript.over
-        )
-
     def _ces(self, expr: sym.Ces) -> Tensor:
+        """P = f^-1(sum_i s_i f(p_i) / sum_i s_i), where f(p) is p^r or (p^r - 1) / r.
+
+        With r = 1 - sigma, both give the same P, and the second is log(p) at r = 0.
+        """
         algebra, indices = self.algebra, tuple(expr.args[0])
         power = self.compile(1 - expr.args[1])
         shares = [self.compile(share) for share, _ in expr.parts]
@@ -270,9 +269,8 @@ class Compiler:
             return algebra.divide(algebra.total(algebra.add(parts), indices), whole)
 
         # Plain powers lose digits near Cobb-Douglas, and the Box-Cox form loses them far from it.
-        near = algebra.apply(
-            special.inv_boxcox, average(partial(algebra.apply, special.boxcox)), power
-        )
+        boxcox = partial(algebra.apply, special.boxcox)
+        near = algebra.apply(special.inv_boxcox, average(boxcox), power)
         far = algebra.power(average(algebra.power), algebra.divide(algebra.number(1), power))
-        is_near = algebra.apply(np.less, algebra.apply(np.abs, power), algebra.number(0.01))
-        return algebra.where(is_near, near, far)
+        size, limit = algebra.apply(np.abs, power), algebra.number(_NEAR_COBB_DOUGLAS)
+        return algebra.where(algebra.apply(np.less, size, limit), near, far)

@@ -39,6 +39,11 @@ def moving_input(name: str, base: np.ndarray) -> Node:
     return Node(None, (), base.shape, True, base, input_name=name)
 
 
+def placeholder(base: np.ndarray) -> Node:
+    """A moving node with a known starting value, whose one argument is filled in later."""
+    return Node(lambda values: values, (), base.shape, True, base, support=lambda mask: mask)
+
+
 class Graph:
     def __init__(self) -> None:
         self._nodes: dict[Hashable, Node] = {}
@@ -65,6 +70,7 @@ class Graph:
 
 
 def _post_order(outputs: Iterable[Node], is_leaf: Callable[[Node], bool]) -> list[Node]:
+    """Each node after its arguments. A chain of turns would be too deep for recursion."""
     order: list[Node] = []
     seen: set[Node] = set()
     stack = [(node, False) for node in reversed(list(outputs))]

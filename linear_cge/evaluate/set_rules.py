@@ -1,6 +1,6 @@
 """Works out the elements of sets that are made from other sets or from numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,30 +10,26 @@ from ..data.header import LABEL_WIDTH
 from ..model import statements as st
 from .expressions import Compiler
 
+# Labels are Python strings, so this many already take about two gigabytes.
 MOST_ELEMENTS = 10_000_000
 
 
 def derived_set(
-    statement: st.CombinedSet | st.ConditionalSet | st.RankedSet | st.NumberedSet,
-    sets: Mapping[str, Labels],
-    compiler: Compiler,
+    rule: st.CombinedSet | st.ConditionalSet | st.RankedSet | st.NumberedSet, compiler: Compiler
 ) -> Labels:
-    name, base = statement.name, compiler.algebra.base
-    if isinstance(statement, st.CombinedSet):
-        return combine(name, statement.operation, [sets[s] for s in statement.operands])
-    if isinstance(statement, st.NumberedSet):
-        first, last = (
-            float(base(compiler.compile(e), ())) for e in (statement.first, statement.last)
-        )
+    name, sets = rule.name, compiler.sets
+    if isinstance(rule, st.CombinedSet):
+        return combine(name, rule.operation, [sets[operand] for operand in rule.operands])
+    if isinstance(rule, st.NumberedSet):
+        first, last = (float(compiler.base(end, ())) for end in (rule.first, rule.last))
         if not (first.is_integer() and last.is_integer() and -1 <= last - first < MOST_ELEMENTS):
             raise CgeError(f"set {name} cannot run from {first:g} to {last:g}.")
-        return Labels(name, map(statement.pattern.format, range(int(first), int(last) + 1)))
-    candidates, axes = sets[statement.index.over].elements, (statement.index,)
-    if isinstance(statement, st.RankedSet):
-        order = np.argsort(base(compiler.compile(statement.key), axes), kind="stable")
+        return Labels(name, map(rule.pattern.format, range(int(first), int(last) + 1)))
+    if isinstance(rule, st.RankedSet):
+        order = np.argsort(compiler.base(rule.key, (rule.index,)), kind="stable")
     else:
-        order = np.flatnonzero(base(compiler.compile(statement.condition), axes))
-    return Labels(name, (candidates[at] for at in order))
+        order = np.flatnonzero(compiler.base(rule.condition, (rule.index,)))
+    return Labels(name, (sets[rule.index.over].elements[at] for at in order))
 
 
 def combine(name: str, operation: str, operands: Sequence[Labels]) -> Labels:
@@ -60,15 +56,15 @@ def _pairs(first: Sequence[str], second: Sequence[str]) -> list[str]:
         raise CgeError(f"a set may have at most {MOST_ELEMENTS:,} elements.")
     room = LABEL_WIDTH - 1
     longest = [max(map(len, names), default=0) for names in (first, second)]
+    # The first name may have six characters, and more if the second does not need them.
     left = min(longest[0], max(6, room - longest[1]))
     return [f"{a}_{b}" for b in _cut(second, room - left) for a in _cut(first, left)]
 
 
 def _cut(names: Sequence[str], width: int) -> list[str]:
+    """Names cut to `width`. If any two would then be alike, all end in their numbers."""
     short = [name[:width] for name in names]
     if len({name.lower() for name in short}) == len(short):
         return short
-    return [
-        name[: max(1, width - len(str(len(names))))] + str(n).zfill(len(str(len(names))))
-        for n, name in enumerate(names, 1)
-    ]
+    digits = len(str(len(names)))
+    return [f"{name[: max(1, width - digits)]}{n:0{digits}}" for n, name in enumerate(names, 1)]

@@ -11,6 +11,7 @@ import numpy as np
 from ..base.errors import CgeError
 from ..base.labels import MOST_CELLS, Labels
 from ..base.memory import require_memory
+from ..model.scope import merged
 from ..model.symbols import Index
 from .graph import Graph, Node, Operation, base_value, constant
 
@@ -37,16 +38,10 @@ def _alignment(axes: Axes, target: Axes) -> tuple[tuple[int, ...], tuple[Any, ..
     return order, (*(slice(None) if axis in axes else None for axis in target), ...)
 
 
-def _unchanged(values: np.ndarray) -> np.ndarray:
-    return values
-
-
-def _first(first: np.ndarray, *_: np.ndarray) -> np.ndarray:
-    return first
-
-
-def _either_branch(_: np.ndarray, then: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
-    return then | otherwise
+def require_room(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise CgeError(f"an array may have {MOST_CELLS:,} cells, and one here has {cells:,}.")
+    require_memory(_BYTES_PER_CELL * cells, f"an array of {cells:,} cells")
 
 
 class Algebra:
@@ -58,14 +53,8 @@ class Algebra:
 
     def shape(self, axes: Axes) -> tuple[int, ...]:
         shape = tuple(len(self.sets[axis.over]) for axis in axes)
-        self.require_room(prod(shape))
+        require_room(prod(shape))
         return shape
-
-    @staticmethod
-    def require_room(cells: int) -> None:
-        if cells > MOST_CELLS:
-            raise CgeError(f"an array may have {MOST_CELLS:,} cells, and one here has {cells:,}.")
-        require_memory(_BYTES_PER_CELL * cells, f"an array of {cells:,} cells")
 
     def number(self, value: float) -> Tensor:
         return Tensor(self.graph.number(np.nan if np.isnan(value) else float(value)))
@@ -75,9 +64,8 @@ class Algebra:
         return Tensor(constant(base_value(tensor.node)), tensor.axes)
 
     def base(self, tensor: Tensor, axes: Axes) -> np.ndarray:
-        return np.broadcast_to(
-            line_up(base_value(tensor.node), tensor.axes, axes), self.shape(axes)
-        )
+        values = line_up(base_value(tensor.node), tensor.axes, axes)
+        return np.broadcast_to(values, self.shape(axes))
 
     def linear_map(
         self, key: Hashable, operation: Operation, node: Node, shape: tuple[int, ...]
@@ -90,30 +78,26 @@ class Algebra:
         node, shape = self._aligned(tensor, axes), self.shape(axes)
         if node.shape == shape:
             return node
-        return self.linear_map(
-            ("spread", shape), partial(np.broadcast_to, shape=shape), node, shape
-        )
+        broadcast = partial(np.broadcast_to, shape=shape)
+        return self.linear_map(("spread", shape), broadcast, node, shape)
 
     def _aligned(self, tensor: Tensor, axes: Axes) -> Node:
         if tensor.axes == axes[len(axes) - len(tensor.axes) :]:
             return tensor.node
         order, expand = _alignment(tensor.axes, axes)
-        shape = tuple(
-            n if a in tensor.axes else 1 for a, n in zip(axes, self.shape(axes), strict=True)
-        )
-        key = ("align", order, tuple(axis in tensor.axes for axis in axes))
+        present = tuple(axis in tensor.axes for axis in axes)
+        shape = tuple(n if has else 1 for has, n in zip(present, self.shape(axes), strict=True))
+        key = ("align", order, present)
         return self.linear_map(key, lambda v: v.transpose(order)[expand], tensor.node, shape)
 
     def apply(
         self, operation: Operation, *tensors: Tensor, support: Operation | None = None
     ) -> Tensor:
         """An operation cell by cell."""
-        widest_first = sorted((tensor.axes for tensor in tensors), key=len, reverse=True)
-        axes = tuple(dict.fromkeys(axis for group in widest_first for axis in group))
+        axes = merged(tensor.axes for tensor in tensors)
         nodes = [self._aligned(tensor, axes) for tensor in tensors]
-        return Tensor(
-            self.graph.apply(operation, operation, nodes, self.shape(axes), support), axes
-        )
+        node = self.graph.apply(operation, operation, nodes, self.shape(axes), support)
+        return Tensor(node, axes)
 
     def _fold(self, operation: Operation, tensors: Sequence[Tensor]) -> Tensor:
         # Constants and small arrays first, so that least is left to do on each pass.
@@ -127,7 +111,7 @@ class Algebra:
         return self._fold(np.multiply, tensors) if tensors else self.number(1)
 
     def divide(self, numerator: Tensor, denominator: Tensor) -> Tensor:
-        return self.apply(np.divide, numerator, denominator, support=_first)
+        return self.apply(np.divide, numerator, denominator, support=lambda top, _: top)
 
     def power(self, base: Tensor, exponent: Tensor) -> Tensor:
         """Leontief and Cobb-Douglas nests have exponents of 1 or 0, which need no work."""
@@ -139,7 +123,7 @@ class Algebra:
 
     def where(self, condition: Tensor, then: Tensor, otherwise: Tensor) -> Tensor:
         if condition.node.moving:
-            return self.apply(np.where, condition, then, otherwise, support=_either_branch)
+            return self.apply(np.where, condition, then, otherwise, support=lambda _, x, y: x | y)
         holds = base_value(condition.node)
         if holds.all() or not holds.any():
             return then if holds.all() else otherwise
@@ -162,9 +146,8 @@ class Algebra:
         axes = tuple(axis for axis in tensor.axes if axis != index)
         reduction = partial(operation.reduce, axis=-1, initial=empty)
         whole = self.spread(tensor, (*axes, index))
-        return Tensor(
-            self.graph.apply(("reduce", operation), reduction, [whole], self.shape(axes)), axes
-        )
+        node = self.graph.apply(("reduce", operation), reduction, [whole], self.shape(axes))
+        return Tensor(node, axes)
 
     def select(self, array: Node, positions: Sequence[tuple[np.ndarray, Axes]]) -> Tensor:
         """Index an array. Each dimension has its positions and the axis, if any, they run over.
@@ -178,7 +161,7 @@ class Algebra:
         return chosen
 
     def _select(self, array: Node, positions: Sequence[tuple[np.ndarray, Axes]]) -> Tensor:
-        axes = tuple(dict.fromkeys(axis for _, over in positions for axis in over))
+        axes = merged(over for _, over in positions)
         if 0 in array.shape:
             return Tensor(constant(np.zeros(self.shape(axes))), axes)
         key = ("select", *((at.tobytes(), tuple(map(axes.index, over))) for at, over in positions))
@@ -200,8 +183,3 @@ class Algebra:
             return values
 
         return Tensor(self.linear_map(key, take, array, self.shape(axes)), axes)
-
-
-def placeholder(base: np.ndarray) -> Node:
-    """A moving node with a known starting value, whose one argument is filled in later."""
-    return Node(_unchanged, (), base.shape, True, base, support=_unchanged)

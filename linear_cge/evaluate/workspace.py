@@ -13,17 +13,19 @@ from ..base.labels import Labels, cell_name, shape_of
 from ..data.database import Database, Origin
 from ..model import statements as st
 from .assignment import assigned, cell_positions, in_turn
-from .checks import CompiledCheck, data_in
+from .checks import CompiledCheck
 from .expressions import Compiler
-from .graph import Node, Tape, base_value, base_values, constant, moving_input
+from .graph import Node, Tape, base_value, base_values, constant, moving_input, placeholder
 from .set_rules import derived_set
-from .tensors import Tensor, placeholder
+from .tensors import Tensor, require_room
 from .written import Written, array_header, strings_header
 
 # Added to a coefficient's name, this names the input that holds its updated value.
 UPDATED = " data"
 # Added to a percent variable's name, this names the input that holds its level over its first.
 RATIO = " ratio"
+# Data in single precision agree with the formulas for them only this closely.
+_TRACK_TOLERANCE = 1e-5
 
 
 class Overrides(Protocol):
@@ -69,26 +71,19 @@ class Workspace:
         self.written = Written(model.files, database)
         self.warnings: list[str] = []
         self.moved: dict[str, np.ndarray] = {}
-        self._declared: dict[str, st.Coefficient | st.Variable] = {
-            **model.coefficients,
-            **model.variables,
-        }
-        self.compiler = Compiler(self.sets, self._declared)
-        self._algebra = self.compiler.algebra
+        self.compiler = Compiler(self.sets, model.arrays())
         self._overrides, self._severities = overrides, severities
         self._overridden: dict[str, Place] = {}
         self._tracked = {s.name for s in model.statements if isinstance(s, st.Track)}
         self._updated = {update.name for update in model.updates}
         self._final_checks: list[CompiledCheck] = []
         self._shock_checks: list[CompiledCheck] = []
-        about_sets = st.SetStatement | st.Subset
-        last_set = [at for at, s in enumerate(model.statements, 1) if isinstance(s, about_sets)]
-        self._done = max(last_set, default=0)
-        self._run(model.statements[: self._done])
+        about_sets, self._to_run = model.split_after_sets()
+        self._run(about_sets)
 
     def finish(self, exogenous_cells: Callable[[str], np.ndarray] | None) -> None:
         self.compiler.exogenous_cells = exogenous_cells
-        self._run(self.model.statements[self._done :])
+        self._run(self._to_run)
 
     def check_shocks(self, shocks: Callable[[str], np.ndarray]) -> list[str]:
         """Gives the warnings, which are not kept here: other shocks may follow."""
@@ -104,20 +99,15 @@ class Workspace:
         final.warnings, final.written = [], self.written.copy()
         for check in self._final_checks:
             final._judge(check, Tape(check.nodes).run(inputs), "after the shock, ")
-        arrays = self.compiler.arrays
-        moved = [name for name in arrays if name in self._tracked | self._updated]
-        needed = (
-            [name for name in arrays if name in self._declared]
-            if self.model.after_solving
-            else moved
-        )
+        arrays, declared = self.compiler.arrays, self.compiler.declared
+        moved = [name for name in arrays if name in self._tracked or name in self._updated]
+        needed = [n for n in arrays if n in declared] if self.model.after_solving else moved
         values = dict(zip(needed, Tape([arrays[name] for name in needed]).run(inputs), strict=True))
         final.moved = {name: values[name] for name in moved}
         final.revise({name: values[name] for name in moved if name in self._tracked})
         if self.model.after_solving:
             final.sets, final.inputs, final._updated = dict(self.sets), list(self.inputs), set()
-            final.compiler = Compiler(final.sets, self._declared)
-            final._algebra = final.compiler.algebra
+            final.compiler = Compiler(final.sets, declared)
             for name, array in (values | {v: inputs(v) for v in self.model.variables}).items():
                 final.compiler.assign(name, constant(array))
             final._run(self.model.after_solving)
@@ -137,7 +127,7 @@ class Workspace:
                 self.inputs = [*self.inputs, Input(reads[name], values, next(homes, None))]
 
     def sets_of(self, array: str) -> list[Labels]:
-        return [self.sets[name] for name in self._declared[array].sets]
+        return self.compiler.sets_of(array)
 
     def sets_over(self, statement: st.OnCells) -> list[Labels]:
         return [self.sets[index.over] for index in statement.indices]
@@ -147,7 +137,10 @@ class Workspace:
 
     def cells_of(self, statement: st.OnCells, whole: np.ndarray) -> np.ndarray:
         """The part of an array that a Read or Write is about."""
-        return np.asarray(whole.ravel()[cell_positions(self.compiler, statement, whole.shape)])
+        return np.asarray(whole.ravel()[cell_positions(self.compiler, statement)])
+
+    def _start_of(self, statement: st.OnCells) -> np.ndarray:
+        return self.cells_of(statement, self.base(statement.name))
 
     def _run(self, statements: Sequence[st.Statement]) -> None:
         for statement in statements:
@@ -158,21 +151,17 @@ class Workspace:
 
     def _execute(self, statement: st.Statement) -> None:
         if isinstance(statement, st.OnCells):
-            own = self.sets_of(statement.name) if statement.name in self._declared else []
-            self._algebra.require_room(
-                max(prod(shape_of(self.sets_over(statement))), prod(shape_of(own)))
-            )
+            own = self.sets_of(statement.name) if statement.name in self.compiler.declared else []
+            require_room(max(prod(shape_of(sets)) for sets in (self.sets_over(statement), own)))
         match statement:
             case st.ReadSet():
                 self._read_set(statement)
             case st.CombinedSet() | st.ConditionalSet() | st.RankedSet() | st.NumberedSet():
-                self.sets[statement.name] = derived_set(statement, self.sets, self.compiler)
+                self.sets[statement.name] = derived_set(statement, self.compiler)
             case st.Subset():
                 self._check_subset(statement)
             case st.Read(computed=True):
-                self.inputs.append(
-                    Input(statement, self.cells_of(statement, self.base(statement.name)), None)
-                )
+                self.inputs.append(Input(statement, self._start_of(statement), None))
             case st.Read():
                 self._read(statement)
             case st.Write():
@@ -181,9 +170,7 @@ class Workspace:
                 self.written.transfer(statement)
             case st.Formula():
                 for turn in in_turn(statement, self.sets):
-                    self._assign(
-                        turn, self.compiler.compile(turn.expr), turn.condition, turn.initial
-                    )
+                    self._assign(turn, self.compiler.compile(turn.expr), initial=turn.initial)
             case st.Start():
                 self._start(statement)
             case st.Track():
@@ -203,9 +190,8 @@ class Workspace:
         except CgeError as error:
             raise error.at(self._origin(name)) from None
         if read is not None:
-            self.inputs.append(
-                Input(statement, np.array(read, dtype=str), self.database.origins[name])
-            )
+            origin = self.database.origins[name]
+            self.inputs.append(Input(statement, np.array(read, dtype=str), origin))
 
     def _check_subset(self, subset: st.Subset) -> None:
         name, superset = subset.name, subset.superset
@@ -220,10 +206,9 @@ class Workspace:
         return None if origin is None else Place(origin.file)
 
     def _read(self, read: st.Read) -> None:
-        found = self._found(read)
-        values = found
+        values = found = self._found(read)
         if values is None and read.optional and read.name in self.compiler.arrays:
-            values = self.cells_of(read, self.base(read.name)).copy()
+            values = self._start_of(read).copy()
         elif values is None:
             default = 0.0 if read.optional else np.nan if read.default is None else read.default
             values = np.full(shape_of(self.sets_over(read)), default, float)
@@ -238,7 +223,7 @@ class Workspace:
         if read.name in self._tracked:
             self.compiler.assign(read.name, placeholder(values))
         else:
-            self._assign(read, Tensor(constant(values), read.indices), None, initial=True)
+            self._assign(read, Tensor(constant(values), read.indices), initial=True)
 
     def _found(self, read: st.Read) -> np.ndarray | None:
         sets = self.sets_over(read)
@@ -246,40 +231,28 @@ class Workspace:
             return self.database.array(read.name, read.header, read.file, sets)
         if (labels := self.database.labels(read.name, read.header, read.file)) is None:
             return None
-        if len(labels) != prod(shape_of(sets)):
-            raise CgeError(
-                f"mapping {read.name} needs {prod(shape_of(sets))} labels, not {len(labels)}."
-            )
+        shape = shape_of(sets)
+        if len(labels) != prod(shape):
+            raise CgeError(f"mapping {read.name} needs {prod(shape)} labels, not {len(labels)}.")
         codomain = self.sets[self.model.coefficients[read.name].maps_to]
-        return np.array([codomain.position(label) + 1.0 for label in labels]).reshape(
-            shape_of(sets)
-        )
+        return np.reshape([codomain.position(label) + 1.0 for label in labels], shape)
 
     def _write(self, write: st.Write) -> None:
+        name, label = write.name, write.label
         if write.form == "set":
-            header = strings_header(write.header, self.sets[write.name], write.label)
+            header = strings_header(write.header, self.sets[name], label)
         elif write.form == "elements":
-            header = strings_header(
-                write.header, self.compiler.mapped_labels(write.name), write.label
-            )
+            header = strings_header(write.header, self.compiler.mapped_labels(name), label)
         else:
-            values, declared = (
-                self.cells_of(write, self.base(write.name)),
-                self._declared[write.name],
-            )
-            if isinstance(declared, st.Variable):
-                declared = st.Coefficient(name=declared.name, sets=declared.sets)
-            header = array_header(
-                write.header, values, self.sets_over(write), write.label, declared
-            )
+            values, sets = self._start_of(write), self.sets_over(write)
+            header = array_header(write.header, values, sets, label, self.compiler.declared[name])
         self.written.add(write.file, header)
 
-    def _assign(
-        self, statement: st.OnCells, value: Tensor, condition: object, initial: bool
-    ) -> None:
-        name = statement.name
-        old, shape = self.compiler.arrays.get(name), shape_of(self.sets_of(name))
-        node = assigned(self.compiler, statement, value, condition, old, shape)
+    def _assign(self, statement: st.OnCells, value: Tensor, *, initial: bool) -> None:
+        """An `initial` value stays as it is, unless the array has an Update."""
+        name, compiler = statement.name, self.compiler
+        old = compiler.arrays.get(name)
+        node = assigned(compiler, statement, value, old)
         values = base_value(node)
         self._require_finite(name, values)
         if self.model.coefficients[name].integer and len(bad := np.flatnonzero(values % 1)):
@@ -291,10 +264,8 @@ class Workspace:
             node = constant(values)
         elif initial:
             # Cells that earlier formulas keep up to date go on moving.
-            node = assigned(
-                self.compiler, statement, self._algebra.frozen(value), condition, old, shape
-            )
-        self.compiler.assign(name, node)
+            node = assigned(compiler, statement, compiler.algebra.frozen(value), old)
+        compiler.assign(name, node)
 
     def _updated_node(self, name: str, values: np.ndarray) -> Node:
         node = moving_input(name + UPDATED, values)
@@ -303,22 +274,22 @@ class Workspace:
         return node
 
     def _start(self, start: st.Start) -> None:
-        algebra, axes = self._algebra, start.indices
+        """A level is its start plus its change, or for a percent variable times its ratio."""
+        algebra, axes = self.compiler.algebra, start.indices
         level = algebra.frozen(self.compiler.compile(start.expr))
         self._require_finite(start.name, algebra.base(level, axes), "the starting level of ")
         is_change = self.model.variables[start.name].change
         name, at_rest = (start.name, 0.0) if is_change else (start.name + RATIO, 1.0)
         result = Tensor(moving_input(name, np.broadcast_to(at_rest, algebra.shape(axes))), axes)
-        node = algebra.spread(
-            algebra.apply(np.add if is_change else np.multiply, level, result), axes
-        )
+        current = algebra.apply(np.add if is_change else np.multiply, level, result)
+        node = algebra.spread(current, axes)
         node.base = algebra.base(level, axes)
         self.compiler.assign(start.name, node)
 
     def _track(self, track: st.Track) -> None:
-        current = self._algebra.spread(self.compiler.compile(track.expr), track.indices)
+        current = self.compiler.spread(track.expr, track.indices)
         read, (computed,) = self.base(track.name), base_values([current])
-        wrong = np.flatnonzero(~np.isclose(computed, read, rtol=1e-5, atol=1e-12))
+        wrong = np.flatnonzero(~np.isclose(computed, read, rtol=_TRACK_TOLERANCE, atol=1e-12))
         if len(wrong):
             cell = cell_name(track.name, self.sets_of(track.name), wrong[0])
             raise CgeError(
@@ -339,7 +310,7 @@ class Workspace:
     def _check(self, check: st.Check) -> None:
         if self._severities.get(check.group) == "no":
             return
-        compiled = CompiledCheck(check, self.compiler, self.sets, self.model.coefficients)
+        compiled = CompiledCheck(check, self.compiler)
         if check.on_shocks:
             self._shock_checks.append(compiled)
             return
@@ -355,6 +326,6 @@ class Workspace:
             self.warnings.append(when + cause)
             return True
         # A Python model's checks guard its data, so the fault is where those came from.
-        names = [] if check.group else [v.array for v in data_in(check, self.model.coefficients)]
+        names = [] if check.group else [value.array for value in compiled.data]
         places = [*map(self._overridden.get, names), *map(self._origin, names), check.place]
         raise CgeError(when + cause, None if check.on_shocks else next(filter(None, places), None))

@@ -14,13 +14,12 @@ from ..model import statements as st
 
 def strings_header(name: str, strings: Iterable[str], long_name: str) -> Header:
     listed = list(strings)
-    return Header(
-        name, np.array(listed, dtype=f"U{max([LABEL_WIDTH, *map(len, listed)])}"), long_name
-    )
+    width = max([LABEL_WIDTH, *map(len, listed)])
+    return Header(name, np.array(listed, dtype=f"U{width}"), long_name)
 
 
 def array_header(
-    name: str, values: np.ndarray, sets: Sequence[Labels], long_name: str, about: st.Coefficient
+    name: str, values: np.ndarray, sets: Sequence[Labels], long_name: str, about: st.Declared
 ) -> Header:
     if about.integer and values.ndim <= 2:
         return Header(name, np.rint(values).astype(np.int32), long_name, about.name)
@@ -42,9 +41,8 @@ class Written:
 
     def add(self, file: str, header: Header) -> None:
         earlier = self._headers[file.lower()]
-        if not self._files[file.lower()].text and any(
-            h.name.upper() == header.name.upper() for h in earlier
-        ):
+        is_text = self._files[file.lower()].text
+        if not is_text and any(other.name.upper() == header.name.upper() for other in earlier):
             raise CgeError(f'header "{header.name}" is written to {file} twice.')
         earlier.append(header)
 
@@ -59,16 +57,15 @@ class Written:
     def by_file(self, read: Iterable[st.Read | st.ReadSet]) -> dict[str, list[Header]]:
         """Everything, once the last statement has run."""
         was_read = {(statement.file.lower(), statement.header.upper()) for statement in read}
-        headers = defaultdict(list, {file: list(own) for file, own in self._headers.items()})
+        headers = self.copy()._headers
         for transfer in self._bulk_transfers:
             own = headers[transfer.destination.lower()]
             taken = {header.name.upper() for header in own}
             if transfer.which == "unread":
                 taken |= {name for file, name in was_read if file == transfer.source.lower()}
             # Headers that start with XX say which program made the file.
-            own += [
-                h for n, h in self._source(transfer).items() if n not in taken and n[:2] != "XX"
-            ]
+            source = self._source(transfer)
+            own += [h for name, h in source.items() if name not in taken and name[:2] != "XX"]
         return headers
 
     def _source(self, transfer: st.Transfer) -> dict[str, Header]:

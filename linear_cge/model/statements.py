@@ -112,10 +112,14 @@ class Subset(Named):
 
 @dataclass(frozen=True, kw_only=True)
 class OnCells(Named):
-    """A statement about the array `name` at `subscripts`, which default to the indices."""
+    """A statement about the array `name` at `subscripts`, which default to the indices.
+
+    With a `condition`, it is only about the cells where that holds.
+    """
 
     indices: tuple[Index, ...]
     subscripts: tuple[Subscript, ...] | None = None
+    condition: Expr | None = None
 
     @property
     def target(self) -> Value:
@@ -156,7 +160,6 @@ class Transfer(Named):
 @dataclass(frozen=True, kw_only=True)
 class Assignment(OnCells):
     expr: Expr
-    condition: Expr | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -56,7 +56,7 @@ def _add_formula(
     initial |= declared.name in context.levels or declared.name in context.parameters
     formula = st.Formula(**cells, expr=expr, condition=condition, initial=initial)
     context.emit(formula)
-    check_bounds(context, formula, condition)
+    check_bounds(context, formula)
     return formula
 
 

@@ -8,7 +8,7 @@ import sympy
 from lark import Token
 
 from ..model import statements as st
-from ..model.symbols import Expr, Index, Unknown, Value, sets_of
+from ..model.symbols import Index, Unknown, Value, sets_of
 from .context import Context
 from .expressions import Scope, only_where
 from .scanner import name_and_arguments
@@ -62,7 +62,7 @@ def _add_coefficient(context: Context, token: Token, indices: tuple[Index, ...])
     return name
 
 
-def check_bounds(context: Context, given: st.OnCells, condition: Expr | None = None) -> None:
+def check_bounds(context: Context, given: st.OnCells) -> None:
     """As in GEMPACK, a value outside the declared range is a warning unless the user says more."""
     for word, number in context.bounds.get(given.name, {}).items():
         within = sympy.Rel(given.target, sympy.Float(number), word, evaluate=False)
@@ -71,7 +71,7 @@ def check_bounds(context: Context, given: st.OnCells, condition: Expr | None = N
             label=f"{given.name} is declared ({word} {number})",
             place=given.place,
             indices=given.indices,
-            expr=only_where(condition, within),
+            expr=only_where(given.condition, within),
             warn=True,
             always=True,
             group="range",

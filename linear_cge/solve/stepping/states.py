@@ -185,10 +185,7 @@ def _update_nodes(workspace: Workspace, data: Layout) -> list[Node]:
         try:
             compiler.array(update.name)
             value, earlier = compiler.compile(update.expr), changes.get(update.name)
-            shape = data[update.name].shape
-            changes[update.name] = assigned(
-                compiler, update, value, update.condition, earlier, shape
-            )
+            changes[update.name] = assigned(compiler, update, value, earlier)
         except CgeError as error:
             raise error.at(update.place) from None
     return [changes[block.name] for block in data]

@@ -238,11 +238,12 @@ class Compiler:
         raise CgeError(f"{kind} is not supported in a model.{instead.get(kind, '')}")
 
     def _same(self, subscripts: Sequence[sym.Subscript]) -> Tensor:
-        first, second = sorted(subscripts, key=lambda s: isinstance(s, sym.Element))
-        if isinstance(first, sym.Element):
+        first, second = sorted(subscripts, key=lambda s: not range_of(s, self.declared))
+        if isinstance(first, sym.Element) and isinstance(second, sym.Element):
             return Tensor(constant(first.name.lower() == second.name.lower()))
-        labels = self.sets[range_of(first, self.declared)]
-        found = [self._position(subscript, labels) for subscript in (first, second)]
+        if not (name := range_of(first, self.declared)):
+            raise CgeError("an element has no lead or lag without a set. Compare it with an index.")
+        found = [self._position(subscript, self.sets[name]) for subscript in (first, second)]
         axes = merged(over for _, over in found)
         return Tensor(constant(np.equal(*(line_up(at, over, axes) for at, over in found))), axes)
 

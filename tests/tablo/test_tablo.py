@@ -61,6 +61,7 @@ def program(tmp_path):
         ('IF("agr" in MAR, 1) + IF("svc" in MAR, 2)', 2),
         ("IF(20000001 > 20000000, 1)", 1),
         ("sum(c,COM, sum(d,COM: c < d, 1))", 3),
+        ('sum(c,COM: "agr" + 2 = c, V(c)) + sum(c,COM: c = "mfg" - 1, V(c))', 2.1),
         ('V("mfg") / V("mfg") + sum(c,COM, IF(V(c) > 1, 1 / V(c)))', 0.5),
         ("1 ! one ! ![[! + 5 ![[! nested; !]]! + 6 ! !]]! + 1 # label; ! #", 2),
     ],
@@ -303,6 +304,7 @@ def test_assertions_stop_a_run_and_ranges_warn(program):
         ("Variable a; Equation E a * a = 0;", 22, "not linear"),
         ("Variable a; Update Z = 2 * a;", 24, "Update (change)"),
         ("Complementarity (variable = a) C a;", 1, "needs a variable and a bound"),
+        ('Formula Z = IF("agr" + 1 = "mfg", 1);', 9, "no lead or lag without a set"),
         ("Loop (begin) (all,c,COM);", 1, "Loop statements are not supported"),
         ("Formula Z = " + "(" * 70 + "1" + ")" * 70 + ";", 73, "at most 60 deep"),
         (

@@ -166,6 +166,9 @@ class _Reader:
         severities[group] = max(chosen, severities.get(group, "no"), key=order.index)
 
     def _complementarity(self, body: StatementText) -> None:
+        if "".join(body.text.lower().split()) == "=no":
+            self.ignored.append("complementarity")
+            return
         readers: dict[str, Callable[[StatementText], Any]] = {
             "steps_approx_run": _count,
             "redo_steps": _yes_or_no,

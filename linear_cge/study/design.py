@@ -16,6 +16,7 @@ from ..simulation.command_file.reader import placeholders
 from ..solve.layout import Layout
 from .case import Case
 from .draw_solver import Draw, Task, data_read, sets_key
+from .identity import Identity
 from .inputs import VariedArgument, VariedCells, argument_number, select
 from .points import check_spread, settings_of
 from .request import Request
@@ -55,6 +56,8 @@ class Design:
         files = (file for case in self.cases for file in case.simulation.inputs())
         self._stamps = {file: file.stat().st_mtime_ns for file in files}
         self.hashes = {file: sha256(file) for file in self._stamps}
+        self.inputs = {str(file.resolve()): digest for file, digest in self.hashes.items()}
+        self.identity = self._identity()
         self._model_keys = list(map(self._model_key, self.cases))
         self._try_arguments()
 
@@ -84,8 +87,25 @@ class Design:
             tasks.append(Task(*model, case.commands(), commands, data_read(case.simulation)))
         return Draw(number, tuple(tasks), tuple(self.layout.blocks), self._sets_key)
 
-    def identity(self) -> dict[str, Any]:
-        """All that the answers depend on, in terms that let a study move to another folder."""
+    def adopt(self, record: dict[str, Any]) -> None:
+        """Describe the draws that another version has solved, as its study.json records them."""
+        self.identity, self.inputs = record["design"], record["inputs"]
+        names, variables = self.identity["variables"], self.cases[0].simulation.closure.variables
+        if gone := [name for name in names if name not in variables.blocks]:
+            raise CgeError(
+                f"this study was solved by another version, and the model no longer has "
+                f"{some_of(gone)}. Its results are in statistics.csv and draws.csv. To solve it "
+                "again, choose another folder."
+            )
+        self.layout = Layout({name: variables[name].sets for name in names})
+        self.shown = self._results_shown()
+        self.warnings.append(
+            "this study was solved by another version of linear-cge or of its shipped models "
+            f"(linear-cge {self.identity['program_version']}), and these are its stored results. "
+            "To solve it with this version, choose another folder."
+        )
+
+    def _identity(self) -> Identity:
         request = self.request
         return {
             "program_version": version("linear-cge"),

@@ -47,8 +47,8 @@ class Study(Mapping[str, pd.DataFrame]):
         counts = Counter(verdict.status for verdict in verdicts)
         self.info: dict[str, Any] = {
             "finished": not counts[Status.FAILED],
-            "design": design.identity(),
-            "inputs": {str(file.resolve()): digest for file, digest in design.hashes.items()},
+            "design": design.identity,
+            "inputs": design.inputs,
             "counts": {str(status): counts[status] for status in Status},
             "draws_used": len(used),
             "interval": INTERVALS[self._method],

@@ -18,20 +18,11 @@ import numpy as np
 from ..base.errors import CgeError, Place, short_path
 from ..base.files import finish_interrupted_write, read_text
 from .draw_solver import Status, Verdict
+from .identity import Identity, difference
 
 FORMAT_VERSION = 1
 RECORD_FILE = "study.json"
 _KIND, _DRAWS, _LOCK, _PART = "linear-cge sensitivity", "draws", ".study.lock", ".study.part"
-_DIFFERENCES = {
-    "program_version": "another version of linear-cge",
-    "command_files": "other command files",
-    "method": "another method",
-    "vary": "other variations",
-    "draws": "another number of draws",
-    "seed": "another seed",
-    "arguments": "other arguments",
-    "variables": "other variables kept",
-}
 
 
 class StudyFolder:
@@ -63,7 +54,7 @@ class StudyFolder:
         return record
 
     @contextmanager
-    def claimed(self, identity: dict[str, Any]) -> Iterator[None]:
+    def claimed(self, identity: Identity) -> Iterator[None]:
         """Start a study here, or go on with the same one, and keep all others out meanwhile."""
         self.check_is_ours()
         # The system holds this lock, and frees it when the process ends in any way.
@@ -78,11 +69,10 @@ class StudyFolder:
         try:
             if (record := self.check_is_ours()) is None:
                 self.write_record({"finished": False, "design": identity})
-            elif record["design"] != identity:
+            elif other := difference(record["design"], identity):
                 raise CgeError(
-                    f"{short_path(self.path)} holds a study with "
-                    f"{_difference(record['design'], identity)}, and two studies cannot be mixed. "
-                    "Choose another folder, or delete this one to start afresh."
+                    f"{short_path(self.path)} holds a study with {other}, and two studies cannot "
+                    "be mixed. Choose another folder, or delete this one to start afresh."
                 )
             finish_interrupted_write(self.path)
             for leftover in self.path.glob(".writing-*"):
@@ -115,12 +105,13 @@ class StudyFolder:
         }
         self._write(self._file(verdict.number), json.dumps(about).encode() + b"\n" + numbers)
 
-    def stored(self, number: int) -> Verdict | None:
-        """Without its values. None for a draw that is missing or damaged, and so still to do."""
+    def stored(self, number: int, size: int) -> Verdict | None:
+        """Without its `size` values. None for a missing or damaged draw, which is still to do."""
         try:
             line, _, numbers = self._file(number).read_bytes().partition(b"\n")
             about = json.loads(line)
-            if (about["draw"], about["crc32"]) != (number, zlib.crc32(numbers)):
+            is_whole = about["crc32"] == zlib.crc32(numbers) and len(numbers) in (0, 8 * size)
+            if about["draw"] != number or not is_whole:
                 return None
             remarks = [(at, text) for at, text in about["remarks"]]
             return Verdict(number, Status(about["status"]), remarks, about["error"])
@@ -157,14 +148,3 @@ class StudyFolder:
 
     def _unwritable(self, error: OSError) -> CgeError:
         return CgeError(f"cannot write to {short_path(self.path)}: {error.strerror}.")
-
-
-def _difference(old: dict[str, Any], new: dict[str, Any]) -> str:
-    for key, words in _DIFFERENCES.items():
-        if (was := old.get(key)) != new[key]:
-            listed = "; ".join(map(str, was)) if isinstance(was, list) else str(was)
-            return f"{words} ({listed})" if 0 < len(listed) <= 200 else words
-    before = old.get("files", [])
-    changed = [file[0] for file in new["files"] if file not in before]
-    changed += [file[0] for file in before if file not in new["files"]]
-    return f"other inputs ({changed[0]} has changed)" if changed else "other points"

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ..base.errors import CgeError, short_path
 from ..base.files import staged_folder
@@ -18,6 +19,7 @@ from .design import Design
 from .draw_solver import Status, Verdict
 from .findings import Study, rows_of
 from .folder import RECORD_FILE, StudyFolder
+from .identity import differs_only_in_version
 from .local import default_workers, solve_locally
 from .request import Request, read_request
 
@@ -98,18 +100,23 @@ def conduct(
     if scheduler is not None and not scheduler.strip():
         raise CgeError("the scheduler's address is empty. It looks like tcp://HOST:8786.")
     folder = StudyFolder(out)
-    is_new = folder.check_is_ours() is None
+    record = folder.check_is_ours()
     design = Design(request, report)
+    is_reopened = record is not None and _reopen(record, design, out)
     if export:
         _check_export(export, design, out)
     with ExitStack() as stack:
         # A cluster that cannot be used must leave no new folder, and a finished study needs none.
-        client = stack.enter_context(connected(scheduler)) if scheduler and is_new else None
-        stack.enter_context(folder.claimed(design.identity()))
-        numbers = range(1, len(design) + 1)
-        to_do = [n for n in numbers if not (v := folder.stored(n)) or v.status is Status.FAILED]
+        client = stack.enter_context(connected(scheduler)) if scheduler and not record else None
+        stack.enter_context(folder.claimed(design.identity))
+        numbers, size = range(1, len(design) + 1), design.layout.size
+        to_do = [
+            n for n in numbers if not (v := folder.stored(n, size)) or v.status is Status.FAILED
+        ]
+        if to_do and is_reopened:
+            raise _cannot_finish(out, f"whose draw {to_do[0]} is missing or cannot be read")
         if to_do:
-            folder.require_room(len(to_do), design.layout.size)
+            folder.require_room(len(to_do), size)
             if scheduler:
                 client = client or stack.enter_context(connected(scheduler))
                 verdicts = solve_on_cluster(design, to_do, client)
@@ -124,10 +131,30 @@ def conduct(
         if kept := len(design) - len(to_do):
             design.notes.append(f"{kept:,} of the {len(design):,} draws were done already.")
         report("summing up", None)
-        study = Study(design, folder, [_stored(folder, number) for number in numbers])
+        study = Study(design, folder, [_stored(folder, number, size) for number in numbers])
         if write:
             _write(study, folder)
     return study
+
+
+def _reopen(record: dict[str, Any], design: Design, out: Path) -> bool:
+    """Have the design take up a study that another version finished. Gives whether it did."""
+    if not differs_only_in_version(record, design.identity, design.inputs):
+        return False
+    if not record.get("finished"):
+        raise _cannot_finish(out, "which is not finished")
+    if design.request.only and set(design.layout.blocks) != set(record["design"]["variables"]):
+        return False
+    design.adopt(record)
+    return True
+
+
+def _cannot_finish(out: Path, state: str) -> CgeError:
+    return CgeError(
+        f"{short_path(out)} holds a study by another version of linear-cge or of its shipped "
+        f"models, {state}. To go on would mix two models. Finish it with that version, choose "
+        "another folder, or delete this one to start afresh."
+    )
 
 
 def _check_export(path: Path, design: Design, out: Path) -> None:
@@ -143,8 +170,8 @@ def _check_export(path: Path, design: Design, out: Path) -> None:
         )
 
 
-def _stored(folder: StudyFolder, number: int) -> Verdict:
-    if (verdict := folder.stored(number)) is None:
+def _stored(folder: StudyFolder, number: int, size: int) -> Verdict:
+    if (verdict := folder.stored(number, size)) is None:
         raise CgeError(f"the file of draw {number} has gone or is damaged. Run the study again.")
     return verdict
 

@@ -20,9 +20,11 @@ from sensitivity_helpers import (
 )
 
 from linear_cge import sensitivity
+from linear_cge.base import shipped
 from linear_cge.simulation.road import Simulation
-from linear_cge.study import draw_solver
+from linear_cge.study import design, draw_solver
 from linear_cge.study import sensitivity as driver
+from linear_cge.study.folder import StudyFolder
 from linear_cge.study.local import solve_locally
 
 FOUR_VALUES = ["--method", "grid", "--vary", "B = 1 to 4", "--points", "4"]
@@ -43,6 +45,10 @@ def processes(monkeypatch):
 
 def contents(folder):
     return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def grid(file="sim.cmf", **options):
+    return sensitivity(file, "B = 1 to 4", method="grid", points=2, out="out", **options)
 
 
 def test_a_folder_takes_only_its_own_study():
@@ -72,6 +78,68 @@ def test_a_folder_takes_only_its_own_study():
     record = Path("out/study.json")
     record.write_text(record.read_text().replace('"format_version": 1', '"format_version": 2'))
     assert "Upgrade" in refusal(study)
+
+
+def test_two_command_files_of_one_name_cannot_change_places():
+    write_files(Path("other"), POLYNOMIAL_FILES | {"sim.cmf": POLYNOMIAL_START + "shock x = 2;"})
+    grid(minus="other/sim.cmf")
+    assert "sim.cmf has changed" in refusal(grid, "other/sim.cmf", minus="sim.cmf")
+
+
+@pytest.fixture(params=["program", "model"])
+def upgrade(request, monkeypatch, tmp_path):
+    """Makes the model a shipped one, and gives a function that brings its next version."""
+    monkeypatch.setattr(shipped, "MODELS", models := tmp_path.resolve() / "models")
+    models.mkdir()
+    for name in ("polynomial.py", "parts"):
+        Path(name).rename(models / name)
+
+    def bring(old="z = model", new='model.define("added", equals=x, change=True)\nz = model'):
+        if request.param == "program":
+            monkeypatch.setattr(design, "version", lambda _: "99")
+        else:
+            model = models / "polynomial.py"
+            model.write_text(model.read_text().replace(old, new))
+
+    return bring
+
+
+def test_a_finished_study_reopens_after_an_upgrade(upgrade):
+    first, draws = grid(), contents("out/draws")
+    upgrade()
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="solved by another version"):
+            again = grid(show="scaled")
+        assert again.to_frame().equals(first.to_frame()) and contents("out/draws") == draws
+        assert all(again.info[key] == first.info[key] for key in ("design", "inputs"))
+    assert again.draws['scaled("two")'].tolist() == pytest.approx([3, 3])
+    assert "cannot be mixed" in refusal(grid, only="cubic")
+    Path("data/B.csv").write_text("value\n1\n")
+    assert "cannot be mixed" in refusal(grid)
+
+
+def test_no_draw_is_added_to_a_study_after_an_upgrade(upgrade):
+    identity = grid().info["design"]
+    Path("out/draws/000002.draw").unlink()
+    upgrade()
+    assert "draw 2 is missing or cannot be read. To go on would mix two models" in refusal(grid)
+    StudyFolder(Path("out")).write_record({"finished": False, "design": identity})
+    assert "not finished. To go on would mix two models" in refusal(grid)
+    assert not Path("out/draws/000002.draw").exists()
+
+
+@pytest.mark.parametrize("upgrade", ["model"], indirect=True)
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"cubic"', '"third"', "no longer has cubic"),
+        ('"scaled", c, equals=x * A[c]', '"scaled", equals=x', "cannot be read"),
+    ],
+)
+def test_stored_results_that_no_longer_fit_the_model_are_refused(upgrade, old, new, words):
+    grid()
+    upgrade(old, new)
+    assert words in refusal(grid)
 
 
 @pytest.mark.parametrize(

@@ -77,10 +77,14 @@ class Results(Mapping[str, Any]):
         self.info = info
         self._spelling = {name.lower(): name for name in self.variables}
 
+    def find(self, name: str) -> Array | None:
+        """The array behind a variable, if the run has it."""
+        return self.variables.get(self._spelling.get(name.lower(), name))
+
     def _array(self, name: str) -> Array:
-        if str(name).lower() not in self._spelling:
-            raise KeyError(f"There is no variable {name}.{suggestion(str(name), self.variables)}")
-        return self.variables[self._spelling[name.lower()]]
+        if array := self.find(str(name)):
+            return array
+        raise KeyError(f"There is no variable {name}.{suggestion(str(name), self.variables)}")
 
     def __getitem__(self, name: str) -> Any:
         return self._array(name).labelled()

@@ -24,11 +24,12 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 RESULTS_FILE, RUN_FILE = "results.csv", "run.json"
-_COEFFICIENTS_FILE, _HAR_FILE = "coefficients.csv", "results.har"
-_PARQUET_FILE = "results.parquet"
-OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, _HAR_FILE)
+_COEFFICIENTS_FILE, _PARQUET_FILE, HAR_FILE = "coefficients.csv", "results.parquet", "results.har"
+OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, HAR_FILE)
 UPDATED_FOLDER = "updated"
 COLUMNS = ("variable", "elements", "value", "error")
+# Any decimal number of this many figures survives in a double, so 0.1 is written as 0.1.
+_FIGURES = 15
 
 # A report is not among OWN_FILES, as a user's own page may have its name. Ours bear the mark.
 REPORT_FILE = "report.html"
@@ -66,17 +67,17 @@ def write_results(results: Results, folder: Path, *, parquet: bool = False) -> N
     else:
         _write_table(folder / RESULTS_FILE, results.variables.values(), headings)
     _write_table(folder / _COEFFICIENTS_FILE, results.coefficients.values(), COLUMNS[:3])
-    write_har(folder / _HAR_FILE, _headers(results))
+    write_har(folder / HAR_FILE, _headers(results))
 
 
 def _headers(results: Results) -> Iterator[Header]:
     """As GEMPACK's SLTOHT has it: numbered headers, whose long names start with the variable."""
     fitting = [a for a in results.variables.values() if len(a.sets) <= MOST_DIMENSIONS]
     for number, array in enumerate(fitting, 1):
+        # A header's name has four characters, so beyond 9999 it counts in base 36.
         name = f"{number:04d}" if number < 10_000 else np.base_repr(number + 10 * 36**3, 36)
-        yield labelled_header(
-            name, array.values, array.sets, f"{array.name} # {array.label} #", array.name
-        )
+        long_name = f"{array.name} # {array.label} #"
+        yield labelled_header(name, array.values, array.sets, long_name, array.name)
 
 
 def _descriptions(arrays: Iterable[Array]) -> dict[str, Any]:
@@ -114,14 +115,11 @@ def _write_table(path: Path, arrays: Iterable[Array], headings: Sequence[str]) -
                 names = array.element_names()
                 plain = all(_quoted(label) == label for labels in array.sets for label in labels)
                 names_by_sets[array.sets] = names if plain else list(map(_quoted, names))
-            columns = [
-                [array.name] * array.values.size,
-                names_by_sets[array.sets],
-                _texts(array.values, 15),
-            ]
+            names = names_by_sets[array.sets]
+            columns = [[array.name] * len(names), names, _texts(array.values, _FIGURES)]
             if array.errors is not None:
                 columns.append(_texts(_two_figures(array.errors), 2))
-                columns += [_texts(values, 15) for values in array.subtotals.values()]
+                columns += [_texts(values, _FIGURES) for values in array.subtotals.values()]
             if array.values.size:
                 file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
@@ -133,16 +131,15 @@ def _texts(values: np.ndarray, figures: int) -> list[str]:
 
 
 def _two_figures(errors: np.ndarray) -> np.ndarray:
+    """Rounded first, far fewer errors are distinct, so `_texts` has less to do."""
     step = 10.0 ** (np.floor(np.log10(np.maximum(errors, 1e-300))) - 1)
     return np.round(errors / step) * step
 
 
 def load(folder: str | PathLike[str]) -> Results:
     """Open the results folder of an earlier run, or one of GEMPACK's .sl4 solution files."""
-    folder = Path(folder)
-    if is_solution_file(folder):
-        return read_solution_file(folder)
-    return StoredRun(folder).results()
+    path = Path(folder)
+    return read_solution_file(path) if is_solution_file(path) else StoredRun(path).results()
 
 
 def is_solution_file(path: Path) -> bool:
@@ -160,15 +157,13 @@ class StoredRun:
     def __init__(self, folder: Path) -> None:
         self._folder = folder = run_folder(folder)
         finish_interrupted_write(folder)
-        if not (folder / RUN_FILE).is_file():
+        if not (path := folder / RUN_FILE).is_file():
             raise CgeError(f"{short_path(folder)} is not a results folder: it has no {RUN_FILE}.")
         try:
-            record = json.loads(read_text(folder / RUN_FILE))
+            record = json.loads(read_text(path))
             if (found := record.pop("format_version")) > FORMAT_VERSION:
-                cause = (
-                    f"these results have format version {found}. Upgrade linear-cge to read them."
-                )
-                raise CgeError(cause, Place(folder / RUN_FILE))
+                cause = f"these results have format version {found}."
+                raise CgeError(f"{cause} Upgrade linear-cge to read them.", Place(path))
             sets = {name: Labels(name, elements) for name, elements in record.pop("sets").items()}
             self.variables, self.coefficients = (
                 [_blank_array(name, about, sets) for name, about in record.pop(kind).items()]
@@ -177,7 +172,7 @@ class StoredRun:
             stored = record.pop("accounts")
             self._accounts = stored and (stored["total"], stored["terms"])
         except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise CgeError(f"this file is damaged ({error!r}).", Place(folder / RUN_FILE)) from None
+            raise CgeError(f"this file is damaged ({error!r}).", Place(path)) from None
         self.info: dict[str, Any] = record
         is_parquet = (folder / _PARQUET_FILE).exists()
         self._results_file = folder / (_PARQUET_FILE if is_parquet else RESULTS_FILE)
@@ -244,10 +239,8 @@ def _read_table(path: Path, arrays: list[Array], only: str | None = None) -> Non
     for array in arrays:
         rows = slice(start, start + array.values.size)
         if elements[rows] != array.element_names() or set(names[rows]) - {array.name}:
-            cause = (
-                f"the rows of {array.name} are missing or out of order. Run the simulation again."
-            )
-            raise CgeError(cause, Place(path, start + 2))
+            cause = f"the rows of {array.name} are missing or out of order."
+            raise CgeError(f"{cause} Run the simulation again.", Place(path, start + 2))
         array.values.flat[:] = values[rows]
         if "error" in table and array.errors is not None:
             array.errors.flat[:] = table["error"].to_numpy()[rows]

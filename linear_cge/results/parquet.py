@@ -17,7 +17,6 @@ def require_parquet() -> None:
 
 def write_parquet(path: Path, arrays: Iterable[Array], headings: Sequence[str]) -> None:
     """The columns of results.csv, with one row group for each variable."""
-    import pyarrow
     import pyarrow.parquet
 
     types = [pyarrow.string()] * 2 + [pyarrow.float64()] * (len(headings) - 2)
@@ -27,9 +26,7 @@ def write_parquet(path: Path, arrays: Iterable[Array], headings: Sequence[str]) 
         for array in arrays:
             if array.sets not in names:
                 names[array.sets] = pyarrow.array(array.element_names(), pyarrow.string())
-            numbers = [
-                np.ravel(v)
-                for v in (array.values, np.asarray(array.errors), *array.subtotals.values())
-            ]
-            columns = [pyarrow.repeat(array.name, array.values.size), names[array.sets], *numbers]
+            numbers = [array.values, np.asarray(array.errors), *array.subtotals.values()]
+            columns = [pyarrow.repeat(array.name, array.values.size), names[array.sets]]
+            columns += map(np.ravel, numbers)
             writer.write_table(pyarrow.table(columns, schema=schema))

@@ -25,9 +25,8 @@ def read_solution_file(path: Path) -> Results:
     try:
         return _Solution(headers).results(path.stem)
     except (KeyError, ValueError, IndexError, StopIteration) as error:
-        raise CgeError(
-            f"this solution file is incomplete or damaged ({error!r}).", Place(path)
-        ) from None
+        cause = f"this solution file is incomplete or damaged ({error!r})."
+        raise CgeError(cause, Place(path)) from None
 
 
 class _Solution:
@@ -68,9 +67,8 @@ class _Solution:
         """Each variable with its exogenous components filled in."""
         values, shocks = self._list("SHOC"), []
         lists = self._components("OREX", "OREL"), self._components("SHCK", "SHCL")
-        for size, exogenous, shocked, start in zip(
-            self._sizes, *lists, self._list("PSHK"), strict=True
-        ):
+        rows = zip(self._sizes, *lists, self._list("PSHK"), strict=True)
+        for size, exogenous, shocked, start in rows:
             shocks.append(np.full(size, np.nan))
             shocks[-1][exogenous] = 0
             shocks[-1][shocked] = values[start - 1 : start - 1 + len(shocked)]
@@ -98,23 +96,10 @@ class _Solution:
         subtotals = {text: self._subtotal(n, shocks) for n, text in enumerate(descriptions, 1)}
         columns = [self._list(header) for header in ("VARS", "VCLB", "VCTP")]
         rows = zip(*columns, self._dimensions, self._column("CUMS", shocks), strict=True)
-        arrays = [
-            Array(
-                variable.strip(),
-                sets,
-                values,
-                label.strip(),
-                kind == "c",
-                np.full(values.shape, np.nan),
-                {text: parts[at] for text, parts in subtotals.items()},
-            )
-            for at, (variable, label, kind, sets, values) in enumerate(rows)
-        ]
-        description = " ".join(self._list("VDSC"))
-        info = {
-            "model": name,
-            "description": description,
-            "subtotals": list(subtotals),
-            "warnings": [],
-        }
-        return Results(arrays, [], None, info)
+        arrays = []
+        for at, (variable, label, kind, sets, values) in enumerate(rows):
+            variable, label, errors = variable.strip(), label.strip(), np.full(values.shape, np.nan)
+            groups = {text: parts[at] for text, parts in subtotals.items()}
+            arrays.append(Array(variable, sets, values, label, kind == "c", errors, groups))
+        info = {"model": name, "description": " ".join(self._list("VDSC"))}
+        return Results(arrays, [], None, {**info, "subtotals": list(subtotals), "warnings": []})

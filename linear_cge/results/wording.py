@@ -73,10 +73,8 @@ def _method_text(method: dict[str, Any]) -> str:
 
 def _accuracy_texts(accuracy: dict[str, Any]) -> tuple[str, str]:
     """The estimated error and the largest residual, with their places. Empty where unknown."""
-    return (
-        _largest(accuracy["estimated_error"], accuracy["least_accurate"]),
-        _largest(accuracy["largest_residual"], accuracy["worst_equation"]),
-    )
+    error = _largest(accuracy["estimated_error"], accuracy["least_accurate"])
+    return error, _largest(accuracy["largest_residual"], accuracy["worst_equation"])
 
 
 def _largest(size: float | None, where: str | None) -> str:

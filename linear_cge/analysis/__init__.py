@@ -1,1 +1,7 @@
-"""Explains results: the welfare accounts, and comparisons between runs."""
+"""Says why results came out as they did.
+
+`Results`, or a run that is set up, come in, and tables or findings go out. Read `comparison.py`
+first: it sets two runs side by side, with Dixon and Rimmer's Table 3 from `melitz_gap.py` and
+`back_of_envelope.py`. `ev_split.py` tabulates GTAP's decomposition of equivalent variation,
+`explain/` splits any result among the terms of its equation, and `health.py` tests a run's start.
+"""

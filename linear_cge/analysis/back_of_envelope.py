@@ -16,7 +16,10 @@ class Figure:
 
 
 def domestic_supply_cost(goods: Sequence[tuple[float, float]]) -> Figure:
-    """Each good has its domestic variety's share of consumption and the % rise in its cost."""
+    """Column (5) is -sum(share * cost).
+
+    Each good has its domestic variety's share of consumption and the % rise in its cost.
+    """
     value = -sum(share * cost for share, cost in goods)
     return Figure(value, " ".join(f"-{share:.4g} x {_operand(cost)}" for share, cost in goods))
 
@@ -33,7 +36,9 @@ def largest_cost_that_counts(sigma: float) -> float:
 def rebalancing_terms_of_trade(
     terms_of_trade: tuple[float, float], devaluation: tuple[float, float], *, sets_tariff: bool
 ) -> Figure:
-    """Each pair is (Armington, Melitz). The terms of trade are contributions to welfare.
+    """Column (6) is (Melitz devaluation / Armington devaluation - 1) * Armington terms of trade.
+
+    Each pair is (Armington, Melitz). The terms of trade are contributions to welfare.
 
     A region that loses export revenue must devalue, and more so under Melitz. Its Armington
     terms-of-trade effect is scaled by that extra devaluation. The region that sets the tariff loses
@@ -43,17 +48,14 @@ def rebalancing_terms_of_trade(
     armington, melitz = terms_of_trade
     scalable = abs(devaluation[0]) >= _SMALLEST_DEVALUATION and armington * devaluation[0] < 0
     if sets_tariff or not scalable:
-        return _difference(armington, melitz)
+        return difference(armington, melitz)
     extra = devaluation[1] / devaluation[0] - 1
     ratio = f"({devaluation[1]:.4g} / {_operand(devaluation[0])} - 1)"
     return Figure(extra * armington, f"{ratio} x {_operand(armington)}")
 
 
-def other_tax_flows(armington: float, melitz: float) -> Figure:
-    return _difference(armington, melitz)
-
-
-def _difference(armington: float, melitz: float) -> Figure:
+def difference(armington: float, melitz: float) -> Figure:
+    """Column (7) is the difference in the tax-carrying flows."""
     return Figure(melitz - armington, f"{melitz:.4g} - {_operand(armington)}")
 
 

@@ -11,6 +11,7 @@ from ..results.accounts import accounts_table
 from ..tables.table import Table
 from .melitz_gap import back_of_envelope_table, exact_table, melitz_industries
 
+# With its headings, the table of differences then fits a terminal.
 _LARGEST_SHOWN = 15
 # Table 3 needs these, and --only may have left them out.
 _IN_BOTH_RUNS = ("tm", "tms", "pfactor", "pfactwld")
@@ -21,16 +22,11 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
     """Tables 2 and 3 for an Armington and a Melitz run; for other pairs, what differs most."""
     if melitz_industries(first) and not melitz_industries(second):
         raise CgeError("only the first run has a Melitz industry. Give the Armington run first.")
-    theirs = {name.lower(): array for name, array in second.variables.items()}
-    common = [
-        (a, theirs[name.lower()]) for name, a in first.variables.items() if name.lower() in theirs
-    ]
+    common = [(one, other) for name, one in first.variables.items() if (other := second.find(name))]
     shared = [(one, other) for one, other in common if same_cells(one, other)]
-    if (
-        not shared
-        or 2 * len(shared) < len(common)
-        or (len(shared) < len(common) and first.accounts and second.accounts)
-    ):
+    # The tables of welfare need all the sets to agree. A list of differences can do with half.
+    needed = len(common) if first.accounts and second.accounts else len(common) / 2
+    if not shared or len(shared) < needed:
         raise CgeError(
             "the two runs have different sets or no variable in common, so they cannot be compared."
         )
@@ -40,11 +36,8 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
         accounts = _accounts({"Armington": first, "Melitz": second})
         if not all(np.allclose(first[name], second[name]) for name in ("tm", "tms")):
             accounts.notes.append("The two runs have different tariff shocks.")
-        return [
-            accounts,
-            back_of_envelope_table(first, second, decimals),
-            exact_table(first, second),
-        ]
+        envelope = back_of_envelope_table(first, second, decimals)
+        return [accounts, envelope, exact_table(first, second)]
     # By position, since the two may spell a region differently.
     difference = welfare_table(second).to_numpy() - welfare_table(first)
     return [
@@ -60,9 +53,8 @@ def _accounts(runs: dict[str, Results]) -> Table:
 
 
 def _has_table3(armington: Results, melitz: Results) -> bool:
-    return all(name in armington and name in melitz for name in _IN_BOTH_RUNS) and all(
-        name in melitz for name in _IN_MELITZ_RUN
-    )
+    needed = _IN_BOTH_RUNS + _IN_MELITZ_RUN
+    return all(map(armington.find, _IN_BOTH_RUNS)) and all(map(melitz.find, needed))
 
 
 def same_cells(one: Array, other: Array) -> bool:
@@ -75,13 +67,11 @@ def _elements(array: Array) -> list[list[str]]:
 
 
 def _largest_differences(pairs: list[tuple[Array, Array]]) -> Table:
+    """For each variable and each subtotal, the cell with the largest |b - a| / max(1, |a|, |b|)."""
     rows = {}
     for one, other in pairs:
-        parts = {
-            f", {g}": (v, other.subtotals[g])
-            for g, v in one.subtotals.items()
-            if g in other.subtotals
-        }
+        groups = [group for group in one.subtotals if group in other.subtotals]
+        parts = {f", {group}": (one.subtotals[group], other.subtotals[group]) for group in groups}
         for group, (first, second) in ({"": (one.values, other.values)} | parts).items():
             gaps = np.abs(second - first) / np.maximum(1, np.maximum(np.abs(first), np.abs(second)))
             if not np.isnan(gaps).all():

@@ -4,19 +4,17 @@ Besides the shipped models' `ev_` variables, this reads the `CNT` variables of G
 """
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from ..base.errors import CgeError
 from ..base.labels import Labels
 from ..results import Array, Results
+from ..results.accounts import REST
 from ..tables.table import Table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-EV, REST, TOTAL = "EV", "Rest", "Total"
+EV, TOTAL = "EV", "Total"
 
 # Each term's variable: ours, then its name in versions 7 and 6 of GTAP's TAB file.
 _TERMS = {
@@ -65,21 +63,21 @@ class _Split:
     """A run's variables, as frames with a row for each region."""
 
     def __init__(self, results: Results) -> None:
-        # A solution file holds NaN for the results that GEMPACK did not keep.
-        self._arrays = {
-            name.lower(): array
-            for name, array in results.variables.items()
-            if not np.isnan(array.values).any()
-        }
-        total = self._arrays.get(EV.lower())
+        self._results = results
+        total = self._kept(EV)
         self.regions = total.sets[0] if total and len(total.sets) == 1 else Labels("", ())
         found = {EV: self.find(EV)} | {term: self.find(*names) for term, names in _TERMS.items()}
         self.terms = {heading: array for heading, array in found.items() if array}
         self.missing = [_TERMS.get(term, (EV,))[0] for term in found if term not in self.terms]
 
+    def _kept(self, name: str) -> Array | None:
+        """A solution file holds NaN for the results that GEMPACK did not keep."""
+        array = self._results.find(name)
+        return None if array is None or np.isnan(array.values).any() else array
+
     def find(self, *names: str, axes: int | None = None) -> Array | None:
         """The first of these that the run has, over regions and with that many axes in all."""
-        for array in filter(None, (self._arrays.get(name.lower()) for name in names)):
+        for array in filter(None, map(self._kept, names)):
             over = [labels.name for labels in array.sets]
             if over.count(self.regions.name) == 1 and axes in (None, len(over)):
                 return array
@@ -96,17 +94,12 @@ class _Split:
     def totals(self, array: Array, group: str | None = None) -> np.ndarray:
         return self.values(array, group).reshape(len(self.regions), -1).sum(axis=1)
 
-    def frame(self, values: np.ndarray, headings: list[str]) -> "pd.DataFrame":
-        return _frame(values, self.regions, headings)
-
-    def summary(self, group: str | None = None) -> "pd.DataFrame":
+    def summary(self, group: str | None = None) -> pd.DataFrame:
         columns = [self.totals(array, group) for array in self.terms.values()]
-        return self.frame(np.column_stack(columns), list(self.terms))
+        return _frame(np.column_stack(columns), self.regions, list(self.terms))
 
 
-def _frame(values: np.ndarray, rows: Labels, headings: list[str]) -> "pd.DataFrame":
-    import pandas as pd
-
+def _frame(values: np.ndarray, rows: Labels, headings: list[str]) -> pd.DataFrame:
     return pd.DataFrame(values, pd.Index(rows.elements, name=rows.name), headings)
 
 
@@ -123,7 +116,7 @@ def require_ev_split(results: Results) -> None:
         )
 
 
-def ev_table(results: Results) -> "pd.DataFrame":
+def ev_table(results: Results) -> pd.DataFrame:
     """Each region's equivalent variation and the seven terms that add up to it, in money."""
     require_ev_split(results)
     return _Split(results).summary()
@@ -138,23 +131,19 @@ def ev_tables(results: Results) -> list[Table]:
     split = _Split(results)
     if split.missing:
         return []
-    summary = _with_rest(split.summary())
     title = "Equivalent variation and its sources, in the data's money"
-    notes = [_REST_NOTE] * (REST in summary)
-    return [Table("ev", title, summary, notes), *_visible(_details(split), summary)]
+    return _tables(title, split.summary(), _details(split))
 
 
 def ev_region_tables(results: Results, region: str) -> list[Table]:
     """One region's summary, by group of shocks if there are any, and its detail in full."""
-    import pandas as pd
-
     require_ev_split(results)
     split = _Split(results)
     at = split.regions.position(region)
     region = split.regions.elements[at]
     groups = list(split.terms[EV].subtotals)
     summary = pd.concat([split.summary(group).iloc[[at]] for group in (None, *groups)])
-    summary = _with_rest(summary.set_axis(["All shocks", *groups]))
+    summary = summary.set_axis(["All shocks", *groups])
     title = f"{region}: equivalent variation and its sources, in the data's money"
 
     details = [
@@ -177,8 +166,7 @@ def ev_region_tables(results: Results, region: str) -> list[Table]:
         frame = _frame(values, split.other_sets(firms["Variety"])[0], list(firms))
         words = "variety and productivity, by commodity"
         details.append(Table("ev_tech_firms", f"{region}: {words}", _with_totals(frame)))
-    notes = [_REST_NOTE] * (REST in summary)
-    return [Table("ev", title, summary, notes), *_visible(details, summary)]
+    return _tables(title, summary, details)
 
 
 def _firms(split: _Split) -> dict[str, Array]:
@@ -192,7 +180,7 @@ def _details(split: _Split) -> Iterator[Table]:
     ) -> Table:
         total = split.totals(split.terms[term])
         values = np.column_stack([total, split.values(parts), *more.values()])
-        return Table(name, title, split.frame(values, [TOTAL, *headings, *more]))
+        return Table(name, title, _frame(values, split.regions, [TOTAL, *headings, *more]))
 
     def members(array: Array) -> Labels:
         return split.other_sets(array)[0]
@@ -210,7 +198,7 @@ def _details(split: _Split) -> Iterator[Table]:
         yield table("ev_tot_com", title, "Terms of trade", goods, list(members(goods)))
     if prices := split.find("ev_tot_price", axes=3):
         values = np.column_stack([split.totals(prices), split.values(prices).sum(axis=1)])
-        frame = split.frame(values, [TOTAL, *_in_words(split.other_sets(prices)[1])])
+        frame = _frame(values, split.regions, [TOTAL, *_in_words(split.other_sets(prices)[1])])
         yield Table("ev_tot_price", "Terms of trade, by price", frame)
     gross = split.find("ev_endow_gross", "CNTendw", axes=2)
     if gross and (worn := split.find("ev_endow_depr", "CNTkb")):
@@ -222,25 +210,22 @@ def _details(split: _Split) -> Iterator[Table]:
         yield table("ev_tech", title, "Technology", kinds, _in_words(members(kinds)), **more)
 
 
-def _with_totals(frame: "pd.DataFrame") -> "pd.DataFrame":
-    import pandas as pd
-
+def _with_totals(frame: pd.DataFrame) -> pd.DataFrame:
     frame = pd.concat([frame.sum(axis=1).rename(TOTAL), frame], axis=1)
     return pd.concat([frame, frame.sum().to_frame(TOTAL).T]).rename_axis(frame.index.name)
 
 
-def _with_rest(summary: "pd.DataFrame") -> "pd.DataFrame":
-    """Add what the terms leave of EV, where that is more than rounding."""
-    terms = summary.drop(columns=EV)
+def _tables(title: str, summary: pd.DataFrame, details: Iterable[Table]) -> list[Table]:
+    """The summary and the details that show. Rest = EV - sum(terms), if more than rounding."""
+    terms, notes = summary.drop(columns=EV), []
     rest = summary[EV] - terms.sum(axis=1)
     allowed = np.maximum(_REST_SHARE * terms.abs().sum(axis=1), _least_visible(summary))
-    return summary.assign(**{REST: rest}) if (rest.abs() > allowed).any() else summary
-
-
-def _least_visible(summary: "pd.DataFrame") -> float:
-    return max(_VISIBLE_MONEY, _VISIBLE_SHARE * float(np.abs(summary.to_numpy()).max()))
-
-
-def _visible(tables: Iterable[Table], summary: "pd.DataFrame") -> list[Table]:
+    if (rest.abs() > allowed).any():
+        summary, notes = summary.assign(**{REST: rest}), [_REST_NOTE]
     least = _least_visible(summary)
-    return [table for table in tables if np.abs(table.frame.to_numpy()).max() > least]
+    visible = [table for table in details if np.abs(table.frame.to_numpy()).max() > least]
+    return [Table("ev", title, summary, notes), *visible]
+
+
+def _least_visible(summary: pd.DataFrame) -> float:
+    return max(_VISIBLE_MONEY, _VISIBLE_SHARE * float(np.abs(summary.to_numpy()).max()))

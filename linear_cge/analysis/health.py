@@ -9,6 +9,7 @@ from ..solve.stepping.path import ShockPath
 
 # Single-precision data miss exact identities by about 1e-7 of a response.
 _TOLERANCE = 1e-4
+# Each costs one more solve of the first pass.
 _MOST_NUMERAIRES_TRIED = 40
 
 
@@ -30,34 +31,28 @@ def examine(simulation: Run) -> list[Finding]:
         return findings
     candidates = _possible_numeraires(simulation)
     leg = simulation.first_leg(candidates)
-    path, first_rate = leg.path, leg.first_rate
-    findings.append(
-        Finding("Closure", True, f"it determines all {len(path.endogenous):,} endogenous variables")
-    )
-    findings += [
-        Finding("Stability", False, text) for text in simulation.warnings()[len(data_warnings) :]
-    ]
+    path = leg.path
+    detail = f"it determines all {len(path.endogenous):,} endogenous variables"
+    findings.append(Finding("Closure", True, detail))
+    new_warnings = simulation.warnings()[len(data_warnings) :]
+    findings += [Finding("Stability", False, text) for text in new_warnings]
     if (worst := simulation.closure.problem.residuals.largest(path, path.start())) is not None:
-        detail = f"the largest residual is {worst.size:.1e}" + f", in {worst.equation}" * bool(
-            worst.size
-        )
+        where = f", in {worst.equation}" if worst.size else ""
+        detail = f"the largest residual is {worst.size:.1e}{where}"
         findings.append(Finding("Levels equations", worst.size <= _TOLERANCE, detail))
     if path.system.has_switches:
         why = "the bounds that bind at the start leave some variables free, so nothing has a slope"
         return [*findings, Finding("Homogeneity", None, why), Finding("Walras' law", None, why)]
-    return [*findings, _homogeneity(path, candidates), _walras(path, path.results(first_rate))]
+    return [*findings, _homogeneity(path, candidates), _walras(path, path.results(leg.first_rate))]
 
 
 def _possible_numeraires(simulation: Simulation) -> np.ndarray:
     """A numeraire is the only exogenous cell of a percent variable."""
-    cells = [
-        block.start + fixed[0]
-        for block, variable in zip(
-            simulation.closure.variables, simulation.model.variables.values(), strict=True
-        )
-        if len(fixed := np.flatnonzero(block.view(simulation.closure.exogenous))) == 1
-        and not (variable.change or variable.omitted_at)
-    ]
+    closure, cells = simulation.closure, []
+    for block, variable in zip(closure.variables, simulation.model.variables.values(), strict=True):
+        fixed = np.flatnonzero(block.view(closure.exogenous))
+        if len(fixed) == 1 and not (variable.change or variable.omitted_at):
+            cells.append(block.start + fixed[0])
     return np.array(cells[:_MOST_NUMERAIRES_TRIED], dtype=int)
 
 
@@ -74,46 +69,30 @@ def _homogeneity(path: ShockPath, candidates: np.ndarray) -> Finding:
     gaps = np.minimum(np.abs(response), np.abs(response - 1))
     odd = np.flatnonzero(gaps > _TOLERANCE)
     if not len(odd):
-        return Finding(
-            "Homogeneity", True, f"{name} moves every price and value alike, and nothing real"
-        )
-    worst = odd[np.argsort(-gaps[odd], kind="stable")]
+        detail = f"{name} moves every price and value alike, and nothing real"
+        return Finding("Homogeneity", True, detail)
+    worst = path.variables.summary(percent[odd[np.argsort(-gaps[odd], kind="stable")]])
+    detail = f"1% on {name} moves these by neither 1% nor 0%: {worst}"
     # GTAP's own pwu is such a case: a lone summary index in a model that is homogeneous.
-    is_rare = (
-        len(set(path.variables.block_numbers(percent[odd]))) <= len(path.variables.blocks) / 100
-    )
-    only_summaries = is_rare and path.solver.are_final(percent[odd], path.endogenous)
-    detail = (
-        f"1% on {name} moves these by neither 1% nor 0%: {path.variables.summary(percent[worst])}"
-    )
-    return Finding(
-        "Homogeneity",
-        only_summaries,
-        detail + ". No other variable depends on them" * only_summaries,
-    )
+    odd_variables = set(path.variables.block_numbers(percent[odd]))
+    is_rare = len(odd_variables) <= len(path.variables.blocks) / 100
+    if is_rare and path.solver.are_final(percent[odd], path.endogenous):
+        return Finding("Homogeneity", True, f"{detail}. No other variable depends on them")
+    return Finding("Homogeneity", False, detail)
 
 
 def _walras(path: ShockPath, first_rate: np.ndarray) -> Finding:
     """The slack in the market that is left out must stay at zero under the shock."""
-    slacks = [
-        b
-        for b in path.variables
-        if "walras" in b.name.lower() and not b.name.lower().endswith(("sup", "dem"))
-    ]
+    named = [block for block in path.variables if "walras" in block.name.lower()]
+    slacks = [block for block in named if not block.name.lower().endswith(("sup", "dem"))]
     cells = np.concatenate([np.zeros(0, int), *(np.arange(b.start, b.stop) for b in slacks)])
     cells = np.intersect1d(cells, path.endogenous)
-    scale = np.abs(first_rate[path.is_percent]).max(initial=0)
-    if not len(cells) or not scale:
-        why = (
-            "nothing is shocked"
-            if len(cells)
-            else 'no endogenous variable has "walras" in its name'
-        )
-        return Finding("Walras' law", None, why)
+    if not len(cells):
+        return Finding("Walras' law", None, 'no endogenous variable has "walras" in its name')
+    if not (scale := np.abs(first_rate[path.is_percent]).max(initial=0)):
+        return Finding("Walras' law", None, "nothing is shocked")
     gaps = np.abs(first_rate[cells]) / path.units()[cells]
     worst = cells[gaps.argmax()]
-    detail = (
-        f"to first order, the shock moves {path.variables.cell_name(worst)} by "
-        f"{first_rate[worst]:.1e}"
-    )
+    name = path.variables.cell_name(worst)
+    detail = f"to first order, the shock moves {name} by {first_rate[worst]:.1e}"
     return Finding("Walras' law", bool(gaps.max() <= 0.1 * _TOLERANCE * scale), detail)

@@ -6,12 +6,7 @@ from ..base.errors import some_of
 from ..results import Results
 from ..results.accounts import VISIBLE, rest_note, with_rest
 from ..tables.table import Table
-from .back_of_envelope import (
-    domestic_supply_cost,
-    largest_cost_that_counts,
-    other_tax_flows,
-    rebalancing_terms_of_trade,
-)
+from . import back_of_envelope as envelope
 
 _COLUMNS = (
     "(5) Domestic supply cost",
@@ -43,7 +38,8 @@ def _costs_that_count(melitz: Results) -> tuple[pd.Series, list[str]]:
     if "SIG" not in melitz.coefficients:  # stored by an earlier release
         return costs, []
     sigmas = pd.Series(melitz.coefficients["SIG"].labelled())
-    limits = costs.index.get_level_values(0).map(sigmas.map(largest_cost_that_counts)).to_numpy()
+    by_good = sigmas.map(envelope.largest_cost_that_counts)
+    limits = costs.index.get_level_values(0).map(by_good).to_numpy()
     return costs.clip(upper=limits), [f"{good} in {r}" for good, r in costs.index[costs > limits]]
 
 
@@ -51,22 +47,18 @@ def back_of_envelope_table(armington: Results, melitz: Results, decimals: int) -
     runs = (armington, melitz)
     shares = pd.Series(melitz.coefficients["DOMSHR"].labelled())
     costs, capped = _costs_that_count(melitz)
-    (tot_a, tot_m), (tax_a, tax_m) = (
-        [run[name] for run in runs] for name in ("cnt_tot", "cnt_tax")
-    )
+    tot_a, tot_m = (run["cnt_tot"] for run in runs)
+    tax_a, tax_m = (run["cnt_tax"] for run in runs)
     devalue_a, devalue_m = map(_real_devaluation, runs)
     sets_tariff = _sets_tariff(melitz)
     rows, arithmetic = {}, []
     for region in tot_a.index:
         goods = [(shares[good, region], costs[good, region]) for good in melitz_industries(melitz)]
+        pairs = (tot_a[region], tot_m[region]), (devalue_a[region], devalue_m[region])
         figures = (
-            domestic_supply_cost(goods),
-            rebalancing_terms_of_trade(
-                (tot_a[region], tot_m[region]),
-                (devalue_a[region], devalue_m[region]),
-                sets_tariff=sets_tariff[region],
-            ),
-            other_tax_flows(tax_a[region], tax_m[region]),
+            envelope.domestic_supply_cost(goods),
+            envelope.rebalancing_terms_of_trade(*pairs, sets_tariff=sets_tariff[region]),
+            envelope.difference(tax_a[region], tax_m[region]),
         )
         rows[region] = [figure.value for figure in figures]
         arithmetic.append(f"  {region}")
@@ -76,57 +68,52 @@ def back_of_envelope_table(armington: Results, melitz: Results, decimals: int) -
         ]
     parts = pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
     difference = melitz["welfare"] - armington["welfare"]
-    frame = pd.DataFrame(
-        {
-            "(1) Armington": armington["welfare"],
-            "(2) Melitz": melitz["welfare"],
-            "(3) Difference": difference,
-            "(4) Explained": parts.sum(axis=1),
-            **parts,
-            "Unexplained": difference - parts.sum(axis=1),
-        }
-    ).rename_axis(difference.index.name)
+    columns = {
+        "(1) Armington": armington["welfare"],
+        "(2) Melitz": melitz["welfare"],
+        "(3) Difference": difference,
+        "(4) Explained": parts.sum(axis=1),
+        **parts,
+        "Unexplained": difference - parts.sum(axis=1),
+    }
+    cap = [
+        "    That rise counts up to 100 / (sigma - 1), the worth of losing the good,",
+        f"    and is cut to that for {some_of(capped)}.",
+    ]
     notes = [
         "(3) = (2) - (1), (4) = (5) + (6) + (7), and Unexplained = (3) - (4).",
         "(5) is minus the domestic good's share of consumption, times the % rise in its real cost.",
-        *[
-            "    That rise counts up to 100 / (sigma - 1), the worth of losing the good,",
-            f"    and is cut to that for {some_of(capped)}.",
-        ]
-        * bool(capped),
+        *(cap if capped else []),
         "(6) is (Melitz / Armington real devaluation - 1) x Armington's (c). For the",
         "    region that sets the tariff, or where that ratio is unsound, it is the gap in (c).",
         "(7) is the gap in (d), Melitz less Armington.",
         *arithmetic,
     ]
     title = "Table 3. Back-of-the-envelope account of the difference, Melitz less Armington"
-    return Table("table3", title, frame, notes)
+    return Table("table3", title, pd.DataFrame(columns).rename_axis(difference.index.name), notes)
 
 
 def exact_table(armington: Results, melitz: Results) -> Table:
+    """Each term of the Melitz run's welfare accounts, less the Armington run's."""
+
     def gap(name: str) -> pd.Series:
         return melitz[name] - armington.get(name, 0.0)
 
     home, export = gap("cnt_effic_home"), gap("cnt_effic_export")
-    frame = pd.DataFrame(
-        {
-            "Difference": gap("welfare"),
-            "Efficiency, domestic link": home,
-            "Terms of trade, net": gap("cnt_tot") + export,
-            "Tax-carrying flows": gap("cnt_tax"),
-        }
-    )
+    columns = {
+        "Difference": gap("welfare"),
+        "Efficiency, domestic link": home,
+        "Terms of trade, net": gap("cnt_tot") + export,
+        "Tax-carrying flows": gap("cnt_tax"),
+    }
     others = {
         "Employment": gap("cnt_employ"),
         "Technical change": gap("cnt_effic") - home - export,
         "Trade balance": gap("cnt_tbal"),
         "Investment and government": gap("cnt_absorb"),
     }
-    frame = frame.assign(
-        **{name: gaps for name, gaps in others.items() if gaps.abs().max() > VISIBLE}
-    )
-    columns = with_rest({heading: frame[heading].to_numpy() for heading in frame})
-    frame = pd.DataFrame(columns, index=frame.index)
+    columns |= {name: gaps for name, gaps in others.items() if gaps.abs().max() > VISIBLE}
+    columns = with_rest(columns)
     parts = {"of net: efficiency, export links": export, "of net: terms of trade": gap("cnt_tot")}
     notes = [
         "The columns before the last two add up to the difference. Foreigners pay for",
@@ -134,4 +121,4 @@ def exact_table(armington: Results, melitz: Results) -> Table:
         *rest_note(columns),
     ]
     title = "Table 3, exact. The same difference, with nothing unexplained"
-    return Table("table3_exact", title, frame.assign(**parts), notes)
+    return Table("table3_exact", title, pd.DataFrame(columns | parts), notes)

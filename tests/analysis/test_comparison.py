@@ -3,8 +3,8 @@ import pytest
 from helpers import refusal, solve_gtap
 
 from linear_cge.analysis.back_of_envelope import (
+    difference,
     domestic_supply_cost,
-    other_tax_flows,
     rebalancing_terms_of_trade,
 )
 from linear_cge.analysis.comparison import compare
@@ -50,7 +50,7 @@ def test_an_effect_that_is_not_from_devaluation_is_not_scaled(devaluation):
 
 
 def test_column_7_from_the_papers_inputs():
-    assert other_tax_flows(-0.05, -0.08).value == pytest.approx(-0.03)
+    assert difference(-0.05, -0.08).value == pytest.approx(-0.03)
 
 
 @pytest.fixture(scope="module")

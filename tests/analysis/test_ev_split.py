@@ -212,8 +212,8 @@ def test_a_closure_that_lists_what_is_endogenous_need_not_list_the_terms(gtap_da
     standard = set_up(read_commands(Path("a.cmf"), "closure = gtap_standard;" + text), model=model)
     listed = [
         block.name
-        for block in standard.variables
-        if not (block.view(standard.exogenous).all() or block.name.startswith("ev_"))
+        for block in standard.closure.variables
+        if not (block.view(standard.closure.exogenous).all() or block.name.startswith("ev_"))
     ]
     commands = read_commands(Path("b.cmf"), f"endogenous {' '.join(listed)}; rest exogenous;{text}")
     assert_adds_up(set_up(commands, model=model).solve().results, flows)

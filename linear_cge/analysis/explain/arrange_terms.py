@@ -1,40 +1,38 @@
 """Arranges the contributions of chains as a tree that a person can read."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...base.errors import some_of
 from ...solve.one_path import Leg
+from ...solve.stepping.states import Solution
 from .explanation import GUIDED, LOOPS_BACK, MARKET, Term
 from .trace_chains import Chains
 
 # Both are relative to the terms around, and well above the linear solver's tolerance.
 _NOISE, _CANCELS = 1e-10, 1e-8
+# Relative errors in a split: the first calls for shorter steps, and the second for a warning.
 _LOOSE, _INEXACT = 1e-4, 1e-2
 
 
-@dataclass(frozen=True)
-class Traced:
-    """`results` is by cell. The others are by chain."""
-
-    results: np.ndarray
-    contributions: np.ndarray
-    errors: np.ndarray
-
-
 class TermTree:
-    """Terms under `cutoff` times the largest beside or above them are pooled."""
+    """Terms under `cutoff` times the largest beside or above them are pooled.
 
-    def __init__(self, leg: Leg, chains: Chains, traced: Traced, cutoff: float) -> None:
-        self._path, self._guided, self._chains, self._traced = leg.path, leg.guided, chains, traced
+    `results` is by cell. The `solution` holds each chain's contribution.
+    """
+
+    def __init__(
+        self, leg: Leg, chains: Chains, solution: Solution, results: np.ndarray, cutoff: float
+    ) -> None:
+        self._path, self._guided, self._chains = leg.path, leg.guided, chains
+        self._results, self._cutoff = results, cutoff
+        errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
+        self._contributions, self._errors = map(leg.path.traced, (solution.state, errors))
         self._declared = leg.path.workspace.model.variables
-        self._cutoff = cutoff
         self._by_parent = np.argsort(chains.parent, kind="stable")
-        self._first_branch = np.searchsorted(
-            chains.parent[self._by_parent], np.arange(chains.size + 1)
-        )
+        parents = chains.parent[self._by_parent]
+        self._first_branch = np.searchsorted(parents, np.arange(chains.size + 1))
         # Chains that the tree needs, and that were not branched when the path was followed.
         self.unopened: list[int] = []
         # Chains that shorter steps would make more accurate.
@@ -42,8 +40,7 @@ class TermTree:
         self.inexact: list[str] = []
 
     def root(self, chain: int, depth: int) -> Term:
-        result = self._traced.results[self._chains.cell[chain]]
-        return self._term(chain, result, depth, None)
+        return self._term(chain, self._results[self._chains.cell[chain]], depth, None)
 
     def _term(self, chain: int, contribution: float, depth: int, above: float | None) -> Term:
         """`above` is the largest term above this one, or None until the result first splits."""
@@ -55,7 +52,7 @@ class TermTree:
             float(contribution),
             variable.name,
             variable.label,
-            float(self._traced.results[cell]),
+            float(self._results[cell]),
             float(chains.weight[chain]),
         )
         if cell in self._guided:
@@ -74,7 +71,7 @@ class TermTree:
 
     def _split(self, term: Term, chain: int, depth: int, above: float | None) -> None:
         branches = self._by_parent[self._first_branch[chain] : self._first_branch[chain + 1]]
-        parts = self._traced.contributions[branches]
+        parts = self._contributions[branches]
         gross = np.abs(parts).sum()
         if not np.isfinite(gross):
             self.inexact.append(f"{term.name} in {term.source}")
@@ -86,7 +83,7 @@ class TermTree:
         # Newton corrections and rounding leave a trace, which the terms share by their size.
         trace = term.contribution - parts.sum()
         parts = parts + trace * np.abs(parts) / np.abs(parts).sum()
-        error = self._traced.errors[branches].sum() / max(gross, above or 0, 1e-6)
+        error = self._errors[branches].sum() / max(gross, above or 0, 1e-6)
         if error > _LOOSE and self._chains.is_sound(branches):
             self.loose += branches.tolist()
         elif error > _INEXACT:

@@ -18,7 +18,7 @@ from ...evaluate.tensors import line_up
 from ...model.scope import free_indices
 from ...model.statements import Equation, Variable
 from ...model.symbols import Unknown
-from ...model.terms import Term, linear_terms
+from ...model.terms import linear_terms
 from ...solve.sparse_tools import entry_rows, largest_by
 from ...solve.system import LinearSystem
 
@@ -74,8 +74,8 @@ class OwnEquations:
         ]
         for _, equation, unknown in sorted(claims, key=lambda claim: claim[0]):
             block = system.equations[equation.name]
-            rows, columns = np.arange(block.start, block.stop), self._cells(equation, unknown)
-            columns = column_of[columns]
+            rows = np.arange(block.start, block.stop)
+            columns = column_of[self._cells(equation, unknown)]
             free = (columns >= 0) & (own[columns] < 0) & ~taken[rows]
             if free.any():
                 rows, columns = rows[free], columns[free]
@@ -142,13 +142,8 @@ def _can_determine(rows: np.ndarray, columns: np.ndarray, size: int) -> np.ndarr
 
 def _claims(equation: Equation, variables: Iterable[Variable]) -> Iterator[tuple[int, Unknown]]:
     """The unknowns that an equation may be for. A lower rank is a better claim."""
-    left, right = (
-        list(dict.fromkeys(t.unknown for t in linear_terms(one_side) if not _is_summed(t)))
-        for one_side in (
-            replace(equation, right=sympy.S.Zero),
-            replace(equation, left=sympy.S.Zero),
-        )
-    )
+    left = _unsummed(replace(equation, right=sympy.S.Zero))
+    right = _unsummed(replace(equation, left=sympy.S.Zero))
     named = _named_for(equation.name, variables)
     yield from ((0, unknown) for unknown in left + right if unknown.array == named)
     yield from ((1 if len(left) == 1 else 2, unknown) for unknown in left)
@@ -156,8 +151,9 @@ def _claims(equation: Equation, variables: Iterable[Variable]) -> Iterator[tuple
         yield 3, right[0]
 
 
-def _is_summed(term: Term) -> bool:
-    return not set(free_indices(term.unknown)).isdisjoint(term.sums)
+def _unsummed(equation: Equation) -> list[Unknown]:
+    terms = [t for t in linear_terms(equation) if set(free_indices(t.unknown)).isdisjoint(t.sums)]
+    return list(dict.fromkeys(term.unknown for term in terms))
 
 
 def _named_for(equation: str, variables: Iterable[Variable]) -> str:

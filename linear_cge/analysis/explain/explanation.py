@@ -13,8 +13,8 @@ from ...tables.text import aligned
 
 MARKET, LOOPS_BACK, GUIDED = "its market", "loops back", "led to its end"
 
+# As many as pandas prints.
 _MOST_ROWS_PRINTED = 60
-_NUMBERS = ["Contribution", "Own result", "Starting weight"]
 
 
 @dataclass
@@ -73,9 +73,8 @@ class Explanation:
             for root in self._roots
             for level, t in root.rows()
         ]
-        return pd.DataFrame(
-            rows, columns=["Result", "Level", "Term", *_NUMBERS, "Equation", "Label"]
-        )
+        sizes = ["Contribution", "Own result", "Starting weight"]
+        return pd.DataFrame(rows, columns=["Result", "Level", "Term", *sizes, "Equation", "Label"])
 
     def by_variable(self) -> pd.DataFrame:
         """A row for each result, and a column for each variable. NaN marks one with no term."""

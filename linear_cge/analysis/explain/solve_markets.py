@@ -2,7 +2,8 @@
 
 A wage stands in every industry's demand for labour, and not in the equation that clears the market,
 so no one equation explains it. The equations that carry all of its elements do, once they are
-solved together. Adding them up, so that the market's other cells drop out, gives one more row.
+solved together. Adding them up, so that the market's other cells drop out, gives one more row:
+where they read A x + B y = 0, with the market's cells in x, it is x_1 + (A^-1 B)_1 y = 0.
 """
 
 from dataclasses import dataclass
@@ -21,7 +22,9 @@ from ...solve.layout import Layout
 from ...solve.sparse_tools import entries_of
 from ...solve.stepping.path import ShockPath
 
+# A is dense, and is solved in every pass.
 _MOST_EQUATIONS = 1000
+# This leaves six good figures of a double's sixteen, as many as the solver aims at.
 _WORST_CONDITION = 1e10
 
 
@@ -152,12 +155,11 @@ def _having(sets: tuple[Labels, ...], element: str) -> np.ndarray:
 def _simultaneous(pattern: sparse.csr_array, column: int) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns that must be solved together with a column; none if they cannot be."""
     row_of = maximum_bipartite_matching(pattern, perm_type="row")
-    nothing = np.zeros(0, int)
     # A column depends on the others in its row. One with no row depends on none.
     depends = sparse.csr_array(pattern[np.maximum(row_of, 0)] * (row_of >= 0)[:, None])
     depends.eliminate_zeros()
     if (row_of[breadth_first_order(depends, column, return_predecessors=False)] < 0).any():
-        return nothing, nothing
+        return row_of[:0], row_of[:0]
     _, part = connected_components(depends, connection="strong")
     columns = np.flatnonzero(part == part[column])
     return row_of[columns], columns

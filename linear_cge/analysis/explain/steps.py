@@ -10,6 +10,7 @@ from ...base.errors import CgeError, some_of, spelling
 from ...base.progress import Reporter, silent
 from ...base.selections import Selection, chosen_cells, parse_selection, resolve_selection
 from ...model.printing import equation_text
+from ...model.statements import LinearModel
 from ...results import Results
 from ...results.export import check_export_path
 from ...simulation.replay import Replay
@@ -19,13 +20,13 @@ from ...solve.one_path import Leg
 from ...solve.sparse_tools import best_in_each, entry_rows
 from ...solve.stepping.states import Solution
 from ...solve.system import LinearSystem
-from .arrange_terms import TermTree, Traced
+from .arrange_terms import TermTree
 from .choose_equations import OwnEquations
 from .explanation import GUIDED, MARKET, Explanation, Term
 from .trace_chains import Chains
 
-_DEEPEST = 20
-_MOST_TREES = 100
+# Chains multiply with each level and each result. Far short of these, nobody reads the tree.
+_DEEPEST, _MOST_TREES = 20, 100
 # Equations that only pass a result on do not count as levels, so look a little further.
 _SPARE_LEVELS = 6
 
@@ -72,24 +73,30 @@ def explanation_of(
             f"{result} has {len(cells):,} cells. Name at most {_MOST_TREES}, or keep to depth 1."
         )
     leg, solved = replay.leg()
-    system = leg.path.system
-    own = OwnEquations(system)
-    first_rows = _rows_in(simulation, system, named, cells) if named else None
-    chains = Chains(leg.path, leg.first_rate, own, cells, first_rows)
+    own = OwnEquations(leg.path.system)
+    first_rows = _rows_in(simulation, leg.path.system, named, cells) if named else None
+    chains = Chains(leg, own, cells, first_rows)
     roots, tree = _trace(replay, leg, solved, chains, variable.name, depth, cutoff / 100)
-    unit = "its own units" if variable.change else "percentage points"
-    notes = _markets(roots)
+    terms = [term for root in roots for _, term in root.rows()]
+
+    notes = list(dict.fromkeys(_market(term) for term in terms if term.source == MARKET))
     if len(cells) == 1:
         notes += _alternatives(leg, own, cells[0], chains.row[0])
-    notes += _guided(leg, roots)
+    if any(term.source == GUIDED for term in terms):
+        notes.append(
+            f"The path of this run leads {leg.path.variables.summary(leg.guided)} straight to "
+            f'where they end, so the terms that are marked "{GUIDED}" are not split further.'
+        )
     if replay.changed:
         notes.append(f"Since the run, {some_of(replay.changed)} changed, but the results did not.")
-    warnings = (
-        replay.stored.info["warnings"] if replay.stored is not None else simulation.warnings()
-    )
-    return Explanation(
-        roots, depth, unit, _equations(simulation, roots), notes, warnings + _inexact(tree)
-    )
+    warnings = simulation.warnings() if replay.stored is None else [*replay.stored.info["warnings"]]
+    if tree.inexact:
+        warnings.append(
+            f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable, since a "
+            "weight that they are divided by comes near zero along the path. Try another equation."
+        )
+    unit = "its own units" if variable.change else "percentage points"
+    return Explanation(roots, depth, unit, _equations(simulation.model, terms), notes, warnings)
 
 
 def _trace(
@@ -105,17 +112,14 @@ def _trace(
 
     `solved` is the run's solution, where it had to be found in order to know the path.
     """
-    simulation, path, tops = replay.simulation, leg.path, range(chains.size)
+    path, tops = leg.path, range(chains.size)
     chains.open(np.array(tops), depth + _SPARE_LEVELS)
     path.tracer = chains
     while True:
-        solution = simulation.follow(
-            replace(leg, first_rate=path.rate(0.0, path.start()))
-        ).reported()
-        errors = np.zeros(len(solution.state)) if solution.errors is None else solution.errors
+        leg = replace(leg, first_rate=path.rate(0.0, path.start()))
+        solution = replay.simulation.follow(leg).reported()
         results = replay.results(path, solved or solution, variable)
-        traced = Traced(results, path.traced(solution.state), path.traced(errors))
-        tree = TermTree(leg, chains, traced, cutoff)
+        tree = TermTree(leg, chains, solution, results, cutoff)
         roots = [tree.root(chain, depth) for chain in tops]
         # With the user's own steps, the terms are exactly that method's, as the results are.
         loose = np.setdiff1d([] if leg.plan.steps else tree.loose, chains.watched)
@@ -156,15 +160,6 @@ def _rows_in(
     return rows[cells]
 
 
-def _guided(leg: Leg, roots: list[Term]) -> list[str]:
-    if not any(term.source == GUIDED for root in roots for _, term in root.rows()):
-        return []
-    return [
-        f"The path of this run leads {leg.path.variables.summary(leg.guided)} straight to where "
-        f'they end, so the terms that are marked "{GUIDED}" are not split further.'
-    ]
-
-
 def _alternatives(leg: Leg, own: OwnEquations, cell: int, row: int) -> list[str]:
     system = leg.path.system
     name, equations = system.variables.cell_name(cell), system.equations
@@ -183,28 +178,11 @@ def _alternatives(leg: Leg, own: OwnEquations, cell: int, row: int) -> list[str]
     return notes
 
 
-def _markets(roots: list[Term]) -> list[str]:
-    terms = [term for root in roots for _, term in root.rows() if term.source == MARKET]
-    return list(
-        dict.fromkeys(
-            f"The market for {term.variable} is {', '.join(term.equations)}, solved together."
-            for term in terms
-        )
-    )
+def _market(term: Term) -> str:
+    return f"The market for {term.variable} is {', '.join(term.equations)}, solved together."
 
 
-def _equations(simulation: Simulation, roots: list[Term]) -> dict[str, str]:
-    by_name = {equation.name: equation for equation in simulation.model.equations}
-    used = (name for root in roots for _, term in root.rows() for name in term.equations)
-    return {
-        name: equation_text(simulation.model, by_name[name], brief=True)
-        for name in dict.fromkeys(used)
-    }
-
-
-def _inexact(tree: TermTree) -> list[str]:
-    warning = (
-        f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable, since a "
-        "weight that they are divided by comes near zero along the path. Try another equation."
-    )
-    return [warning] * bool(tree.inexact)
+def _equations(model: LinearModel, terms: list[Term]) -> dict[str, str]:
+    by_name = {equation.name: equation for equation in model.equations}
+    used = dict.fromkeys(name for term in terms for name in term.equations)
+    return {name: equation_text(model, by_name[name], brief=True) for name in used}

@@ -1,19 +1,24 @@
 """Traces some results back through their equations, along the whole path.
 
-An equation that is solved for a variable makes that variable's rate a weighted sum of others, and
-each of those has an equation too. A chain leads from a result to one cell in this way. Its
-contribution is the integral of its weights times that cell's rate. The solver integrates it by the
-same steps as the result, so the chains that branch from one chain add up to it.
+An equation sum_j a_j x_j = 0 that is solved for x_i gives its rate as x_i = sum_j w_ij x_j, with
+w_ij = -a_j / a_i, and each x_j has an equation too. A chain leads from a result to one cell in this
+way, and the chain i, j, k contributes
+
+    the integral along the path of  level_i * w_ij * w_jk * x_k,
+
+where level_i turns a rate into a change from the start. The solver integrates it by the same steps
+as the result, so the chains that branch from one chain add up to it.
 """
 
 import numpy as np
 
-from ...solve.stepping.path import ShockPath
+from ...solve.one_path import Leg
 from .choose_equations import OwnEquations
 from .solve_markets import Rows
 
 # Chains added by one level of looking ahead. Those that it misses cost another solve.
 _MOST_AHEAD = 30_000
+# Where an a_i falls to this share of its start, w_ij is near a pole, and shorter steps do not help.
 _COLLAPSED = 0.05
 
 
@@ -25,15 +30,11 @@ class Chains:
     """
 
     def __init__(
-        self,
-        path: ShockPath,
-        first_rate: np.ndarray,
-        equations: OwnEquations,
-        cells: np.ndarray,
-        first_rows: np.ndarray | None = None,
+        self, leg: Leg, equations: OwnEquations, cells: np.ndarray, first_rows: np.ndarray | None
     ) -> None:
-        """`path` has just made its first pass. `first_rows` overrule the choice for the roots."""
-        self.rows, self._first_rate = Rows(path), path.results(first_rate)
+        """`leg` has just made its first pass. `first_rows` overrule the choice for the roots."""
+        path = leg.path
+        self.rows, self._first_rate = Rows(path), path.results(leg.first_rate)
         self._choices = np.full((len(equations.choices), path.variables.size), -1)
         self._choices[:, path.endogenous] = equations.choices
         self._wants_market = np.zeros(path.variables.size, bool)

@@ -54,9 +54,9 @@ def report(
     """Write a web page of a run's results: one file, which works offline."""
     from ..report.web.page import make_report
 
-    written = make_report(first, second, out, decimals)
-    print(f"The report is in {short_path(written.path)}")
-    warn(written.warnings)
+    path, warnings = make_report(first, second, out, decimals)
+    print(f"The report is in {short_path(path)}")
+    warn(warnings)
 
 
 def show(
@@ -84,15 +84,12 @@ def show(
 ) -> None:
     """Print a slice of a run or of a Header Array file."""
     from ..report.contents import contents_of
-    from ..report.slices import ERROR, Arrangement, cut, listing
+    from ..report.slices import ERROR, Arrangement, cut
     from ..results.export import write_tables
     from ..tables.text import as_columns
 
-    contents, arrangement = contents_of(source), Arrangement(sort, top, errors)
-    if selection is None:
-        table = listing(contents, arrangement)
-    else:
-        table = cut(contents, selection, arrangement).table()
+    contents = contents_of(source)
+    table, _ = cut(contents, selection, Arrangement(sort, top, errors))
     if export is not None:
         write_tables([table], export, decimals, contents.files)
     if not (in_full or top or selection is None):

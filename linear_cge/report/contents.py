@@ -1,10 +1,8 @@
 """The named arrays of a run, or of a data file or folder, all in one form."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,37 +12,33 @@ from ..data.collection import as_headers, read_entries
 from ..data.header import Dimension, Filed, Header
 from ..results import Array, Results
 from ..results.export import inputs_of
-from ..results.folder import RESULTS_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
-
-_OF_A_RUN = (RUN_FILE, RESULTS_FILE, "results.parquet", "coefficients.csv")
+from ..results.folder import HAR_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
 
 
 @dataclass(frozen=True)
 class Item:
-    """`array` may be blank until `read` fills it in. `alias` is a header's coefficient."""
+    """`alias` is a header's coefficient."""
 
     array: Array
     kind: str
-    read: Callable[[], Array] | None = None
     alias: str = ""
     file: str = ""
-
-    def filled(self) -> Array:
-        return self.read() if self.read else self.array
 
 
 @dataclass(frozen=True)
 class Contents:
     """`noun` is what an item is called. `sets` are those that a selection may name.
 
-    `files` are the data files or the inputs of the run, which no export may replace.
+    `files` are the data files or the inputs of the run, which no export may replace. An array
+    may be blank until `read` fills it in.
     """
 
     noun: str
     items: list[Item]
     sets: list[Labels]
     warnings: list[str]
-    files: Sequence[Path] = ()
+    files: Sequence[Path]
+    read: Callable[[Array], Array] = lambda array: array
 
     def find(self, name: str) -> Item:
         """A header's own name goes before another's coefficient."""
@@ -70,27 +64,23 @@ def contents_of(source: Path | Results) -> Contents:
     if isinstance(source, Path) and is_solution_file(source):
         source = load(source)
     if isinstance(source, Results):
-        variables, coefficients = source.variables.values(), source.coefficients.values()
-        return _of_run(variables, coefficients, source.info, None)
+        return _of_run(source)
     if not source.exists():
         raise CgeError(f"there is no file or folder {short_path(source)}.")
-    if (source.is_dir() or source.name in _OF_A_RUN) and (run_folder(source) / RUN_FILE).exists():
+    # A run's results.har is read as the data file that it is.
+    if (run_folder(source) / RUN_FILE).exists() and (source.is_dir() or source.name != HAR_FILE):
         run = StoredRun(source)
-        return _of_run(run.variables, run.coefficients, run.info, run.read)
+        blank = Results(run.variables, run.coefficients, None, run.info)
+        return replace(_of_run(blank), read=run.read)
     return _of_data(source)
 
 
-def _of_run(
-    variables: Iterable[Array],
-    coefficients: Iterable[Array],
-    info: dict[str, Any],
-    read: Callable[[Array], Array] | None,
-) -> Contents:
-    kinds = [(a, "ordinary change" if a.change else "percent change") for a in variables]
-    kinds += [(array, "starting value") for array in coefficients]
-    items = [Item(array, kind, partial(read, array) if read else None) for array, kind in kinds]
-    sets = [labels for array, _ in kinds for labels in array.sets]
-    return Contents("variable", items, sets, info.get("warnings", []), inputs_of(info))
+def _of_run(run: Results) -> Contents:
+    variables = run.variables.values()
+    items = [Item(a, "ordinary change" if a.change else "percent change") for a in variables]
+    items += [Item(array, "starting value") for array in run.coefficients.values()]
+    sets = [labels for item in items for labels in item.array.sets]
+    return Contents("variable", items, sets, run.info.get("warnings", []), inputs_of(run.info))
 
 
 def _of_data(source: Path) -> Contents:
@@ -98,7 +88,7 @@ def _of_data(source: Path) -> Contents:
     # Which files are not data is no news to someone who only wants to look.
     entries = read_entries(source, [])
     headers = as_headers(entries, warnings)
-    items = [_item(filed, names_file=source.is_dir()) for filed in headers]
+    items = [_item(filed.header, filed.file if source.is_dir() else "") for filed in headers]
     labelled = [labels for item in items if item.kind != "text" for labels in item.array.sets]
     sets, files = [*_listed_sets(headers), *labelled], [entry.path for entry in entries]
     return Contents("header", items, sets, warnings, files)
@@ -111,12 +101,10 @@ def _listed_sets(headers: Sequence[Filed]) -> Iterator[Labels]:
             yield Labels(header.name, elements)
 
 
-def _item(filed: Filed, names_file: bool) -> Item:
-    header = filed.header
+def _item(header: Header, file: str) -> Item:
     kind = "text" if header.holds_text else "integer" if header.values.dtype.kind == "i" else "real"
     array = Array(header.name, _axes(header), header.values, header.long_name.strip())
-    item = Item(array, kind, alias=header.coefficient.strip())
-    return replace(item, file=filed.file) if names_file else item
+    return Item(array, kind, header.coefficient.strip(), file)
 
 
 def _axes(header: Header) -> tuple[Labels, ...]:

@@ -15,6 +15,7 @@ from ..tables.table import Table
 from .contents import Contents, contents_of
 
 VALUE, ERROR = "value", "error"
+_ALWAYS_LISTED = ("Sets", "Label")
 
 
 @dataclass(frozen=True)
@@ -24,27 +25,6 @@ class Arrangement:
     sort: bool = False
     top: int | None = None
     errors: bool = False
-
-
-@dataclass(frozen=True)
-class Slice:
-    """`array` runs over the free dimensions only, and `frame` has a row for each cell shown."""
-
-    array: Array
-    frame: pd.DataFrame
-    title: str
-    notes: list[str]
-    is_matrix: bool
-
-    def table(self) -> Table:
-        frame = self.frame
-        if self.is_matrix:
-            rows, columns = (
-                pd.Index(labels.elements, name=name)
-                for labels, name in zip(self.array.sets, frame.index.names, strict=True)
-            )
-            frame = pd.DataFrame(self.array.values, rows, columns)
-        return Table(self.array.name, self.title, frame, self.notes)
 
 
 def show(
@@ -61,20 +41,11 @@ def show(
     other slice a Series. With no selection, a DataFrame lists what there is.
     """
     contents = contents_of(source if isinstance(source, Results) else Path(source))
-    arrangement = Arrangement(sort, top, errors)
-    if selection is None:
-        return listing(contents, arrangement).frame
-    found = cut(contents, selection, arrangement)
-    if found.is_matrix or found.frame.shape[1] > 1:
-        return found.table().frame
-    return (
-        found.frame[VALUE].rename(found.array.name)
-        if found.array.sets
-        else found.array.values.item()
-    )
+    _, values = cut(contents, selection, Arrangement(sort, top, errors))
+    return values
 
 
-def listing(contents: Contents, arrangement: Arrangement) -> Table:
+def _listing(contents: Contents, arrangement: Arrangement) -> Table:
     if arrangement != Arrangement():
         raise CgeError(f"to sort, rank or see errors, name a {contents.noun}.")
     items = contents.items
@@ -86,19 +57,21 @@ def listing(contents: Contents, arrangement: Arrangement) -> Table:
         "Label": [item.array.label for item in items],
     }
     index = pd.Index([item.array.name for item in items], name=contents.noun.title())
-    used = {
-        name: texts for name, texts in columns.items() if any(texts) or name in ("Sets", "Label")
-    }
+    used = {name: cells for name, cells in columns.items() if any(cells) or name in _ALWAYS_LISTED}
     title = f"{len(items):,} {contents.noun}{'s' * (len(items) != 1)}"
     return Table(f"{contents.noun}s", title, pd.DataFrame(used, index))
 
 
-def cut(contents: Contents, text: str, arrangement: Arrangement) -> Slice:
+def cut(contents: Contents, text: str | None, arrangement: Arrangement) -> tuple[Table, Any]:
+    """The slice that a text selects, as a table to print and as `show` gives it."""
+    if text is None:
+        table = _listing(contents, arrangement)
+        return table, table.frame
     selection = parse_selection(text)
     item = contents.find(selection.name)
     whole = item.array
     choices = resolve_selection(replace(selection, name=whole.name), whole.sets, contents.sets)
-    whole, free = item.filled(), tuple(c.labels for c in choices if not c.is_element)
+    whole, free = contents.read(whole), tuple(c.labels for c in choices if not c.is_element)
 
     def part(values: np.ndarray) -> np.ndarray:
         chosen = np.asarray(values[np.ix_(*(choice.positions for choice in choices))])
@@ -120,10 +93,15 @@ def cut(contents: Contents, text: str, arrangement: Arrangement) -> Slice:
     frame, notes = _arranged(frame, arrangement, item.kind)
     is_matrix = len(free) == 2 and len(columns) == 1 and arrangement == Arrangement()
     if is_matrix:
-        notes.append(f"Rows are {index.names[0]}, and columns are {index.names[1]}.")
+        down, across = index.names
+        frame = pd.DataFrame(array.values, list(free[0]), list(free[1]))
+        frame = frame.rename_axis(index=down, columns=across)
+        notes.append(f"Rows are {down}, and columns are {across}.")
     kind = "" if contents.noun == "header" else f" ({item.kind})"
-    title = name + f": {whole.label}" * bool(whole.label) + kind
-    return Slice(array, frame, title, notes, is_matrix)
+    table = Table(whole.name, name + f": {whole.label}" * bool(whole.label) + kind, frame, notes)
+    if is_matrix or len(columns) > 1:
+        return table, frame
+    return table, frame[VALUE].rename(whole.name) if free else array.values.item()
 
 
 def _arranged(

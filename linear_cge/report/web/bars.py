@@ -4,17 +4,16 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+# More bars than this cannot be taken in, and the style sheet has ten colours.
 _MOST_GROUPS, _MOST_PARTS = 60, 10
 _OTHERS = "All others"
 # A part below this share of the longest bar is rounding, and gets no place in the legend.
 _VISIBLE_SHARE = 1e-6
+# The solver aims at 1e-6, so a chart of less would show only its error.
 _SMALLEST_DRAWN = 5e-7
 
 
@@ -68,7 +67,7 @@ class Palette:
         return colours
 
 
-def stacked_bars(title: str, frame: "pd.DataFrame") -> Chart | None:
+def stacked_bars(title: str, frame: pd.DataFrame) -> Chart | None:
     """The first column is a total, and the others its parts. Rows may be indexed by run and region.
 
     Gains stack to the right of zero and losses to the left. All zeros give no chart.
@@ -81,9 +80,8 @@ def stacked_bars(title: str, frame: "pd.DataFrame") -> Chart | None:
         return None
     parts, legend = _drawn_parts(parts, list(map(str, frame.columns[1:])))
     gains, losses = np.maximum(parts, 0).cumsum(axis=1), np.minimum(parts, 0).cumsum(axis=1)
-    ticks = _ticks(
-        np.append(losses, totals).min(initial=0), np.append(gains, totals).max(initial=0)
-    )
+    ends = np.concatenate([losses.ravel(), gains.ravel(), totals])
+    ticks = _ticks(ends.min(initial=0), ends.max(initial=0))
     scale = 100 / (ticks[-1] - ticks[0])
     starts = (np.where(parts > 0, gains - parts, losses) - ticks[0]) * scale
     bars = []

@@ -32,34 +32,26 @@ class Embedding:
 
 
 def embed(runs: Mapping[str, Results]) -> Embedding:
-    """The smallest variables go in first, until the page is full."""
-    variables, store = _paired(runs), _Store()
+    variables = _paired(runs)
+    blocks, columns = _stored(variables)
     sets: dict[tuple[str, tuple[str, ...]], int] = {}
-    entries: list[dict[str, Any]] = []
-    for by_run in variables:
-        array = _any(by_run)
-        entries.append(
-            {
-                "name": array.name,
-                "label": array.label,
-                "change": array.change,
-                "sets": [sets.setdefault((s.name, s.elements), len(sets)) for s in array.sets],
-                "runs": list(by_run),
-                "columns": None,
-            }
-        )
-    for at in sorted(range(len(variables)), key=lambda at: _any(variables[at]).values.size):
-        if _any(variables[at]).values.size > MOST_CELLS:
-            break
-        if not (columns := store.add_all(list(_columns(variables[at])))):
-            break
-        entries[at]["columns"] = columns
+    entries: list[dict[str, Any]] = [
+        {
+            "name": array.name,
+            "label": array.label,
+            "change": array.change,
+            "sets": [sets.setdefault((s.name, s.elements), len(sets)) for s in array.sets],
+            "runs": list(variables[at]),
+            "columns": columns.get(at),
+        }
+        for at, array in enumerate(map(_any, variables))
+    ]
     index = {
         "runCount": len(runs),
         "sets": [{"name": name, "elements": elements} for name, elements in sets],
         "variables": entries,
     }
-    return Embedding(index, store.blocks, [e["name"] for e in entries if e["columns"] is None])
+    return Embedding(index, blocks, [e["name"] for e in entries if e["columns"] is None])
 
 
 def _any(by_run: ByRun) -> Array:
@@ -94,33 +86,33 @@ def _columns(by_run: ByRun) -> Iterator[tuple[str, str, np.ndarray]]:
             yield "shocked", run or "Value", array.shocked
 
 
-class _Store:
-    """Holds each distinct column once: many are all zero, or repeat another."""
+def _stored(variables: list[ByRun]) -> tuple[list[str], dict[int, list[dict[str, Any]]]]:
+    """The blocks, and the columns of each variable that fits. The smallest go in first.
 
-    def __init__(self) -> None:
-        self.blocks: list[str] = []
-        self._numbers: dict[bytes, int] = {}
-        self._bytes = 0
-
-    def add_all(self, columns: list[tuple[str, str, np.ndarray]]) -> list[dict[str, Any]]:
-        """Describes the columns, or gives nothing if they do not all fit."""
+    A distinct column is held once, under its hash: many are all zero, or repeat another.
+    """
+    blocks: list[str] = []
+    numbers: dict[bytes, int] = {}
+    described, room = {}, MOST_BYTES
+    sizes = [_any(by_run).values.size for by_run in variables]
+    for at in sorted(range(len(variables)), key=sizes.__getitem__):
+        if sizes[at] > MOST_CELLS:
+            break
+        columns = list(_columns(variables[at]))
         doubles = [np.asarray(values, "<f8").ravel() + 0.0 for _, _, values in columns]
         keys = [hashlib.sha256(values.data).digest() for values in doubles]
-        new = {
-            key: _packed(values)
-            for key, values in dict(zip(keys, doubles, strict=True)).items()
-            if key not in self._numbers
-        }
-        if self._bytes + sum(map(len, new.values())) > MOST_BYTES:
-            return []
-        for key, block in new.items():
-            self._numbers[key] = len(self.blocks)
-            self.blocks.append(block)
-            self._bytes += len(block)
-        return [
-            {"kind": kind, "heading": heading, "block": self._numbers[key]}
+        distinct = dict(zip(keys, doubles, strict=True))
+        new = {key: _packed(values) for key, values in distinct.items() if key not in numbers}
+        room -= sum(map(len, new.values()))
+        if room < 0:
+            break
+        numbers |= {key: number for number, key in enumerate(new, len(blocks))}
+        blocks += new.values()
+        described[at] = [
+            {"kind": kind, "heading": heading, "block": numbers[key]}
             for (kind, heading, _), key in zip(columns, keys, strict=True)
         ]
+    return blocks, described
 
 
 def _packed(values: np.ndarray) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...analysis.comparison import compare
 from ...analysis.ev_split import EV, ev_tables
 from ...analysis.melitz_gap import melitz_industries
-from ...results import Array, Results, welfare_table
+from ...results import Results, welfare_table
 from ...results.accounts import REST, accounts_table
 from ...tables.table import Table
 from .bars import Chart, stacked_bars
@@ -96,12 +96,9 @@ def _subtotal_tables(results: Results) -> Iterator[Table]:
     titles = {EV.lower(): "Equivalent variation by group of shocks, in the data's money"}
     if results.accounts:
         titles[results.accounts.total.lower()] = "Welfare (% change) by group of shocks"
-    arrays = {name.lower(): array for name, array in results.variables.items()}
     for name, title in reversed(titles.items()):
-        array: Array | None = arrays.get(name)
-        if array is not None and array.subtotals and len(array.sets) == 1:
-            index = pd.Index(array.sets[0].elements, name=array.sets[0].name)
-            yield split_table(title, index, array.values, array.subtotals)
+        if (array := results.find(name)) and array.subtotals and len(array.sets) == 1:
+            yield split_table(title, array.index(), array.values, array.subtotals)
 
 
 def split_table(

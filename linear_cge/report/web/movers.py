@@ -10,6 +10,7 @@ from ...base.labels import cell_name
 from ...results import Array, Results
 from .exhibits import Exhibit, charted, split_table
 
+# A ranking then fits on a screen.
 _MOST_SHOWN = 12
 # The solver aims at 1e-6, so a smaller result may be no movement at all.
 _NOISE = 1e-6
@@ -122,9 +123,8 @@ def _ranking(title: str, note: str, movers: list[Mover]) -> Ranking:
 
 
 def _alike(one: Array, other: Array) -> bool:
-    return [s.elements for s in one.sets] == [s.elements for s in other.sets] and np.allclose(
-        one.values, other.values, rtol=_NOISE, atol=_NOISE, equal_nan=True
-    )
+    same_labels = [s.elements for s in one.sets] == [s.elements for s in other.sets]
+    return same_labels and np.allclose(one.values, other.values, _NOISE, _NOISE, equal_nan=True)
 
 
 def _split(movers: list[Mover]) -> Exhibit | None:

@@ -35,6 +35,7 @@ from .movers import largest_movers
 Source = str | PathLike[str] | Results
 
 _FILES = Path(__file__).parent / "page_files"
+# A table is written out in full, so a larger one makes the page slow to open.
 _MOST_ROWS, _MOST_COLUMNS = 2000, 100
 
 
@@ -51,12 +52,6 @@ class Run:
         return facts(self.results.info, sizes)
 
 
-@dataclass(frozen=True)
-class Written:
-    path: Path
-    warnings: list[str]
-
-
 def write_report(
     run: Source,
     second: Source | None = None,
@@ -68,10 +63,14 @@ def write_report(
     With a `second` run, it compares the two. With no `path`, it is report.html in the first run's
     folder, or in the working folder for `Results`.
     """
-    return make_report(run, second, None if path is None else Path(path), decimals).path
+    written, _ = make_report(run, second, None if path is None else Path(path), decimals)
+    return written
 
 
-def make_report(first: Source, second: Source | None, path: Path | None, decimals: int) -> Written:
+def make_report(
+    first: Source, second: Source | None, path: Path | None, decimals: int
+) -> tuple[Path, list[str]]:
+    """Where the report is, and the warnings that go with it."""
     check_decimals(decimals)
     path = _destination(first, path)
     sources = {"": first} if second is None else {"First": first, "Second": second}
@@ -80,9 +79,8 @@ def make_report(first: Source, second: Source | None, path: Path | None, decimal
         for role, source in sources.items()
     ]
     by_role = {run.role: run.results for run in runs}
-    comparison = (
-        [] if second is None else comparison_exhibits(runs[0].results, runs[1].results, decimals)
-    )
+    results, *others = by_role.values()
+    comparison = comparison_exhibits(results, others[0], decimals) if others else []
     embedded = embedding.embed(by_role)
     page = _render(
         decimals,
@@ -104,7 +102,7 @@ def make_report(first: Source, second: Source | None, path: Path | None, decimal
             f"these are too large for a web page, so the report cannot list their values: "
             f'{some_of(embedded.left_out)}. See them with "linear-cge show".'
         )
-    return Written(path, warnings)
+    return path, warnings
 
 
 def _destination(source: Source, given: Path | None) -> Path:
@@ -118,13 +116,13 @@ def _destination(source: Source, given: Path | None) -> Path:
         path = run_folder(Path(source)) / REPORT_FILE
     if path.suffix.lower() not in (".html", ".htm"):
         raise CgeError(f"cannot write a report to {short_path(path)}: the name must end in .html.")
-    if given is None and path.exists() and not is_own_report(path):
+    if given is not None:
+        check_output_file(path)
+    elif path.exists() and not is_own_report(path):
         raise CgeError(
             f"{short_path(path)} exists and is not an earlier report, so it will not be replaced. "
             "Choose another file with --out."
         )
-    if given is not None:
-        check_output_file(path)
     return path
 
 

@@ -21,15 +21,14 @@ from ...simulation.command_file.reader import read_commands
 from ...simulation.origin import Origin
 from ...simulation.road import Outcome, set_up
 from ...simulation.saving import save
+from ...solve.bounds.entry_stability import HOW_TO_HOLD
 from ...tables.files import as_csv
-from ...tables.table import Table, render
+from ...tables.table import render
 from .figures import import_market_figure, welfare_figure
 from .matching import Match, matching_sigma
 
 BUILT_IN_DATA = shipped.EXAMPLES / "ten_regions"
 SUMMARY_FILE = "tables.txt"
-
-_STATEMENT, _OPTION = 'The statement "entry = where_stable;"', 'The option "--entry where-stable"'
 
 
 @dataclass(frozen=True)
@@ -62,18 +61,16 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
         text = _command_file(setting, name, sigma, out) + more
         commands = read_commands(out / f"{name}.cmf", text)
         commands.data.folder = Placed(data, Place(commands.path))
-        title = f"{name.title()}, sigma {sigma:g}"
+
+        def titled(stage: str, done: float | None) -> None:
+            report(f"{name.title()}, sigma {sigma:g}: {stage}", done)
+
         try:
-            return set_up(
-                commands,
-                lambda stage, done: report(f"{title}: {stage}", done),
-                model,
-                Origin(commands.path, text),
-            ).solve()
+            return set_up(commands, titled, model, Origin(commands.path, text)).solve()
         except CgeError as error:
             # The command file exists only in memory, so it is no place to point to.
             error.place = None if error.place and error.place.file == commands.path else error.place
-            cause = error.cause.replace(_STATEMENT, _OPTION)
+            cause = _for_the_command_line(error.cause)
             error.cause = f"in the {name.title()} run at sigma {sigma:g}, {cause}"
             raise
 
@@ -89,39 +86,38 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
         return math.copysign(1, setting.tariff) * math.log(ratio)
 
     match = matching_sigma(shortfall, setting.sigma)
-    sigma = match.sigma
-    armington = solve("armington", sigma)
+    armington = solve("armington", match.sigma)
+    runs = {"Armington": armington.results, "Melitz": melitz.results}
 
     tables = compare(armington.results, melitz.results, decimals)
-    heading = _heading(setting, match, melitz.results.info, imports(melitz), imports(armington))
-    summary = "\n".join([heading, *(render(table, decimals) for table in tables)])
+    heading = _about_melitz(setting, melitz.results.info, imports(melitz))
+    heading += [_about_match(match, imports(armington)), ""]
+    summary = "\n".join([*heading, *(render(table, decimals) for table in tables)])
     report("writing results", None)
     with staged_folder(out) as stage:
         (stage / SUMMARY_FILE).write_text(summary, encoding="utf-8")
-        _save_tables(tables, stage)
-        for name, outcome, own_sigma in (
-            ("melitz", melitz, setting.sigma),
-            ("armington", armington, sigma),
-        ):
-            (stage / f"{name}.cmf").write_text(
-                _command_file(setting, name, own_sigma, out), "utf-8"
-            )
+        for table in tables:
+            (stage / f"{table.name}.csv").write_bytes(as_csv([table]).encode("utf-8"))
+        solved = [("melitz", melitz, setting.sigma), ("armington", armington, match.sigma)]
+        for name, outcome, sigma in solved:
+            (stage / f"{name}.cmf").write_text(_command_file(setting, name, sigma, out), "utf-8")
             (stage / name).mkdir()
             outcome.results.info["invocation"]["folder"] = str((out / name).resolve())
             save(outcome, stage / name)
         if setting.data is None:
             shutil.copytree(data, stage / "made_up_data", copy_function=shutil.copyfile)
-        runs = {"Armington": armington.results, "Melitz": melitz.results}
         note = " (made-up data)" * (setting.data is None)
-        subject = f"{setting.importer}'s tariff on {setting.industry}"
-        welfare_figure(runs, f"Welfare effects of {subject}{note}").savefig(stage / "figure1.png")
-        import_market_figure(runs, setting.industry, setting.importer, note).savefig(
-            stage / "figure2.png"
-        )
+        title = f"Welfare effects of {setting.importer}'s tariff on {setting.industry}{note}"
+        welfare_figure(runs, title).savefig(stage / "figure1.png")
+        market = import_market_figure(runs, setting.industry, setting.importer, note)
+        market.savefig(stage / "figure2.png")
     warnings = melitz.results.info["warnings"] + armington.results.info["warnings"]
-    return Findings(
-        summary, [text.replace(_STATEMENT, _OPTION) for text in dict.fromkeys(warnings)]
-    )
+    return Findings(summary, list(map(_for_the_command_line, dict.fromkeys(warnings))))
+
+
+def _for_the_command_line(message: str) -> str:
+    """A saved run advises a statement for its command file. This command has an option instead."""
+    return message.replace(HOW_TO_HOLD, 'The option "--entry where-stable"')
 
 
 def _checked(setting: Setting, data: Path) -> Setting:
@@ -188,25 +184,17 @@ def _policy(setting: Setting) -> str:
     return f"{setting.importer} changes {tariff} by {setting.tariff:+g}%."
 
 
-def _heading(
-    setting: Setting,
-    match: Match,
-    melitz_info: dict[str, Any],
-    melitz_imports: float,
-    armington_imports: float,
-) -> str:
+def _about_melitz(setting: Setting, info: dict[str, Any], imports: float) -> list[str]:
     lines = [
         _policy(setting),
         f"Melitz: sigma {setting.sigma:g}, Pareto shape {setting.pareto:g}. "
-        f"Quality-adjusted imports change by {melitz_imports:+.2f}%.",
-        *(f"  {text}" for text in entry_notes(melitz_info)),
-        _about_match(match, armington_imports),
+        f"Quality-adjusted imports change by {imports:+.2f}%.",
     ]
-    if setting.hold_unstable and not melitz_info.get("entry", {}).get("held"):
-        lines.insert(2, "  The start is stable, so no industry has its firms held.")
+    if setting.hold_unstable and not info.get("entry", {}).get("held"):
+        lines.append("  The start is stable, so no industry has its firms held.")
     if setting.data is None:
         lines.insert(0, "These data are made up, so the results are illustrative only.")
-    return "\n".join(lines) + "\n"
+    return lines + [f"  {text}" for text in entry_notes(info)]
 
 
 def _about_match(match: Match, imports: float) -> str:
@@ -219,8 +207,3 @@ def _about_match(match: Match, imports: float) -> str:
         f"The nearest is sigma {match.sigma:.2f}, with {imports:+.2f}%.\n"
         "  So the differences in these tables come partly from different changes in imports."
     )
-
-
-def _save_tables(tables: list[Table], folder: Path) -> None:
-    for table in tables:
-        (folder / f"{table.name}.csv").write_bytes(as_csv([table]).encode("utf-8"))

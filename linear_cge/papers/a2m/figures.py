@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from ...results import Results
@@ -34,22 +35,17 @@ def import_market_figure(
     """Figure 2: the tariff's wedge times the imports lost, in quality-adjusted units.
 
     Prices are relative to the CIF price, so the shaded area is the change in a tax-carrying flow.
+    Demand is drawn as price = before * quantity ** slope, through the points before and after.
     """
     figure = Figure(figsize=(9, 4.5), dpi=130, layout="constrained")
     figure.suptitle(literal(f"{importer}'s imports of {industry}{note}"))
     panels = figure.subplots(1, len(runs), sharey=True, squeeze=False)[0]
     for axes, colour, (name, results) in zip(panels, _COLOURS, runs.items(), strict=False):
-        cell = (
-            results.variables["qms"].sets[0].position(industry),
-            results.variables["qms"].sets[1].position(importer),
-        )
-        index = {v: 1 + results.variables[v].values[cell] / 100 for v in ("qms", "pms", "vmwcif")}
-        before = (
-            results.coefficients["VMBASIC"].values[cell]
-            / results.coefficients["VMCIF"].values[cell]
-        )
-        quantity = index["qms"]
-        after = before * index["pms"] * quantity / index["vmwcif"]
+        cell = industry, importer
+        quantity, price, value = (1 + results[v][cell] / 100 for v in ("qms", "pms", "vmwcif"))
+        basic, cif = (pd.Series(results.coefficients[c].labelled()) for c in ("VMBASIC", "VMCIF"))
+        before = basic[cell] / cif[cell]
+        after = before * price * quantity / value
         slope = np.log(after / before) / np.log(quantity)
         between = np.linspace(quantity, 1)
         beyond = np.linspace(0.85 * min(quantity, 1), 1.15 * max(quantity, 1))

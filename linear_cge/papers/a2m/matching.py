@@ -8,7 +8,9 @@ from scipy.optimize import brentq, minimize_scalar
 
 from ...solve.failures import PathEnds
 
+# From hardly any substitution to almost perfect substitution.
 _SMALLEST_SIGMA, _LARGEST_SIGMA = 0.05, 500.0
+# Each try is a whole run. From a sigma of 2.5, six strides reach either end.
 _STRIDE = 2.5
 
 
@@ -26,7 +28,11 @@ class Match:
 
 
 def matching_sigma(shortfall: Callable[[float], float], first: float) -> Match:
-    """`shortfall` is above zero where Armington imports move less than Melitz imports."""
+    """`shortfall` is above zero where Armington imports move less than Melitz imports.
+
+    Sigma moves from `first` in strides until the sign changes, and Brent's method finds the root.
+    If it never changes, the search is for the least shortfall around the best sigma tried.
+    """
     tried, unsolved = {first: shortfall(first)}, None
 
     def remembered(sigma: float) -> float:
@@ -39,7 +45,15 @@ def matching_sigma(shortfall: Callable[[float], float], first: float) -> Match:
         return Match(round(brentq(remembered, low, high, xtol=1e-4), 4), True, (low, high))
 
     sigma, stride = first, _STRIDE ** np.sign(tried[first])
-    while (further := float(np.clip(sigma * stride, _SMALLEST_SIGMA, _LARGEST_SIGMA))) != sigma:
+    while (
+        further := float(
+            np.clip(
+                sigma * stride,  # From hardly any substitution to almost perfect substitution.
+                _SMALLEST_SIGMA,
+                _LARGEST_SIGMA,
+            )
+        )
+    ) != sigma:
         try:
             if remembered(further) * tried[sigma] <= 0:
                 return match_between(sigma, further)

@@ -16,6 +16,8 @@ from .entry import Entry
 # How the warnings start, by which a study knows them.
 UNSTABLE_START = "the starting equilibrium is unstable"
 UNSTABLE_END = "the final equilibrium is unstable"
+# A command that writes its own command files puts its option in the place of these words.
+HOW_TO_HOLD = 'The statement "entry = where_stable;"'
 _MOST_INDUSTRIES = 4000
 
 # Makes the first pass with some industries' firms fixed, and with some further cells as probes.
@@ -66,7 +68,7 @@ def examine_start(entry: Entry, first_pass: FirstPass, *, hold_unstable: bool) -
     warning = (
         f"{UNSTABLE_START}: more firms would raise profits, above all in "
         f"{_leaders(entry, slopes, is_open)}. Results may have perverse signs, and the path may "
-        f'fold. The statement "entry = where_stable;" makes the start stable, by holding '
+        f"fold. {HOW_TO_HOLD} makes the start stable, by holding "
         f"{some_of(entry.names(to_hold))}."
     )
     return Start(nobody, fixed, is_stable=False, warning=warning)

@@ -31,7 +31,7 @@ _NUMBER_TYPES = {"2I", "2R", "RL", "RE", "RL SPARSE", "RE SPARSE", "DOUBLE"}
 _NOT_FINITE = {"nan": math.nan, "-nan": -math.nan, "inf": math.inf, "-inf": -math.inf}
 # Windows keeps these names for devices, and Excel keeps the last.
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d|history", re.IGNORECASE)
-# A larger array leaves its zeros out.
+# A larger array leaves its zeros out. A smaller one keeps a row for each cell, to be edited.
 _MOST_CELLS_IN_FULL = 100_000
 
 
@@ -123,9 +123,7 @@ def _rows(header: Header, axes: Sequence[Axis], for_csv: bool) -> Iterator[Cells
     if not len(cells):
         return
     positions = np.unravel_index(cells, [len(column) for column in columns]) if columns else ()
-    labels = [
-        np.array(c.elements, dtype=object)[at] for c, at in zip(columns, positions, strict=True)
-    ]
+    labels = [np.array(c.elements, object)[at] for c, at in zip(columns, positions, strict=True)]
     numbers = _shortest(values[cells]) if values.dtype == np.float32 else values[cells]
     written: list[str | float] = numbers.tolist()
     for at in np.flatnonzero(~np.isfinite(numbers)):
@@ -170,15 +168,11 @@ class Listing:
                 error.cause += f" A new element needs a row in {SETS} too."
             raise
         _warn_of_losses(table, columns, warnings)
-        return Header(
-            self.name,
-            _in_own_type(values.reshape(shape), kind, table),
-            self.long_name,
-            self.coefficient,
-            tuple(dimension for dimension, _ in self.axes if dimension),
-            "" if kind == "DOUBLE" else kind,
-            bool(detail) if kind in ("RE", "RL") else None,
-        )
+        values = _in_own_type(values.reshape(shape), kind, table)
+        dimensions = tuple(dimension for dimension, _ in self.axes if dimension)
+        kind = "" if kind == "DOUBLE" else kind
+        sparse = bool(detail) if kind in ("RE", "RL") else None
+        return Header(self.name, values, self.long_name, self.coefficient, dimensions, kind, sparse)
 
 
 def _warn_of_losses(table: Table, columns: Sequence[Labels], warnings: list[str]) -> None:
@@ -251,12 +245,10 @@ def read_catalogue(headers: Table, sets: Table | None) -> list[Listing]:
             own = _axes_of(shape, kind, axes)
         except CgeError as error:
             raise headers.error(error.cause, row) from None
-        coefficient, long_name, file = map(unquoted, notes)
+        name, coefficient, long_name, file = map(unquoted, [name, *notes])
         if re.search(r"[/\\:\x00-\x1f]|^\.", file):
             raise headers.error(f'"{file}" must be the name of a file, with no folder.', row)
-        listings[table.lower()] = Listing(
-            table, unquoted(name), kind, own, coefficient, long_name, file
-        )
+        listings[table.lower()] = Listing(table, name, kind, own, coefficient, long_name, file)
     return list(listings.values())
 
 

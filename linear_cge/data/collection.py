@@ -123,15 +123,9 @@ def error_in(source: Path, cause: str, not_data: Path | None = None) -> CgeError
 
 def _files_left_out(source: Path, not_data: Path | None) -> str:
     """A sentence on the files of a folder that are not read as data, if it has any."""
-    if not source.is_dir():
-        return ""
-    names = [
-        path.name
-        for path in _visible_files(source)
-        if path.is_file()
-        and path.suffix.lower() not in DATA_SUFFIXES
-        and not (not_data and path.name == not_data.name)
-    ]
+    files = [p for p in _visible_files(source) if p.is_file()] if source.is_dir() else []
+    others = [path.name for path in files if path.suffix.lower() not in DATA_SUFFIXES]
+    names = [name for name in others if not (not_data and name == not_data.name)]
     if not names:
         return ""
     return (

@@ -1,8 +1,11 @@
-"""Makes headers of users' own tables, where no model says what sets they run over."""
+"""Makes headers of users' own tables, where no model says what sets they run over.
+
+Each axis is first taken as the table shows it: the labels in use, named by their column's heading,
+if they have one. Then it is matched with a known set, or becomes a new one.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import chain
 
 from ..base.errors import CgeError
@@ -10,14 +13,6 @@ from ..base.labels import Labels
 from ..base.memory import require_memory
 from .header import Dimension, Header, text_array
 from .table import MOST_TITLE_ROWS, Row, Table, distinct, is_number
-
-
-@dataclass(frozen=True)
-class _Column:
-    """An axis as a table shows it: its heading, if it has one, and the labels in use."""
-
-    heading: str
-    labels: list[str]
 
 
 def infer_headers(
@@ -36,12 +31,11 @@ def infer_headers(
     # Zero cells may be left out, so a set with no table gets its labels from every use of it.
     in_use: dict[str, list[str]] = {}
     for column in chain.from_iterable(columns.values()):
-        if column.heading:
-            in_use.setdefault(column.heading.lower(), []).extend(column.labels)
+        if column.name:
+            in_use.setdefault(column.name.lower(), []).extend(column)
     for at, own in columns.items():
-        axes = [
-            _axis(tables[at], column, n, sets, in_use, warnings) for n, column in enumerate(own, 1)
-        ]
+        full = [Labels(c.name, distinct(in_use.get(c.name.lower(), c))) for c in own]
+        axes = [_axis(tables[at], column, n, sets, warnings) for n, column in enumerate(full, 1)]
         headers[at] = _array(tables[at], own, axes)
     return [headers[at] for at in range(len(tables))]
 
@@ -53,9 +47,8 @@ def _is_list(table: Table) -> bool:
         return True
     has_numbers = any(is_number(cell) for row in top for cell in row[1:])
     is_headed = any(row[0] == "label" for row in top) and not has_numbers
-    return not any("value" in row for row in top) and (
-        is_headed or all(len(row) == 1 for row in top)
-    )
+    is_one_column = all(len(row) == 1 for row in top)
+    return (is_headed or is_one_column) and not any("value" in row for row in top)
 
 
 def is_note(table: Table) -> bool:
@@ -63,7 +56,7 @@ def is_note(table: Table) -> bool:
     if not table.sheet or not _is_list(table):
         return False
     try:
-        table.label_rows()
+        table.label_lines()
     except CgeError:
         return not any(cells[0].lower() == "label" for _, cells in table.rows)
     return False
@@ -78,26 +71,24 @@ def _sets_among(headers: Sequence[Header]) -> dict[str, Labels]:
     return sets
 
 
-def _columns(table: Table, sets: dict[str, Labels], warnings: list[str]) -> list[_Column]:
+def _columns(table: Table, sets: dict[str, Labels], warnings: list[str]) -> list[Labels]:
     """The axes of a table with a column "value", or else of a matrix."""
     for (_, heading), rows in table.possible_headings():
         names = [name.lower() for name in heading]
         if names.count("value") != 1:
             continue
-        columns = []
+        value_place, columns = names.index("value"), []
         for place, name in enumerate(names):
-            if name == "value":
-                continue
-            if 0 < names.index("value") < place and name not in sets:
+            if 0 < value_place < place and name not in sets:
                 cause = f'column "{heading[place]}" stands after "value"'
                 warnings.append(table.warning(f"{cause}, so it is left out as a note."))
-            else:
+            elif place != value_place:
                 columns.append(_column(table, heading, place, rows))
         return columns
     return _matrix_columns(table, sets)
 
 
-def _matrix_columns(table: Table, sets: dict[str, Labels]) -> list[_Column]:
+def _matrix_columns(table: Table, sets: dict[str, Labels]) -> list[Labels]:
     """Columns of labels come first. The rest of the heading holds the labels of the last axis."""
     top, rows = next((row, below) for row, below in table.possible_headings() if len(row[1]) > 1)
     heading = top[1]
@@ -119,46 +110,39 @@ def _matrix_columns(table: Table, sets: dict[str, Labels]) -> list[_Column]:
             "across the top instead.",
             top,
         )
-    return [*(_column(table, heading, place, rows) for place in range(first)), _Column("", across)]
+    down = [_column(table, heading, place, rows) for place in range(first)]
+    return [*down, Labels("", distinct(across))]
 
 
-def _column(table: Table, heading: list[str], place: int, rows: list[Row]) -> _Column:
+def _column(table: Table, heading: list[str], place: int, rows: list[Row]) -> Labels:
     for row in rows:
         if place >= len(row[1]) or not row[1][place]:
             raise table.error(f"column {place + 1} needs a label on this row.", row)
-    return _Column(heading[place], distinct([cells[place] for _, cells in rows]))
+    return Labels(heading[place], distinct([cells[place] for _, cells in rows]))
 
 
 def _axis(
-    table: Table,
-    column: _Column,
-    number: int,
-    sets: dict[str, Labels],
-    in_use: dict[str, list[str]],
-    warnings: list[str],
+    table: Table, column: Labels, number: int, sets: dict[str, Labels], warnings: list[str]
 ) -> Labels:
     """The set that the heading names, else the smallest that has the labels, else a new one."""
-    if named := sets.get(column.heading.lower()):
+    if named := sets.get(column.name.lower()):
         return named
-    labels = distinct(in_use.get(column.heading.lower(), column.labels))
-    fitting = sorted((s for s in sets.values() if all(label in s for label in labels)), key=len)
-    what = f'column "{column.heading}"' if column.heading else f"axis {number}"
+    fitting = sorted((s for s in sets.values() if all(label in s for label in column)), key=len)
+    what = f'column "{column.name}"' if column.name else f"axis {number}"
     if not fitting:
         if sets:
             cause = f"{what} fits none of the sets, so its own labels make one."
             warnings.append(table.warning(cause))
-        return Labels(column.heading or f"{table.name[:10]}{number}", labels)
+        return Labels(column.name or f"{table.name[:10]}{number}", column)
     if len({labels.elements for labels in fitting}) > 1:
         cause = f"{what} fits more than one set, and is taken for {fitting[0].name}."
         warnings.append(table.warning(f"{cause} To choose, head it with a set's name."))
     return fitting[0]
 
 
-def _array(table: Table, columns: Sequence[_Column], axes: Sequence[Labels]) -> Header:
+def _array(table: Table, columns: Sequence[Labels], axes: Sequence[Labels]) -> Header:
     require_memory(24 * math.prod(map(len, axes)), f"table {table.name}")
     # Under their own headings, the columns are found again in the same order.
-    as_headed = [
-        Labels(c.heading or axis.name, axis) for c, axis in zip(columns, axes, strict=True)
-    ]
+    as_headed = [Labels(c.name or axis.name, axis) for c, axis in zip(columns, axes, strict=True)]
     dimensions = tuple(Dimension(axis.name, axis.elements) for axis in axes)
     return Header(table.name, table.as_array(as_headed), dimensions=dimensions)

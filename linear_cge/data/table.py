@@ -24,7 +24,11 @@ MOST_TITLE_ROWS = 10
 _SET_HEADINGS = {"label", "labels", "element", "elements", "name"}
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # The mark in such a number may be a decimal mark, or a separator of thousands.
-GROUPED_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+AMBIGUITY = (
+    "may have a decimal mark or a thousands separator. Write the numbers without separators, or "
+    "with a fourth decimal."
+)
 
 
 @dataclass(frozen=True)
@@ -65,23 +69,22 @@ class Table:
         return {name: cells[names.index(name)] for name in names}
 
     def as_labels(self) -> list[str]:
-        seen: dict[str, int] = {}
-        rows = self.label_rows()
-        for row in rows:
-            line, (label,) = row
-            if seen.setdefault(label.lower(), line) != line:
-                raise self.error(f'"{label}" is also on line {seen[label.lower()]}.', row)
-        return [label for _, (label,) in rows]
+        lines: dict[str, int] = {}
+        labels = self.label_lines()
+        for line, label in labels.items():
+            if (first := lines.setdefault(label.lower(), line)) != line:
+                raise self.error(f'"{label}" is also on line {first}.', (line, [label]))
+        return list(labels.values())
 
     def texts(self, warnings: list[str]) -> list[str]:
         """A column of text, which unlike a set may have repeats."""
-        texts = [label for _, (label,) in self.label_rows()]
+        texts = list(self.label_lines().values())
         if any(len(cells) > 1 for _, cells in self.rows[-len(texts) - 1 :]):
             warnings.append(self.warning("a set has one column, so the others are left out."))
         return texts
 
-    def label_rows(self) -> list[Row]:
-        """The rows below a set's heading, each of one cell. Headed columns of notes are dropped."""
+    def label_lines(self) -> dict[int, str]:
+        """The labels below a set's heading, by line. Headed columns of notes are dropped."""
         firsts = [cells[0].lower() for _, cells in self.rows[:MOST_TITLE_ROWS]]
         headings = {*_SET_HEADINGS, self.name.lower()}
         if firsts and firsts[0] in headings and "label" not in firsts[1:2]:
@@ -95,7 +98,7 @@ class Table:
         for row in self.rows[heading + 1 :]:
             if len(row[1]) > width or not row[1][0]:
                 raise self.error("a set has one column of labels.", row)
-        return [(line, cells[:1]) for line, cells in self.rows[heading + 1 :]]
+        return {line: cells[0] for line, cells in self.rows[heading + 1 :]}
 
     def as_array(
         self, sets: Sequence[Labels], missing: float = 0.0, words: Mapping[str, float] | None = None
@@ -107,27 +110,23 @@ class Table:
         if self.delimiter == "," and (cells := _flawless_cells(layout, rows)):
             values[cells[0]] = cells[1]
             return values.reshape(shape_of(sets))
-        texts = [
-            (row, row[1][column])
-            for row in rows
-            for column in layout.values
-            if column < len(row[1])
-        ]
+        texts = [(row, row[1][at]) for row in rows for at in layout.values if at < len(row[1])]
         decimal_comma = self.delimiter != "," and any("," in text for _, text in texts)
         lines: dict[int, int] = {}
         for row in rows:
             try:
                 for at, text in layout.cells_in(row[1]):
                     if lines.setdefault(at, row[0]) != row[0]:
-                        raise CgeError(
-                            f"{cell_name(self.name, sets, at)} is also on line {lines[at]}."
-                        )
+                        cell = cell_name(self.name, sets, at)
+                        raise CgeError(f"{cell} is also on line {lines[at]}.")
                     values[at] = words[text] if text in words else _number(text, decimal_comma)
             except CgeError as error:
                 raise self.error(error.cause, row) from None
         if not sets and not lines:
             raise self.error("the value is missing.")
-        self._refuse_grouped_digits(texts)
+        if number := ambiguous_number((text for _, text in texts), self.delimiter):
+            row = next(row for row, text in texts if text == number)
+            raise self.error(f'"{number}" {AMBIGUITY}', row)
         return values.reshape(shape_of(sets))
 
     def layout(self, sets: Sequence[Labels]) -> tuple[TableLayout, list[Row]]:
@@ -143,17 +142,6 @@ class Table:
         columns = [*(labels.name for labels in sets), "value"]
         cause = f"the first row must name {len(columns)} column(s): {', '.join(columns)}."
         raise self.error(cause, next(iter(self.rows), None))
-
-    def _refuse_grouped_digits(self, texts: list[tuple[Row, str]]) -> None:
-        """1,234 or 1.234 may be over a thousand, unless the rest of the file settles it."""
-        marks = "[.,]" if self.delimiter == ";" else ","
-        marked = [(row, text) for row, text in texts if re.search(marks, text)]
-        if marked and all(GROUPED_DIGITS.fullmatch(text) for _, text in marked):
-            raise self.error(
-                f'"{marked[0][1]}" may have a decimal mark or a thousands separator. '
-                "Write the numbers without separators, or with a fourth decimal.",
-                marked[0][0],
-            )
 
 
 def _flawless_cells(layout: TableLayout, rows: list[Row]) -> tuple[np.ndarray, np.ndarray] | None:
@@ -176,6 +164,14 @@ def _flawless_cells(layout: TableLayout, rows: list[Row]) -> tuple[np.ndarray, n
 def is_number(text: str) -> bool:
     """With a decimal point or a decimal comma."""
     return bool(NUMBER.fullmatch(text.replace(",", ".")))
+
+
+def ambiguous_number(texts: Iterable[str], delimiter: str) -> str | None:
+    """The first such as 1,234 or 1.234, which may be over a thousand, unless the rest settle it."""
+    marks = re.compile("[.,]" if delimiter == ";" else ",")
+    # A lone point stands for a missing value.
+    marked = [text for text in texts if marks.search(text) and text != "."]
+    return marked[0] if marked and all(map(_GROUPED_DIGITS.fullmatch, marked)) else None
 
 
 def distinct(labels: Iterable[str]) -> list[str]:

@@ -17,6 +17,7 @@ from ..base.errors import CgeError, Place
 from ..base.files import read_bytes
 from .table import Table, tidy_rows
 
+# Excel's limits for a sheet, and for the characters in its name and in a cell.
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
 _PLAIN_TEXT = re.compile(r"\w[\w ]{0,200}")
@@ -43,15 +44,14 @@ def read_workbook(path: Path) -> list[Table]:
 def _sheet_table(sheet: Any, path: Path) -> Table:
     # Some programs record a sheet's extent wrongly.
     sheet.reset_dimensions()
-    rows, percent_cell = [], ""
+    texts, percent_cell = [], ""
     for cells in sheet.iter_rows():
-        rows.append([_cell_text(cell.value) for cell in cells])
+        texts.append([_cell_text(cell.value) for cell in cells])
         for cell in () if percent_cell else cells:
             if cell.value and cell.data_type == "n" and _PERCENT_FORMAT.match(cell.number_format):
                 percent_cell = percent_cell or cell.coordinate
-    return Table(
-        sheet.title.strip(), path, tidy_rows(enumerate(rows, 1)), ",", sheet.title, percent_cell
-    )
+    rows = tidy_rows(enumerate(texts, 1))
+    return Table(sheet.title.strip(), path, rows, sheet=sheet.title, percent_cell=percent_cell)
 
 
 def _cell_text(value: object) -> str:

@@ -18,7 +18,7 @@ from ....base.errors import CgeError, Place, suggestion
 from ....base.files import read_bytes, read_text
 from ....base.labels import Labels
 from ....data.csv_file import csv_rows, stated_delimiter
-from ....data.table import GROUPED_DIGITS, NUMBER, Row, distinct
+from ....data.table import AMBIGUITY, NUMBER, Row, ambiguous_number, distinct
 from ....data.workbook import read_workbook
 
 _MISSING = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
@@ -75,9 +75,7 @@ class ObservationFile:
     def load(self) -> None:
         width, lines = len(self._heading), array("q")
         named = max((at for at, name in enumerate(self._heading, 1) if name), default=0)
-        stores: list[tuple[int, dict[str, int], array]] = [
-            (at, {}, array("i")) for at in self._found
-        ]
+        stores = [(at, dict[str, int](), array("i")) for at in self._found]
         for line, cells in self._rows:
             if not named <= len(cells) <= width or (len(cells) > named and any(cells[named:])):
                 cause = f"this row has {len(cells)} cells, but the first row names {named} columns."
@@ -139,14 +137,9 @@ class ObservationFile:
             lambda row: f'{name} is "{texts[codes[row]]}", which is not a number.',
             f"Write numbers with a decimal {mark}, and without units or thousands separators.",
         )
-        marked = [t for t in texts if t != "." and ("." in t or "," in t)]
-        may_be_grouped = marked and all(map(GROUPED_DIGITS.fullmatch, marked))
-        if may_be_grouped and (commas or self._delimiter == ";"):
-            raise self.error(
-                int(np.argmax(codes == texts.index(marked[0]))),
-                f'{name} is "{marked[0]}", which may have a decimal mark or a thousands '
-                "separator. Write the numbers without separators, or with a fourth decimal.",
-            )
+        if number := ambiguous_number(texts, self._delimiter):
+            row = int(np.argmax(codes == texts.index(number)))
+            raise self.error(row, f'{name} is "{number}", which {AMBIGUITY}')
         return values
 
     def numbers(self, name: str, way_out: str = "") -> np.ndarray:

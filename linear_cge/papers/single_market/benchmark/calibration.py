@@ -9,6 +9,7 @@ from scipy import special
 from ....base.errors import CgeError
 from ..gravity.formula import Term
 
+# The largest gap that is left between a region's log sales and its log GDP: little above rounding.
 _BALANCE = 1e-12
 _SCALING_ROUNDS = 100
 _NEWTON_STEPS = 100
@@ -32,6 +33,7 @@ def log_freeness(sectors: Sequence[Sector], covariates: Mapping[str, np.ndarray]
                 for sector in sectors
             ]
         )
+    # This is far beyond any real trade cost, yet well short of the largest double, exp(709).
     if not (np.abs(logs) < 300).all():
         raise CgeError(
             "the estimates and the pairs give trade costs that are out of all range. Check that "
@@ -43,8 +45,10 @@ def log_freeness(sectors: Sequence[Sector], covariates: Mapping[str, np.ndarray]
 def balanced_trade(freeness: np.ndarray, gdp: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Flows (28) whose sales and purchases equal GDP, and log Psi^-k up to a constant.
 
-    `freeness` is in logarithms. This solves (29) and (30), so it need not be symmetric. Scaling
-    alone crawls where regions buy mostly at home, so it only gives Newton's method its start.
+    The flow from s to d is GDP_d exp(supply_s + freeness_sd - access_d), where access_d is the log
+    of sum_s exp(supply_s + freeness_sd). So purchases equal GDP, and supply is sought that makes
+    sales do so too. These are (29) and (30), so `freeness` need not be symmetric. Scaling alone
+    crawls where regions buy mostly at home, so it only gives Newton's method its start.
     """
     size = gdp / gdp.sum()
 

@@ -1,7 +1,7 @@
 """The regions of a single-market data set, and the covariates of each pair of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,19 +24,15 @@ class Regions:
     def is_part_of_country(self) -> np.ndarray:
         return np.bincount(self.country.codes)[self.country.codes] > 1
 
-    @property
-    def crosses_border(self) -> np.ndarray:
-        return self.country.codes[:, None] != self.country.codes
-
 
 @dataclass(frozen=True)
 class PairSources:
     """`countries` has every covariate. `regions` replaces some of them, usually distance."""
 
     countries: Path
-    regions: Path | None = None
-    year: str | None = None
-    keys: KeyColumns = field(default_factory=KeyColumns)
+    regions: Path | None
+    year: str | None
+    keys: KeyColumns
 
 
 def read_regions(path: Path) -> Regions:
@@ -48,12 +44,8 @@ def read_regions(path: Path) -> Regions:
     file.load()
     names = file.labels(region)
     file.refuse_repeats([names])
-    return Regions(
-        names.labels,
-        file.labels(country),
-        file.positive_numbers(gdp),
-        file.positive_numbers(population),
-    )
+    countries = file.labels(country)
+    return Regions(names.labels, countries, *map(file.positive_numbers, (gdp, population)))
 
 
 def read_covariates(
@@ -63,13 +55,17 @@ def read_covariates(
     file = PairFile(sources.countries, sources.keys)
     for factor in factors:
         file.find(factor.column, way_out="The estimates have a term for it.")
-    _load_year(file, sources.year, must_have_years=True)
+    if not _load_year(file, sources.year) and sources.year is not None:
+        raise CgeError("--year is given, but there is no column of years.", Place(file.path))
     countries, of_region = regions.country.labels, regions.country.codes
     by_country, given = _square(file, countries, factors)
     _require_pairs(file, countries, ~given, "Every pair is needed, and each country with itself.")
     covariates = {name: values[np.ix_(of_region, of_region)] for name, values in by_country.items()}
     if sources.regions is not None:
-        _replace_by_region(covariates, regions, sources, factors)
+        file = PairFile(sources.regions, replace(sources.keys, year=None))
+        by_region, given = _read_region_pairs(file, sources.year, regions, factors)
+        for name, values in by_region.items():
+            covariates[name] = np.where(given, values, covariates[name])
     elif regions.is_part_of_country.any():
         divided = regions.country[int(regions.is_part_of_country.argmax())]
         raise CgeError(
@@ -79,19 +75,15 @@ def read_covariates(
     return covariates
 
 
-def _replace_by_region(
-    covariates: dict[str, np.ndarray],
-    regions: Regions,
-    sources: PairSources,
-    factors: Sequence[Factor],
-) -> None:
-    assert sources.regions is not None
-    file = PairFile(sources.regions, replace(sources.keys, year=None))
+def _read_region_pairs(
+    file: PairFile, year: str | None, regions: Regions, factors: Sequence[Factor]
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """As `_square`, for the columns that the file has."""
     own = [factor for factor in factors if file.find_optional(factor.column)]
     if not own:
         names = some_of([factor.column for factor in factors], 12)
         raise CgeError(f"this file has none of the estimates' columns: {names}.", Place(file.path))
-    _load_year(file, sources.year, must_have_years=False)
+    _load_year(file, year)
     # A misspelt region would silently keep its country's values.
     for side in file.pairs():
         _require_known(file, side, regions.labels)
@@ -100,8 +92,7 @@ def _replace_by_region(
     needed = np.outer(parts, parts) | given.T
     rule = "Regions of divided countries need all their pairs, and every pair both directions."
     _require_pairs(file, regions.labels, needed & ~given, rule)
-    for name, values in by_region.items():
-        covariates[name] = np.where(given, values, covariates[name])
+    return by_region, given
 
 
 def _require_known(file: PairFile, side: LabelColumn, regions: Labels) -> None:
@@ -111,13 +102,11 @@ def _require_known(file: PairFile, side: LabelColumn, regions: Labels) -> None:
     )
 
 
-def _load_year(file: PairFile, year: str | None, must_have_years: bool) -> None:
+def _load_year(file: PairFile, year: str | None) -> bool:
+    """Whether the file has years. If so, only the rows of this one are kept."""
     file.load()
-    years = file.years()
-    if years is None:
-        if year is not None and must_have_years:
-            raise CgeError("--year is given, but there is no column of years.", Place(file.path))
-        return
+    if (years := file.years()) is None:
+        return False
     known = some_of(years.labels.elements, 12)
     if year is None and len(years.labels) > 1:
         raise CgeError(f"this is a panel. Choose one of {known} with --year.", Place(file.path))
@@ -125,6 +114,7 @@ def _load_year(file: PairFile, year: str | None, must_have_years: bool) -> None:
         if year not in years.labels:
             raise CgeError(f"there is no year {year}, only {known}.", Place(file.path))
         file.keep(years.codes == years.labels.position(year))
+    return True
 
 
 def _square(

@@ -32,9 +32,9 @@ class Scenario:
     """`agreement` names a column of the pairs. With no country `leaving`, it ends for all."""
 
     agreement: str
-    leaving: Sequence[str] = ()
-    pareto: float = 8.5
-    mean_utility: float = 1.0
+    leaving: Sequence[str]
+    pareto: float
+    mean_utility: float
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,7 @@ def build(
         )
     trade, access = balanced_trade(before, regions.gdp)
     utility = relative_utility(access, regions.gdp, regions.population, scenario.pareto)
+    # Freeness is tau^-k, where k is the Pareto shape.
     shock = 100 * np.expm1((before - after) / scenario.pareto)
     if not shock.any():
         raise CgeError(
@@ -122,7 +123,7 @@ def _without_agreement(
     covariates: Mapping[str, np.ndarray], regions: Regions, scenario: Scenario
 ) -> dict[str, np.ndarray]:
     name, countries = scenario.agreement.lower(), regions.country.labels
-    ends = regions.crosses_border
+    ends = regions.country.codes[:, None] != regions.country.codes
     for country in scenario.leaving:
         if country not in countries:
             hint = suggestion(country, countries, "countries")

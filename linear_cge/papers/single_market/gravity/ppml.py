@@ -1,5 +1,9 @@
 """Poisson pseudo-maximum likelihood (PPML) with exporter and importer effects, by pyfixest.
 
+The flow y from s to d has the mean m = exp(x'b + u_s + v_d), where x holds the formula's terms. The
+estimates solve sum (y - m) z = 0, for z each term and each effect's dummy. That needs only the mean
+to be right, so flows may be zero, and need not be counts.
+
 pyfixest evaluates its formulas as Python, so it is given only numbers, under names made here.
 """
 
@@ -50,14 +54,10 @@ def estimate(sample: Sample, cluster_pairs: bool = False) -> GravityFit:
     _require_identified(sample, regressors)
 
     names = [f"x{number}" for number in range(len(spread))]
-    frame = pd.DataFrame(regressors, columns=names).assign(
-        flow=flows / flows.mean(),
-        seller=sample.effects[:, 0],
-        buyer=sample.effects[:, 1],
-        pair=sample.pair,
-    )
-    fit = _fit(frame, names, cluster_pairs)
-    if fit is None:
+    frame = pd.DataFrame(regressors, columns=names)
+    seller, buyer = sample.effects.T
+    frame = frame.assign(flow=flows / flows.mean(), seller=seller, buyer=buyer, pair=sample.pair)
+    if (fit := _fit(frame, names, cluster_pairs)) is None:
         raise CgeError(
             "the estimates do not converge. Look for terms that are nearly the same, and for "
             "extreme values.",
@@ -109,9 +109,13 @@ def _require_identified(sample: Sample, regressors: np.ndarray) -> None:
     If it does so only among the zeros, its estimate may be infinite, and the iterations would
     stop at some large number with a small standard error.
     """
+    from pyfixest.estimation import demean
+
     positive = sample.flows > 0
-    effects = sample.effects[positive]
-    own = _net_of_effects(regressors[positive], effects)
+    effects, weights = sample.effects[positive], np.ones(positive.sum())
+    codes = effects.astype(np.uint64)
+    own, _ = demean(regressors[positive], codes, weights, tol=1e-10, maxiter=100_000)
+    # R's diagonal has the length of each column, net of the effects and the columns before it.
     variation = np.zeros(own.shape[1])
     variation[: len(own)] = np.abs(np.diag(np.linalg.qr(own, mode="r"))) / np.sqrt(len(own))
     if len(lacking := np.flatnonzero(variation < _LEAST_VARIATION)):
@@ -127,13 +131,6 @@ def _require_identified(sample: Sample, regressors: np.ndarray) -> None:
     if len(own) <= own.shape[1] + _free_effects(effects):
         cause = "there are too few flows above zero for these terms and the fixed effects."
         raise CgeError(cause, Place(sample.file))
-
-
-def _net_of_effects(values: np.ndarray, effects: np.ndarray) -> np.ndarray:
-    from pyfixest.estimation import demean
-
-    codes = effects.astype(np.uint64)
-    return demean(values, codes, np.ones(len(values)), tol=1e-10, maxiter=100_000)[0]
 
 
 def _free_effects(effects: np.ndarray) -> int:

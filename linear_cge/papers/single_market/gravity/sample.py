@@ -1,6 +1,6 @@
 """The flows, regressors and fixed effects of a gravity equation, read from a file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -20,26 +20,12 @@ class Sample:
 
     file: Path
     formula: Formula
-    lines: np.ndarray
     flows: np.ndarray
     regressors: np.ndarray
     effects: np.ndarray
     pair: np.ndarray
     years: int
-    notes: tuple[str, ...] = ()
-
-    def without(self, rows: np.ndarray, reason: str) -> "Sample":
-        if not rows.any():
-            return self
-        return replace(
-            self,
-            lines=self.lines[~rows],
-            flows=self.flows[~rows],
-            regressors=self.regressors[~rows],
-            effects=self.effects[~rows],
-            pair=self.pair[~rows],
-            notes=(*self.notes, _left_out(self.lines[rows], reason)),
-        )
+    notes: tuple[str, ...]
 
 
 def read_sample(path: Path, formula: Formula, keys: KeyColumns, drop_missing: bool) -> Sample:
@@ -47,7 +33,13 @@ def read_sample(path: Path, formula: Formula, keys: KeyColumns, drop_missing: bo
     factors = columns_of(formula.terms)
     names = [file.find(name) for name in (formula.response, *(f.column for f in factors))]
     file.load()
-    notes = _drop_gaps(file, names) if drop_missing else ()
+    notes = []
+    if drop_missing:
+        gaps = np.any([np.isnan(file.numbers_or_gaps(name)) for name in names], axis=0)
+        if gaps.all():
+            raise CgeError("every row has a missing value.", Place(path))
+        notes += _left_out(file.lines[gaps], "a value is missing")
+        file.keep(~gaps)
     flows = file.numbers(names[0], "Write 0 for no trade, or skip such rows with --drop-missing.")
     file.refuse(flows < 0, lambda row: f"{names[0]} is {flows[row]:g}, but must be at least 0.")
     columns = file.covariates(factors)
@@ -63,42 +55,36 @@ def read_sample(path: Path, formula: Formula, keys: KeyColumns, drop_missing: bo
     buyers = np.where(as_exporter >= 0, as_exporter, others)[importers.codes]
     low, high = np.minimum(exporters.codes, buyers), np.maximum(exporters.codes, buyers)
     pair = low * (others[-1] + 1) + high
-    sample = Sample(path, formula, file.lines, flows, regressors, effects, pair, count, notes)
-    return _informative(sample)
 
-
-def _drop_gaps(file: PairFile, names: list[str]) -> tuple[str, ...]:
-    gaps = np.any([np.isnan(file.numbers_or_gaps(name)) for name in names], axis=0)
-    if gaps.all():
-        raise CgeError("every row has a missing value.", Place(file.path))
-    notes = (_left_out(file.lines[gaps], "a value is missing"),) if gaps.any() else ()
-    file.keep(~gaps)
-    return notes
-
-
-def _left_out(lines: np.ndarray, reason: str) -> str:
-    return f"{len(lines):,} row(s) are left out, the first on line {lines[0]}: {reason}."
-
-
-def _informative(sample: Sample) -> Sample:
-    """Rows that a fixed effect fits exactly say nothing about the coefficients."""
-    idle = np.any([np.bincount(c, sample.flows)[c] == 0 for c in sample.effects.T], axis=0)
-    sample = sample.without(idle, "their exporter or importer has only zero flows")
-    exact = np.zeros(len(sample.flows), dtype=bool)
-    while True:
-        # Leaving a row out may leave its partner with one row, or with only zeros.
-        found = exact.copy()
-        for codes in sample.effects.T:
-            found |= np.bincount(codes, ~exact)[codes] == 1
-            found |= np.bincount(codes, sample.flows * ~exact)[codes] == 0
-        if (found == exact).all():
-            break
-        exact = found
-    sample = sample.without(exact, "the fixed effects fit them exactly")
-    if not len(sample.flows):
+    idle = np.any([np.bincount(codes, flows)[codes] == 0 for codes in effects.T], axis=0)
+    kept = _informative(flows, effects, ~idle)
+    if not kept.any():
         raise CgeError(
             "nothing is left to estimate from: exporters and importers need several partners, "
             "and some flows above zero.",
-            Place(sample.file),
+            Place(path),
         )
-    return sample
+    notes += _left_out(file.lines[idle], "their exporter or importer has only zero flows")
+    notes += _left_out(file.lines[~idle & ~kept], "the fixed effects fit them exactly")
+    arrays = flows[kept], regressors[kept], effects[kept], pair[kept]
+    return Sample(path, formula, *arrays, count, tuple(notes))
+
+
+def _left_out(lines: np.ndarray, reason: str) -> list[str]:
+    """A note, if there are any `lines`."""
+    if not len(lines):
+        return []
+    return [f"{len(lines):,} row(s) are left out, the first on line {lines[0]}: {reason}."]
+
+
+def _informative(flows: np.ndarray, effects: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Of the rows `kept`, those that no fixed effect fits exactly. The rest say nothing."""
+    while True:
+        # Leaving a row out may leave its partner with one row, or with only zeros.
+        still = kept.copy()
+        for codes in effects.T:
+            still &= (np.bincount(codes, kept) > 1)[codes]
+            still &= (np.bincount(codes, flows * kept) > 0)[codes]
+        if (still == kept).all():
+            return kept
+        kept = still

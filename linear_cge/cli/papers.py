@@ -136,7 +136,7 @@ def cusfta_evaluate(
     )
     variants = dict.fromkeys(variant_named(name, factory_gate) for name in variant or ["baseline"])
     with progress() as report:
-        findings = run_evaluation(source, list(variants), out, report, decimals)
-    print(findings.summary)
+        summary, warnings = run_evaluation(source, list(variants), out, report, decimals)
+    print(summary)
     print(f"The tables and each sector's results are in {short_path(out)}")
-    warn(findings.warnings)
+    warn(warnings)

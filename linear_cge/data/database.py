@@ -27,15 +27,10 @@ class Origin:
 
 
 def finite_array(
-    header: str,
-    sets: Sequence[Labels],
-    entry: Header | Table,
-    label_warnings: list[str] | None = None,
+    header: str, sets: Sequence[Labels], entry: Header | Table, warnings: list[str] | None = None
 ) -> np.ndarray:
-    if isinstance(entry, Table):
-        values = entry.as_array(sets)
-    else:
-        values = entry.as_array(sets, label_warnings)
+    """`warnings` is as for `Header.as_array`."""
+    values = entry.as_array(sets) if isinstance(entry, Table) else entry.as_array(sets, warnings)
     if len(bad := np.flatnonzero(~np.isfinite(values))):
         raise CgeError(f"{cell_name(header, sets, bad[0])} is not a finite number.")
     return values
@@ -66,8 +61,23 @@ class Database:
 
     def array(self, name: str, header: str, file: str, sets: Sequence[Labels]) -> np.ndarray | None:
         """The values of `name`, or None where no file has its header."""
-        convert = partial(finite_array, header, sets, label_warnings=self._label_warnings)
+        convert = partial(finite_array, header, sets, warnings=self._label_warnings)
         return self._find(name, header, file, convert)
+
+    def needed_labels(self, header: str, what: str) -> list[str]:
+        """From the data folder. `what` says what they are for, in case they are missing."""
+        if (labels := self.labels(header, header, "")) is None:
+            raise self.missing(what, header, "")
+        return labels
+
+    def needed_array(self, header: str, what: str, *sets: Labels) -> np.ndarray:
+        if (values := self.array(header, header, "", sets)) is None:
+            raise self.missing(what, header, "")
+        return values
+
+    def place(self, name: str) -> Place:
+        """The file that gave the values of `name`."""
+        return Place(self.origins[name].file)
 
     def missing(self, what: str, header: str, file: str) -> CgeError:
         source = self.files.get(file.lower(), self.folder)

@@ -121,8 +121,9 @@ class ClosedForm:
     """Equations (12) to (19) and appendix (144): a quick stand-in for the engine."""
 
     def __init__(self, episode, variant):
-        regions = Folder(episode.folder).labels("REG", "")
-        self.flows = Folder(episode.folder).array("TRAD", "", episode.industries, regions, regions)
+        folder = Folder(episode.folder)
+        regions = folder.needed_set("REG", "")
+        self.flows = folder.needed_array("TRAD", "", episode.industries, regions, regions)
         self.costs = 1 + episode.tariff_shocks / 100
 
     def growth(self, parameters):

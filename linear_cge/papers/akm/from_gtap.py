@@ -27,6 +27,7 @@ from ...gtap.schema import AXES, sets_of
 _LEAST_VALUE_ADDED = 0.01
 # Single-precision GTAP data balance to about 2e-5.
 _LARGEST_IMBALANCE = 1e-3
+_WHOLE = "a GTAP version 7 database"
 
 
 @dataclass(frozen=True)
@@ -50,34 +51,24 @@ class AkmData:
     warnings: list[str]
 
 
-class _Gtap:
+class _Gtap(Database):
     """A GTAP database, whose headers are read as they are needed. `gtap.schema` has their axes."""
 
     def __init__(self, folder: Path) -> None:
         if not folder.is_dir():
             raise CgeError(f"there is no folder {short_path(folder)}.")
-        self.place = Place(folder)
-        self._database = Database(folder)
-        self.sets = {}
-        for name in ("REG", "COMM", "MARG", "ACTS", "ENDW"):
-            if (elements := self.labels(name)) is None:
-                raise self._missing(name)
-            self.sets[name] = Labels(name, elements)
-
-    def labels(self, header: str) -> list[str] | None:
-        return self._database.labels(header, header, "")
+        super().__init__(folder)
+        self.source = Place(folder)
+        names = ("REG", "COMM", "MARG", "ACTS", "ENDW")
+        self.sets = {name: Labels(name, self.needed_labels(name, _WHOLE)) for name in names}
 
     def read(self, header: str) -> np.ndarray:
         sets = sets_of(AXES[header], self.sets)
-        values = self._database.array(header, header, "", sets)
-        if values is None:
-            raise self._missing(header)
+        values = self.needed_array(header, _WHOLE, *sets)
         if len(negative := np.flatnonzero(values < 0)):
             cell = cell_name(header, sets, negative[0])
-            raise CgeError(
-                f"{cell} is {values.flat[negative[0]]:.7g}, and must be at least 0.",
-                Place(self._database.origins[header].file),
-            )
+            cause = f"{cell} is {values.flat[negative[0]]:.7g}, and must be at least 0."
+            raise CgeError(cause, self.place(header))
         return values
 
     def uses(self, origin: str) -> np.ndarray:
@@ -93,11 +84,8 @@ class _Gtap:
             raise CgeError(
                 f"the GTAP data do not balance: {rule}. It fails for {some_of(cells, 4)}; the "
                 f"first has {one.flat[wrong[0]]:.7g} and {other.flat[wrong[0]]:.7g}.",
-                self.place,
+                self.source,
             )
-
-    def _missing(self, header: str) -> CgeError:
-        return self._database.missing("a GTAP version 7 database", header, "")
 
 
 def write_akm_data(source: Path, target: Path, choices: Choices) -> AkmData:
@@ -207,18 +195,19 @@ def _trade_and_uses(gtap: _Gtap) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _margin_rows(gtap: _Gtap) -> list[int]:
-    return [gtap.sets["COMM"].position(margin, gtap.place) for margin in gtap.sets["MARG"]]
+    return [gtap.sets["COMM"].position(margin, gtap.source) for margin in gtap.sets["MARG"]]
 
 
 def _factors(gtap: _Gtap, choices: Choices) -> tuple[Labels, Labels, np.ndarray]:
     """FAC, SPEC, and payments by (f, activity, r). All kinds of labour become the first factor."""
     endowments = gtap.sets["ENDW"]
-    kinds = choices.labour or gtap.labels("ENDL") or [e for e in endowments if "lab" in e.lower()]
+    kinds = choices.labour or gtap.labels("ENDL", "ENDL", "")
+    kinds = kinds or [name for name in endowments if "lab" in name.lower()]
     if not kinds:
         raise CgeError(
             f"no set ENDL says which of {some_of(endowments.elements, 12)} are labour. "
             "Name them with --labour.",
-            gtap.place,
+            gtap.source,
         )
     labour = sorted({endowments.position(kind) for kind in kinds})
     others = [at for at in range(len(endowments)) if at not in labour]

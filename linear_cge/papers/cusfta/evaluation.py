@@ -10,14 +10,14 @@ import numpy as np
 
 from ...base.errors import CgeError, Place, short_path
 from ...base.files import require_empty, staged_folder
-from ...base.progress import Reporter, silent
+from ...base.progress import Reporter
 from .firm_data import sector_parameters
 from .gmm import Estimate, listed, two_step_gmm
 from .made_up_data import KNOWN, write_made_up_panel
 from .panel import Panel, read_panel
-from .prediction import Predictor
-from .tables import Fit, fit_tables, sector_frame, shown
-from .variants import SearchBox, Variant
+from .prediction import Parameters, Predictor
+from .tables import Fit, moment_table, objective_table, parameter_table, sector_frame, shown
+from .variants import FACTORY_GATE, SearchBox, Variant
 
 SUMMARY_FILE = "evaluation.txt"
 MADE_UP_FOLDER = "made_up_data"
@@ -41,19 +41,14 @@ class MadeUp:
     seed: int = 0
 
 
-@dataclass(frozen=True)
-class Findings:
-    summary: str
-    warnings: list[str]
-
-
 def run_evaluation(
     source: Observed | MadeUp,
     variants: Sequence[Variant],
     out: Path,
     report: Reporter,
     decimals: int,
-) -> Findings:
+) -> tuple[str, list[str]]:
+    """Write the folder `out`, and give the summary and the warnings."""
     _check_destination(source, out)
     with TemporaryDirectory() as scratch:
         made_up, known, lines = Path(scratch) / MADE_UP_FOLDER, {}, []
@@ -67,12 +62,17 @@ def run_evaluation(
             ]
             source = Observed(made_up / "later", made_up / "earlier")
         panel = read_panel(source.data, source.home, source.partner)
-        earlier = read_panel(source.earlier, *_pair(panel)) if source.earlier else None
-        fits = [fit_variant(variant, panel, earlier, report) for variant in variants]
+        regions = panel.regions.elements
+        home, partner = regions[panel.episode.home], regions[panel.episode.partner]
+        earlier = read_panel(source.earlier, home, partner) if source.earlier else None
+        fits = [_fit(variant, panel, earlier, report) for variant in variants]
 
-        tables = fit_tables(panel, fits, known)
+        tables = [moment_table(panel, fits), parameter_table(fits, known), objective_table(fits)]
         warnings = [warning for fit in fits for warning in fit.warnings]
-        lines += [_subject(panel, variants[0]), "", *(shown(table, decimals) for table in tables)]
+        valued = ", at the factory gate" if variants[0].measures == FACTORY_GATE else ""
+        subject = f"{home}'s productivity and its trade with {partner}{valued}"
+        lines += [f"{len(panel.growth)} sectors: {subject}.", ""]
+        lines += [shown(table, decimals) for table in tables]
         with staged_folder(out) as stage:
             saved = "\n".join([*lines, *(f"warning: {warning}\n" for warning in warnings)])
             (stage / SUMMARY_FILE).write_text(saved, encoding="utf-8")
@@ -81,16 +81,14 @@ def run_evaluation(
             sector_frame(panel, fits).to_csv(stage / "sectors.csv", lineterminator="\n")
             if known:
                 shutil.copytree(made_up, stage / MADE_UP_FOLDER)
-    return Findings("\n".join(lines), warnings)
+    return "\n".join(lines), warnings
 
 
-def fit_variant(
-    variant: Variant, panel: Panel, earlier: Panel | None = None, report: Reporter = silent
-) -> Fit:
+def _fit(variant: Variant, panel: Panel, earlier: Panel | None, report: Reporter) -> Fit:
     predictor = Predictor(panel.episode, variant)
-    warnings = []
+    warnings: list[str] = []
 
-    def predicted(parameters: Mapping[str, float | np.ndarray], which: str) -> np.ndarray | None:
+    def predicted(parameters: Parameters, which: str) -> np.ndarray | None:
         """Parameters from elsewhere need not suit this period, and that spoils nothing else."""
         try:
             return predictor.growth(parameters)
@@ -98,35 +96,33 @@ def fit_variant(
             warnings.append(f"{variant.name} has no prediction at {which}: {error.cause}")
             return None
 
-    def estimate_on(period: Panel, title: str) -> Estimate:
-        estimate = _estimate(variant, period, title, report)
-        warnings.extend(
-            f"{title}: {doubt}, so the standard errors may mislead." for doubt in estimate.doubts
-        )
-        return estimate
-
     by_sector = sector_parameters(panel.episode.folder, panel.episode.industries, variant)
-    estimate = estimate_on(panel, variant.name)
+    estimate = _estimate(variant, panel, variant.name, report, warnings)
     sector_growth, before, forecast = None, None, None
     if len(by_sector) == len(variant.parameters):
         sector_growth = predicted(by_sector, "the sectors' own parameters")
     if earlier is not None:
-        before = estimate_on(earlier, f"{variant.name}, earlier period")
+        before = _estimate(variant, earlier, f"{variant.name}, earlier period", report, warnings)
         forecast = predicted(before.second.parameters, "the earlier period's estimates")
     return Fit(variant.name, estimate, by_sector, sector_growth, before, forecast, warnings)
 
 
-def _estimate(variant: Variant, panel: Panel, title: str, report: Reporter) -> Estimate:
+def _estimate(
+    variant: Variant, panel: Panel, title: str, report: Reporter, warnings: list[str]
+) -> Estimate:
     predictor = Predictor(panel.episode, variant)
 
     def predict(parameters: Mapping[str, float]) -> np.ndarray:
         report(f"{title}: trying {listed(parameters)}", None)
         return predictor.growth(parameters)
 
+    box = SearchBox(variant.parameters, panel.input_limit)
     try:
-        return two_step_gmm(panel.growth, predict, SearchBox(variant.parameters, panel.input_limit))
+        found = two_step_gmm(panel.growth, predict, box)
     except CgeError as error:
         raise error.at(Place(panel.episode.folder)) from None
+    warnings += [f"{title}: {doubt}, so the standard errors may mislead." for doubt in found.doubts]
+    return found
 
 
 def _check_destination(source: Observed | MadeUp, out: Path) -> None:
@@ -138,16 +134,3 @@ def _check_destination(source: Observed | MadeUp, out: Path) -> None:
             )
     if not (out / SUMMARY_FILE).exists():
         require_empty(out)
-
-
-def _pair(panel: Panel) -> tuple[str, str]:
-    names = panel.regions.elements
-    return names[panel.episode.home], names[panel.episode.partner]
-
-
-def _subject(panel: Panel, variant: Variant) -> str:
-    home, partner = _pair(panel)
-    valued = ", at the factory gate" * variant.at_factory_gate
-    return (
-        f"{len(panel.growth)} sectors: {home}'s productivity and its trade with {partner}{valued}."
-    )

@@ -1,10 +1,17 @@
-"""Two-step GMM, equations (20) and (21), for parameters that are common to all sectors."""
+"""Two-step GMM, equations (20) and (21), for parameters that are common to all sectors.
+
+g(t) is the five observed moments less those that the model predicts at the parameters t. The first
+step minimises g'g. The second minimises g'Wg, where W is the inverse of g's covariance at the first
+step's estimate. If the model is true, that minimum is chi-squared, with a degree of freedom for
+each moment beyond the number of parameters.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from ...base.errors import CgeError
 from .moments import NAMES, gap_covariance, moments, p_value, weight_root
@@ -14,8 +21,10 @@ Predict = Callable[[Mapping[str, float]], np.ndarray]
 
 # In the units of the search box. The step is far above the solver's error.
 _DIFFERENCE_STEP = 1e-4
+# A point this near the box's edge, or a point with no solution, counts as lying on it.
 _AT_EDGE = 1e-3
 _AT_WALL = 1e-2
+# Each trial solves the model, so a search that does not settle must be stopped.
 _MOST_TRIALS = 60
 # The 5% point of chi-squared with one degree of freedom.
 _SIGNIFICANT_RISE = 3.84
@@ -65,39 +74,27 @@ def two_step_gmm(observed: np.ndarray, predict: Predict, box: SearchBox) -> Esti
     search = _Search(observed, predict, box)
     sides = search.solvable(box.starts)
     firsts = [search.minimum(np.eye(len(NAMES)), starts) for starts in sides]
-    first = min(firsts, key=lambda found: found.objective)
-    root = weight_root(gap_covariance(observed, search.step(first.point).growth))
+    first = search.step(min(firsts, key=lambda found: found.cost).x)
+    root = weight_root(gap_covariance(observed, first.growth))
     seconds = [
-        search.minimum(root, [found.point, *starts])
+        search.minimum(root, [found.x, *starts])
         for found, starts in zip(firsts, sides, strict=True)
     ]
-    second, *rivals = sorted(seconds, key=lambda found: found.objective)
-    errors = search.standard_errors(second.point, root)
+    best, *rivals = sorted(seconds, key=lambda found: found.cost)
+    errors = search.standard_errors(best.x, root)
 
-    doubts = search.doubts(second)
+    doubts = search.doubts(best)
     for rival in rivals:
-        distance = np.abs(box.parameters(rival.point) - box.parameters(second.point))
-        if rival.objective - second.objective < _SIGNIFICANT_RISE and (distance > 2 * errors).any():
-            doubts.append(f"{listed(search.step(rival.point).parameters)} fit about as well")
-    return Estimate(
-        search.step(first.point),
-        search.step(second.point),
-        dict(zip(box.names, errors.tolist(), strict=True)),
-        observed,
-        root.T @ root,
-        doubts,
-    )
+        distance = np.abs(box.parameters(rival.x) - box.parameters(best.x))
+        # SciPy's cost is half the objective.
+        if 2 * (rival.cost - best.cost) < _SIGNIFICANT_RISE and (distance > 2 * errors).any():
+            doubts.append(f"{listed(search.step(rival.x).parameters)} fit about as well")
+    by_name = dict(zip(box.names, errors.tolist(), strict=True))
+    return Estimate(first, search.step(best.x), by_name, observed, root.T @ root, doubts)
 
 
 def listed(parameters: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:.4g}" for name, value in parameters.items())
-
-
-@dataclass(frozen=True, eq=False)
-class _Minimum:
-    point: np.ndarray
-    objective: float
-    settled: bool
 
 
 class _Search:
@@ -147,7 +144,7 @@ class _Search:
             raise self._failed[tuple(sides[0][0])]
         return list(filter(None, kept))
 
-    def minimum(self, root: np.ndarray, starts: list[np.ndarray]) -> _Minimum:
+    def minimum(self, root: np.ndarray, starts: list[np.ndarray]) -> OptimizeResult:
         """The local minimum of |root gaps|^2 that is reached from the best of `starts`."""
         start = min(starts, key=lambda point: float(np.linalg.norm(root @ self._gaps(point))))
 
@@ -158,7 +155,7 @@ class _Search:
             gaps = self._gaps(point)
             return root @ gaps if np.isfinite(gaps).all() else gaps
 
-        found = least_squares(
+        return least_squares(
             residuals,
             start,
             lambda point: root @ self._slopes(point),
@@ -168,16 +165,16 @@ class _Search:
             gtol=None,
             max_nfev=_MOST_TRIALS,
         )
-        return _Minimum(found.x, 2 * found.cost, found.success)
 
     def standard_errors(self, point: np.ndarray, root: np.ndarray) -> np.ndarray:
-        """The sandwich formula, which also holds where the first step gave poor weights."""
-        to_parameters = np.column_stack(
-            [
-                self._box.parameters(point + shift) - self._box.parameters(point - shift)
-                for shift in _DIFFERENCE_STEP * np.eye(len(point))
-            ]
-        ) / (2 * _DIFFERENCE_STEP)
+        """The sandwich formula, which also holds where the first step gave poor weights.
+
+        The estimate's covariance is B S B', where B = (G'WG)^-1 G'W, G holds the slopes of the
+        gaps, and S is their covariance. `to_parameters` carries it out of the search box.
+        """
+        shifts, values = _DIFFERENCE_STEP * np.eye(len(point)), self._box.parameters
+        changes = [values(point + shift) - values(point - shift) for shift in shifts]
+        to_parameters = np.column_stack(changes) / (2 * _DIFFERENCE_STEP)
         slopes = root @ self._slopes(point)
         if np.linalg.matrix_rank(slopes) < len(point):
             return np.full(len(point), np.inf)
@@ -185,16 +182,14 @@ class _Search:
         covariance = gap_covariance(self._observed, self.step(point).growth)
         return np.sqrt(np.diag(response @ covariance @ response.T))
 
-    def doubts(self, found: _Minimum) -> list[str]:
-        point, (lowest, highest) = found.point, self._box.bounds
+    def doubts(self, found: OptimizeResult) -> list[str]:
+        point, (lowest, highest) = found.x, self._box.bounds
         at_edge = np.minimum(point - lowest, highest - point) < _AT_EDGE
-        doubts = [
-            f"{name} is at the edge of its range"
-            for name, edge in zip(self._box.axes, at_edge, strict=True)
-            if edge
-        ]
+        # The first coordinate sets PARE, and the others follow in order.
+        names = ["PARE", *(name for name in self._box.names if name != "PARE")]
+        doubts = [f"{name} is at the edge of its range" for name in compress(names, at_edge)]
         if self._is_near_failure(point, 2 * _AT_WALL):
             doubts.append("the search stopped beside parameters at which the model has no solution")
-        if not found.settled:
+        if not found.success:
             doubts.append(f"the search had not settled after {_MOST_TRIALS} trials")
         return doubts

@@ -12,6 +12,7 @@ NAMES = (
     "Variance trade",
     "Variance productivity",
 )
+# Below this, an eigenvalue of the gaps' correlations may be only rounding.
 _LEAST_EIGENVALUE = 1e-12
 
 

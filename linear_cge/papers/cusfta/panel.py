@@ -12,47 +12,24 @@ from ...data.database import Database
 from ...data.table import Table
 
 
-class Folder:
+class Folder(Database):
     """A data folder whose errors name the file and the cells."""
 
-    def __init__(self, path: Path) -> None:
-        if not path.is_dir():
-            raise CgeError(f"there is no data folder {short_path(path)}.")
-        self.path = path
-        self._database = Database(path)
-
-    def optional_labels(self, header: str) -> Labels | None:
-        if (elements := self._database.labels(header, header, "")) is None:
-            return None
+    def needed_set(self, header: str, what: str) -> Labels:
+        elements = self.needed_labels(header, what)
         try:
             return Labels(header, elements)
         except CgeError as error:
             raise error.at(self.place(header)) from None
 
-    def labels(self, header: str, what: str) -> Labels:
-        if (labels := self.optional_labels(header)) is None:
-            raise self._database.missing(what, header, "")
-        return labels
-
-    def optional(self, header: str, *sets: Labels) -> np.ndarray | None:
-        return self._database.array(header, header, "", sets)
-
-    def array(self, header: str, what: str, *sets: Labels) -> np.ndarray:
-        if (values := self.optional(header, *sets)) is None:
-            raise self._database.missing(what, header, "")
-        return values
-
     def complete_array(self, header: str, what: str, *sets: Labels) -> np.ndarray:
         """An array in which a row left out is a gap in the observations, not a zero."""
-        values = self.array(header, what, *sets)
-        source = self._database.contents(self.place(header).file)[header]
+        values = self.needed_array(header, what, *sets)
+        source = self.contents(self.place(header).file)[header]
         if isinstance(source, Table):
             given = ~np.isnan(source.as_array(sets, missing=np.nan))
             self.require(given, header, sets, f"{what} must be given")
         return values
-
-    def place(self, header: str) -> Place:
-        return Place(self._database.origins[header].file)
 
     def require(self, holds: np.ndarray, header: str, sets: Sequence[Labels], rule: str) -> None:
         if len(failures := np.flatnonzero(~holds)):
@@ -73,7 +50,10 @@ class Episode:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`growth` has a row for each sector: trade, then productivity, with 0.3 for 30%."""
+    """`growth` has a row for each sector: trade, then productivity, with 0.3 for 30%.
+
+    `input_limit` is the largest share of receipts that every industry could spend on inputs.
+    """
 
     episode: Episode
     regions: Labels
@@ -83,31 +63,25 @@ class Panel:
 
 def read_panel(path: Path, home: str | None = None, partner: str | None = None) -> Panel:
     """`home` and `partner` default to the first regions that are not named."""
+    if not path.is_dir():
+        raise CgeError(f"there is no data folder {short_path(path)}.")
     folder = Folder(path)
-    regions, industries = folder.labels("REG", "regions"), folder.labels("IND", "sectors")
+    regions, industries = folder.needed_set("REG", "regions"), folder.needed_set("IND", "sectors")
     h, p = _pair(regions, home, partner, folder.place("REG"))
     links = (industries, regions, regions)
 
-    flows = folder.array("TRAD", "firms' receipts at the start", *links)
+    flows = folder.needed_array("TRAD", "firms' receipts at the start", *links)
     folder.require(flows >= 0, "TRAD", links, "TRAD must be at least 0")
     has_growth = (flows[:, h].sum(axis=1) > 0) & (flows[:, h, p] + flows[:, p, h] > 0)
-    folder.require(
-        has_growth,
-        "TRAD",
-        [industries],
-        f"growth from nothing is undefined, so each sector needs output in {regions.elements[h]} "
-        f"and trade with {regions.elements[p]}",
-    )
+    needs = f"output in {regions.elements[h]} and trade with {regions.elements[p]}"
+    rule = f"growth from nothing is undefined, so each sector needs {needs}"
+    folder.require(has_growth, "TRAD", [industries], rule)
 
-    rates = folder.array("TARF", "tariff rates at the start", *links)
-    changes = folder.array("DTAR", "the changes in tariff rates", *links)
+    rates = folder.needed_array("TARF", "tariff rates at the start", *links)
+    changes = folder.needed_array("DTAR", "the changes in tariff rates", *links)
     folder.require(rates > -1, "TARF", links, "TARF must be above -1")
-    folder.require(
-        rates + changes > -1,
-        "DTAR",
-        links,
-        "TARF + DTAR must be above -1: a cut of five points is -0.05",
-    )
+    rule = "TARF + DTAR must be above -1: a cut of five points is -0.05"
+    folder.require(rates + changes > -1, "DTAR", links, rule)
     if not changes[flows > 0].any():
         raise CgeError("no tariff on any flow changes, so nothing grows.", folder.place("DTAR"))
 
@@ -118,12 +92,9 @@ def read_panel(path: Path, home: str | None = None, partner: str | None = None) 
         growth.append(percent / 100)
 
     purchases, receipts = flows.sum(axis=1), flows.sum(axis=2)
-    return Panel(
-        Episode(path, industries, h, p, 100 * changes / (1 + rates)),
-        regions,
-        np.column_stack(growth),
-        input_limit=float(np.min(purchases[receipts > 0] / receipts[receipts > 0])),
-    )
+    input_limit = float(np.min(purchases[receipts > 0] / receipts[receipts > 0]))
+    episode = Episode(path, industries, h, p, 100 * changes / (1 + rates))
+    return Panel(episode, regions, np.column_stack(growth), input_limit)
 
 
 def _pair(regions: Labels, home: str | None, partner: str | None, place: Place) -> tuple[int, int]:

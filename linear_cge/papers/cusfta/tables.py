@@ -35,11 +35,6 @@ class Fit:
         return {name: values for name, values in growth.items() if values is not None}
 
 
-def fit_tables(panel: Panel, fits: Sequence[Fit], known: Mapping[str, float]) -> list[Table]:
-    """`known` holds the parameters with which the first variant made the data, if it did."""
-    return [_moments(panel, fits), _estimates(fits, known), _tests(fits)]
-
-
 def shown(table: Table, decimals: int) -> str:
     """The table as text, with a dash where a column does not apply to a row."""
     return re.sub(r"\bnan\b", "  -", render(table, decimals))
@@ -59,7 +54,7 @@ def _frame(rows: Mapping[tuple[str, str], Mapping[str, float]], kind: str) -> pd
     return pd.DataFrame(list(rows.values()), index)
 
 
-def _moments(panel: Panel, fits: Sequence[Fit]) -> Table:
+def moment_table(panel: Panel, fits: Sequence[Fit]) -> Table:
     growth = {("data", "Observed"): panel.growth}
     for fit in fits:
         growth |= {(fit.name, source): values for source, values in fit.predictions().items()}
@@ -68,7 +63,8 @@ def _moments(panel: Panel, fits: Sequence[Fit]) -> Table:
     return Table("moments", "Moments of growth across sectors", _frame(rows, "source"), [note])
 
 
-def _estimates(fits: Sequence[Fit], known: Mapping[str, float]) -> Table:
+def parameter_table(fits: Sequence[Fit], known: Mapping[str, float]) -> Table:
+    """`known` holds the parameters with which the first variant made the data, if it did."""
     rows = {}
     for fit in fits:
         for name, value in fit.estimate.second.parameters.items():
@@ -84,7 +80,7 @@ def _estimates(fits: Sequence[Fit], known: Mapping[str, float]) -> Table:
     return Table("estimates", "Parameters", _frame(rows, "parameter"))
 
 
-def _tests(fits: Sequence[Fit]) -> Table:
+def objective_table(fits: Sequence[Fit]) -> Table:
     rows = {}
     for fit in fits:
         estimate = fit.estimate

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...base.errors import CgeError, suggestion
 
+# The range of PARE.
 _LOWEST_SHAPE, _HIGHEST_SHAPE = 0.2, 60.0
 # The model's inequalities are strict, so the search keeps this far inside them.
 _MARGIN = 1e-3
-_FACTORY_GATE = ("mtg_fg", "mpg_fg")
+FACTORY_GATE = ("mtg_fg", "mpg_fg")
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,6 @@ class Variant:
     model: str = "cusfta"
     revenue_tariffs: bool = False
     measures: tuple[str, str] = ("mtg", "mpg")
-
-    @property
-    def at_factory_gate(self) -> bool:
-        return self.measures == _FACTORY_GATE
 
 
 VARIANTS = {
@@ -59,7 +56,7 @@ def variant_named(name: str, factory_gate: bool = False) -> Variant:
             "--factory-gate does not go with multiproduct, whose published measures have no "
             "factory-gate form. Corrected, it is the baseline."
         )
-    return replace(variant, measures=_FACTORY_GATE)
+    return replace(variant, measures=FACTORY_GATE)
 
 
 @dataclass(frozen=True)
@@ -67,16 +64,11 @@ class SearchBox:
     """Maps a box onto the parameters that the model accepts, whose limits depend on each other.
 
     A point is log PARE, then (SIGM - 1) / PARE, then how far ALFA or PLAM lies across its range.
-    `input_limit` is the largest share of receipts that every industry could spend on inputs.
+    The panel's `input_limit` caps ALFA.
     """
 
     names: tuple[str, ...]
     input_limit: float
-
-    @property
-    def axes(self) -> tuple[str, ...]:
-        """The parameter that each coordinate of a point mainly sets."""
-        return ("PARE", *(name for name in self.names if name != "PARE"))
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:

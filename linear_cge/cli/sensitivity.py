@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from ..base.errors import CgeError, short_path
-from .options import Decimals, Export, numbered_arguments
+from .options import DataFolder, Decimals, Export, numbered_arguments
 from .terminal import progress, warn
 
 _INTERRUPTED = 130
@@ -39,9 +39,7 @@ def sensitivity(
         list[str] | None, Option(metavar="CELLS", help="Print and plot these. May be repeated.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: SIM_sensitivity.")] = None,
-    data: Annotated[
-        Path | None, Option(metavar="DIR", help="Use this data folder instead.")
-    ] = None,
+    data: DataFolder = None,
     workers: Annotated[
         int | None, Option(metavar="N", help="Local processes. Default: one for each core.")
     ] = None,
@@ -63,7 +61,7 @@ def sensitivity(
     from ..results.export import write_tables
     from ..study.findings import shown_table
     from ..study.request import read_request
-    from ..study.sensitivity import conduct
+    from ..study.sensitivity import run_study
     from ..tables.table import Table
 
     request = read_request(
@@ -82,7 +80,7 @@ def sensitivity(
     folder = out or file.parent / f"{file.stem}_sensitivity"
     try:
         with progress() as report:
-            study = conduct(request, folder, workers, scheduler, report, export=export)
+            study = run_study(request, folder, workers, scheduler, report, export=export)
     except KeyboardInterrupt:
         print("Stopped. Finished draws are kept: run the same command to go on.", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None

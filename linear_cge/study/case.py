@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from ..base.errors import CgeError, Place
 from ..base.progress import Reporter
-from ..simulation.command_file.commands import RATE_MEASURES, Assign, Commands, Placed
+from ..simulation.command_file.commands import Commands, Placed
 from ..simulation.road import Simulation
 from ..simulation.run import prepare
 
@@ -37,12 +35,6 @@ class Case:
             folder_replaces_files=False,
             updated_files={},
         )
-
-    def target_among(self, cells: np.ndarray) -> Assign | None:
-        """The first statement that shocks any of these cells by giving a rate or a final level."""
-        statements, set_by = self.simulation.commands.shocks, self.simulation.shocks.set_by
-        shocks = (statements[at] for at in np.unique(set_by[cells]) if at >= 0)
-        return next((s for s in shocks if s.measure in (*RATE_MEASURES, "final_level")), None)
 
     def commands(self, arguments: Sequence[str] | None = None) -> Commands:
         """What a worker is to run: with the base's arguments, or with others."""

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Sequence
 from importlib.metadata import version
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,19 @@ from ..base.files import read_text, sha256
 from ..base.progress import Reporter
 from ..base.selections import parse_selection
 from ..simulation.command_file.reader import placeholders
+from ..simulation.road import Simulation
 from ..solve.layout import Layout
 from .case import Case
 from .draw_solver import Draw, Task, data_read, sets_key
 from .identity import Identity
-from .inputs import VariedArgument, VariedCells, argument_number, select
 from .points import check_spread, settings_of
 from .request import Request
 from .variation import faults_in
+from .varied_inputs import VariedArgument, VariedCells, argument_number, select
 
+# Each result shown is a column of draws.csv. A dozen fill the panels of a plot.
 _MOST_SHOWN, _SHOWN_BY_DEFAULT = 500, 12
+# Each try reads the command files again, which would be slow for thousands of draws.
 _ARGUMENTS_TRIED = 50
 # What welfare is likely to be called, in a model that does not say.
 _WELFARE = ("welfare", "ev")
@@ -62,7 +64,7 @@ class Design:
         self._try_arguments()
 
     def __len__(self) -> int:
-        return len(self._settings)
+        return len(self.table)
 
     @property
     def centre(self) -> int | None:
@@ -71,8 +73,7 @@ class Design:
 
     def draw(self, number: int) -> Draw:
         """Draws count from 1."""
-        row = self._settings[number - 1]
-        parts = [(v, row[columns]) for v, columns in zip(self.varied, self._columns, strict=True)]
+        parts = [(varied, rows[number - 1]) for varied, rows in self._settings.items()]
         arguments = list(self._arguments)
         for varied, settings in parts:
             if isinstance(varied, VariedArgument):
@@ -132,9 +133,9 @@ class Design:
 
     def _try_arguments(self) -> None:
         """A command file must be readable with each value of an argument, or a spread of many."""
-        for varied, columns in zip(self.varied, self._columns, strict=True):
+        for varied, settings in self._settings.items():
             if isinstance(varied, VariedArgument):
-                _, rows = np.unique(self._settings[:, columns], return_index=True)
+                _, rows = np.unique(settings, return_index=True)
                 for row in {*rows[:: 1 + len(rows) // _ARGUMENTS_TRIED], rows[-1]}:
                     self.draw(int(row) + 1)
 
@@ -152,17 +153,13 @@ class Design:
             self.warnings += new.warnings
 
     def _choose_points(self) -> None:
-        ends = accumulate((len(varied.headings) for varied in self.varied), initial=0)
-        self._columns = [slice(*pair) for pair in pairwise(ends)]
         spreads = [varied.spread for varied in self.varied for _ in varied.headings]
-        self._settings = settings_of(spreads, self.request)
+        ends = np.cumsum([len(varied.headings) for varied in self.varied])
+        # Each variation has a row of settings for each draw.
+        columns = np.hsplit(settings_of(spreads, self.request), ends[:-1])
+        self._settings = dict(zip(self.varied, columns, strict=True))
         self.headings = [heading for varied in self.varied for heading in varied.headings]
-        self.table = np.hstack(
-            [
-                v.shown(self._settings[:, at])
-                for v, at in zip(self.varied, self._columns, strict=True)
-            ]
-        )
+        self.table = np.hstack([varied.shown(rows) for varied, rows in self._settings.items()])
         if self.request.method == "qmc" and len(self) & (len(self) - 1):
             self.notes.append("Sobol points are most even in powers of two, such as 64 or 128.")
 
@@ -171,14 +168,8 @@ class Design:
         place = Place(self.request.run)
         asked = {spelling(n, first.model.variables, "a variable", place) for n in self.request.only}
         names = [name for name in first.model.variables if name in asked or not asked]
-        unlike = [
-            name
-            for name in names
-            if name not in last.model.variables
-            or first.model.variables[name].change != last.model.variables[name].change
-            or sets_key([first.closure.variables[name].sets])
-            != sets_key([last.closure.variables[name].sets])
-        ]
+        kinds, others = _kinds(first), _kinds(last)
+        unlike = [name for name in names if kinds[name] != others.get(name)]
         if unlike:
             cause = f"{self.cases[-1].path.name} lacks, or has other sets for: {some_of(unlike)}."
             if asked or unlike == names:
@@ -201,10 +192,9 @@ class Design:
             for block in (layout[name] for name in names if name in layout.blocks):
                 if block.stop > block.start:
                     return np.arange(block.start, block.stop)[:_MOST_SHOWN]
-            blocks = [simulation.closure.variables[name] for name in layout.blocks]
-            exogenous = np.concatenate(
-                [b.view(simulation.closure.exogenous).ravel() for b in blocks]
-            )
+            closure = simulation.closure
+            parts = [closure.variables[name].view(closure.exogenous) for name in layout.blocks]
+            exogenous = np.concatenate(parts, axis=None)
             return np.flatnonzero(~exogenous | exogenous.all())[:_SHOWN_BY_DEFAULT]
         shown: list[int] = []
         for text in self.request.show:
@@ -212,11 +202,7 @@ class Design:
                 selection = parse_selection(text)
                 what = "among the variables kept" if self.request.only else "a variable"
                 name = spelling(selection.name, layout.blocks, what, Place(self.request.run))
-                label, positions = select(
-                    selection, name, layout[name].sets, simulation.data.selector.all_sets()
-                )
-                if not len(positions):
-                    raise CgeError(f"{label} has no cells.")
+                _, positions = select(selection, name, layout[name].sets, simulation)
                 shown += (layout[name].start + positions).tolist()
         if len(shown) > _MOST_SHOWN:
             raise CgeError(
@@ -224,6 +210,14 @@ class Design:
                 "some of their cells. statistics.csv has them all."
             )
         return np.array(list(dict.fromkeys(shown)))
+
+
+def _kinds(simulation: Simulation) -> dict[str, object]:
+    """What two runs must agree on for a variable of one to be subtracted from the other's."""
+    return {
+        block.name: (simulation.model.variables[block.name].change, sets_key([block.sets]))
+        for block in simulation.closure.variables
+    }
 
 
 def _base_arguments(

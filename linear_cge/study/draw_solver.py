@@ -18,13 +18,15 @@ from ..model.statements import LinearModel
 from ..results import Results
 from ..results.wording import entry_notes
 from ..simulation.command_file.commands import Commands
-from ..simulation.road import Run, Simulation, set_up
+from ..simulation.road import Simulation, set_up
 from ..simulation.stages.accuracy import POOR
 from ..simulation.stages.model import read_model
 from ..solve.bounds.entry_stability import UNSTABLE_END, UNSTABLE_START
 from ..solve.failures import End, NoStart, PathEnds
 
+# A study has one or two models, and a cluster's worker outlives many studies.
 _MODELS_KEPT = 4
+# After a shorter run, collecting the garbage would cost more than it frees.
 _SECONDS_OF_A_LARGE_RUN = 0.3
 
 _models: dict[str, LinearModel] = {}
@@ -93,7 +95,7 @@ def sets_key(sets: Iterable[Sequence[Labels]]) -> str:
     return hashlib.sha256(ascii(elements).encode()).hexdigest()
 
 
-def data_read(simulation: Run) -> frozenset[str]:
+def data_read(simulation: Simulation) -> frozenset[str]:
     return frozenset(file.name for file in simulation.data.workspace.database.files_read)
 
 
@@ -148,10 +150,8 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
     # A new file in the data folder may hold a header that had a default until now.
     if added := sorted(data_read(simulation) - task.data_files):
         raise CgeError(f"{added[0]} was added to the data while the study ran. Move it to go on.")
-    if (
-        sets_key(simulation.closure.variables[name].sets for name in draw.variables)
-        != draw.sets_key
-    ):
+    variables = simulation.closure.variables
+    if sets_key(variables[name].sets for name in draw.variables) != draw.sets_key:
         return failed(draw.number, "these values change the model's sets, and so its results.")
     try:
         results = simulation.solve().results
@@ -169,7 +169,7 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
 
 
 def _shows_no_solution(error: CgeError, stage: str) -> bool:
-    """Too little memory, say, does not."""
+    """A path that ends does, as does a model that refuses its end. Too little memory does not."""
     if isinstance(error, PathEnds):
         return error.kind is not End.GAVE_UP
     return isinstance(error, NoStart) or stage == "checking"
@@ -178,10 +178,8 @@ def _shows_no_solution(error: CgeError, stage: str) -> bool:
 def _status_of(results: Results) -> Status:
     if any(text.startswith((UNSTABLE_START, UNSTABLE_END)) for text in results.info["warnings"]):
         return Status.UNSTABLE
-    accuracy, has_own_steps = (
-        results.info["accuracy"],
-        results.info["method"]["steps"] != "automatic",
-    )
+    accuracy = results.info["accuracy"]
+    has_own_steps = results.info["method"]["steps"] != "automatic"
     error, residual = accuracy["estimated_error"], accuracy["largest_residual"]
     misses = accuracy["worst_equation"] is not None and (residual is None or residual > POOR)
     if misses or error is None or (has_own_steps and not error <= POOR):

@@ -44,6 +44,7 @@ class Study(Mapping[str, pd.DataFrame]):
         if self._method == "stroud" and len(used) < len(weighted):
             used = []
         self._statistics = statistics_of(folder, used, design.layout.size, self._method)
+        self._shown_statistics = self._frame(self._shown, self._shown_names)
         counts = Counter(verdict.status for verdict in verdicts)
         self.info: dict[str, Any] = {
             "finished": not counts[Status.FAILED],
@@ -54,11 +55,9 @@ class Study(Mapping[str, pd.DataFrame]):
             "interval": INTERVALS[self._method],
             "notes": list(design.notes),
         }
-        self.doubts = [*design.warnings, *_missing_draws(verdicts, self._centre, len(used))]
+        self.doubts = [*design.warnings, *_missing_draws(verdicts, weighted, len(used))]
         self.doubts += _different_closures(verdicts)
-        is_curved = False
-        if used and self._centre:
-            is_curved = self._check_centre(verdicts[self._centre - 1])
+        is_curved = bool(used and self._centre) and self._check_centre(verdicts[-1])
         known = (text for case in design.cases for text in case.warnings)
         self.info["warnings"] = [
             *dict.fromkeys(known),
@@ -68,7 +67,8 @@ class Study(Mapping[str, pd.DataFrame]):
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         block = self._block(name)
-        return self._frame(slice(block.start, block.stop), _index(block))
+        frame = self._frame(slice(block.start, block.stop), _index(block))
+        return frame.assign(draws=self.info["draws_used"])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._layout.blocks)
@@ -87,7 +87,7 @@ class Study(Mapping[str, pd.DataFrame]):
 
     def to_frame(self) -> pd.DataFrame:
         """Every result in the layout of statistics.csv."""
-        return pd.concat(map(rows_of, [self] * len(self), self), ignore_index=True)
+        return pd.concat([rows_of(self, name) for name in self], ignore_index=True)
 
     def figure(self) -> "Figure":
         """The picture in plot.png."""
@@ -100,7 +100,7 @@ class Study(Mapping[str, pd.DataFrame]):
             self.draws.iloc[:, -len(self._shown) :],
             self.info["draws_used"],
         )
-        return study_figure(picture, self._method, self._shown_statistics())
+        return study_figure(picture, self._method, self._shown_statistics)
 
     def summary(self, decimals: int = 3) -> str:
         design = self.info["design"]
@@ -115,7 +115,8 @@ class Study(Mapping[str, pd.DataFrame]):
             if len(rows):
                 kind = "solved with a warning" if status is Status.SOLVED else status.in_words
                 cause = textwrap.shorten(rows["cause"].iloc[0], 240, placeholder=" ...")
-                lines.append(f"  {kind}: draw{'s' * (len(rows) > 1)} {_listed(rows.index)}")
+                numbers = some_of(list(map(str, rows.index)), 8)
+                lines.append(f"  {kind}: draw{'s' * (len(rows) > 1)} {numbers}")
                 lines.append(f"    {rows.index[0]}: {cause}")
         table = shown_table(self)
         return "\n".join([*lines, "", render(table, decimals) if table else "No statistics.\n"])
@@ -126,11 +127,7 @@ class Study(Mapping[str, pd.DataFrame]):
         return self._layout[self._spelling[name.lower()]]
 
     def _frame(self, rows: slice | np.ndarray, index: Any) -> pd.DataFrame:
-        frame = pd.DataFrame(self._statistics[rows], index, list(COLUMNS), copy=True)
-        return frame.assign(draws=self.info["draws_used"])
-
-    def _shown_statistics(self) -> pd.DataFrame:
-        return self._frame(self._shown, self._shown_names)[list(COLUMNS)]
+        return pd.DataFrame(self._statistics[rows], index, list(COLUMNS), copy=True)
 
     def _table_of_draws(self, design: Design, verdicts: Sequence[Verdict]) -> pd.DataFrame:
         numbers = [verdict.number for verdict in verdicts]
@@ -166,7 +163,7 @@ class Study(Mapping[str, pd.DataFrame]):
         shown = self._shown[far[self._shown]]
         others = int(far.sum()) - len(shown)
         if len(shown):
-            mean, deviation = self._frame(shown[:1], None).iloc[0][["mean", "sd"]]
+            mean, deviation = self._frame(shown, None).loc[0, ["mean", "sd"]]
             names = list(map(self._layout.cell_name, shown))
             self.doubts.append(
                 f"the sd and the bounds may be far too small for {some_of(names)}"
@@ -207,8 +204,9 @@ def _different_closures(verdicts: Sequence[Verdict]) -> Iterator[str]:
         )
 
 
-def _missing_draws(verdicts: Sequence[Verdict], centre: int | None, used: int) -> Iterator[str]:
-    weighted = [verdict for verdict in verdicts if verdict.number != centre]
+def _missing_draws(
+    verdicts: Sequence[Verdict], weighted: list[Verdict], used: int
+) -> Iterator[str]:
     lacking, total = sum(not verdict.status.counts for verdict in weighted), len(weighted)
     statuses = {verdict.status for verdict in verdicts}
     if not any(status.counts for status in statuses):
@@ -238,7 +236,7 @@ def shown_table(study: Study) -> Table | None:
     notes = [f"Low and high are {study.info['interval']}."]
     if study._centre:
         notes.append(f"Draw {study._centre:,} is the centre. It is a check, and has no weight.")
-    return Table("statistics", title, study._shown_statistics(), notes)
+    return Table("statistics", title, study._shown_statistics, notes)
 
 
 def rows_of(study: Study, name: str) -> pd.DataFrame:
@@ -252,10 +250,6 @@ def rows_of(study: Study, name: str) -> pd.DataFrame:
 def _index(block: Block) -> pd.Index:
     labelled = Array(block.name, block.sets, np.zeros(block.shape)).labelled()
     return pd.Index([block.name]) if isinstance(labelled, float) else labelled.index
-
-
-def _listed(numbers: pd.Index) -> str:
-    return some_of(list(map(str, numbers)), 8)
 
 
 def _cause(design: Design, verdict: Verdict) -> str:

@@ -12,6 +12,7 @@ from . import worker_process
 from .design import Design
 from .draw_solver import Verdict, failed, solve_draw
 
+# There is a worker for each core, so more threads would only compete.
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )

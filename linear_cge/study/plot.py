@@ -24,7 +24,9 @@ _MARKS = {
     Status.INADMISSIBLE: ("s", "0.6"),
     Status.FAILED: ("*", "#cc3311"),
 }
+# More of each cannot be read on one page.
 _MOST_PANELS, _MOST_ROWS, _MOST_DOTS, _MOST_TICKS = 12, 45, 256, 9
+# A map with more cells to a side has no room to print their values.
 _MOST_NUMBERED = 7
 # A result that moves by less than this share of itself is drawn as constant.
 _FLAT = 1e-5

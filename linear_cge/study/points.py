@@ -9,7 +9,8 @@ from ..base.errors import CgeError
 from .request import Request
 from .variation import Spread
 
-MOST_DRAWS, _MOST_SETTINGS, _MOST_SOBOL_DIMENSIONS = 100_000, 10_000_000, 21_201
+# Each draw is a file, and all the settings are held in memory.
+_MOST_DRAWS, _MOST_SETTINGS = 100_000, 10_000_000
 # The standard deviation of each distribution whose width is 1.
 _DEVIATIONS = {"uniform": 3**-0.5, "triangular": 6**-0.5, "normal": 1.0}
 
@@ -32,10 +33,10 @@ def settings_of(spreads: Sequence[Spread], request: Request) -> np.ndarray:
     sizes = [len(spread.listed) or request.points for spread in spreads]
     counts = {"grid": math.prod(sizes), "stroud": 2 * len(spreads) + 1, "qmc": request.draws}
     draws = counts[request.method]
-    if draws > MOST_DRAWS or draws * len(spreads) > _MOST_SETTINGS:
+    if draws > _MOST_DRAWS or draws * len(spreads) > _MOST_SETTINGS:
         many = f"{draws:,}" if draws < 1e12 else "too many"
         raise CgeError(
-            f"{len(spreads):,} inputs would take {many} draws. The limits are {MOST_DRAWS:,} "
+            f"{len(spreads):,} inputs would take {many} draws. The limits are {_MOST_DRAWS:,} "
             f"draws, and {_MOST_SETTINGS:,} inputs in all draws. Vary fewer cells independently, "
             "or use the method qmc with fewer draws."
         )
@@ -57,6 +58,8 @@ def settings_of(spreads: Sequence[Spread], request: Request) -> np.ndarray:
 def stroud_points(n: int) -> np.ndarray:
     """Stroud's (1957) 2n points of equal weight, for n independent variables of variance 1.
 
+    Point k = 1..2n has x[2r-1] = sqrt(2) cos(a) and x[2r] = sqrt(2) sin(a), for r = 1..n/2 and
+    a = (2r - 1) k pi / n. If n is odd, x[n] = (-1)^k.
     They give the exact mean of any polynomial of degree 3, where the variables are symmetric.
     """
     k = np.arange(1, 2 * n + 1)[:, None]
@@ -70,8 +73,8 @@ def stroud_points(n: int) -> np.ndarray:
 def _sobol_points(dimensions: int, draws: int, seed: int) -> np.ndarray:
     from scipy.stats import qmc  # slow to import
 
-    if dimensions > _MOST_SOBOL_DIMENSIONS:
-        raise CgeError(f"the method qmc takes at most {_MOST_SOBOL_DIMENSIONS:,} inputs.")
+    if dimensions > qmc.Sobol.MAXDIM:
+        raise CgeError(f"the method qmc takes at most {qmc.Sobol.MAXDIM:,} inputs.")
     sobol = qmc.Sobol(dimensions, bits=30, seed=np.random.default_rng(seed))
     # Half a step keeps every point off zero, where a normal quantile is infinite.
     return np.asarray(sobol.random_base2((draws - 1).bit_length())[:draws] + 2.0**-31)

@@ -16,7 +16,7 @@ from ..base.progress import Reporter, silent
 from ..results.export import check_export_path
 from .cluster import connected, solve_on_cluster
 from .design import Design
-from .draw_solver import Status, Verdict
+from .draw_solver import Status
 from .findings import Study, rows_of
 from .folder import RECORD_FILE, StudyFolder
 from .identity import differs_only_in_version
@@ -67,7 +67,7 @@ def sensitivity(
     with ExitStack() as cleanup:
         if out is None:
             cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
-        study = conduct(request, folder, workers, scheduler, write=out is not None)
+        study = run_study(request, folder, workers, scheduler, write=out is not None)
         # The study reads its draws from the folder when it is asked for them.
         weakref.finalize(study, cleanup.pop_all().close)
     if study.doubts:
@@ -79,7 +79,7 @@ def _as_list(texts: str | Sequence[str]) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts)
 
 
-def conduct(
+def run_study(
     request: Request,
     out: Path,
     workers: int | None,
@@ -131,7 +131,11 @@ def conduct(
         if kept := len(design) - len(to_do):
             design.notes.append(f"{kept:,} of the {len(design):,} draws were done already.")
         report("summing up", None)
-        study = Study(design, folder, [_stored(folder, number, size) for number in numbers])
+        stored = [folder.stored(number, size) for number in numbers]
+        if None in stored:
+            lost = stored.index(None) + 1
+            raise CgeError(f"the file of draw {lost} has gone or is damaged. Run the study again.")
+        study = Study(design, folder, [verdict for verdict in stored if verdict])
         if write:
             _write(study, folder)
     return study
@@ -158,7 +162,7 @@ def _cannot_finish(out: Path, state: str) -> CgeError:
 
 
 def _check_export(path: Path, design: Design, out: Path) -> None:
-    check_export_path(path, (file for case in design.cases for file in case.simulation.inputs()))
+    check_export_path(path, design.hashes)
     # The study's own folder and files may not exist yet.
     target, folder = path.resolve(), out.resolve()
     if folder.is_relative_to(target):
@@ -168,12 +172,6 @@ def _check_export(path: Path, design: Design, out: Path) -> None:
         raise CgeError(
             f"writing {short_path(path)} would destroy a study's results. Choose another name."
         )
-
-
-def _stored(folder: StudyFolder, number: int, size: int) -> Verdict:
-    if (verdict := folder.stored(number, size)) is None:
-        raise CgeError(f"the file of draw {number} has gone or is damaged. Run the study again.")
-    return verdict
 
 
 def _write(study: Study, folder: StudyFolder) -> None:

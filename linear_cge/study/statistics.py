@@ -12,7 +12,9 @@ INTERVALS = {
     "qmc": "the 2.5% and 97.5% quantiles",
     "grid": "the least and the greatest on the grid",
 }
+# The share outside an interval. By Chebyshev, P(|x - mean| >= sd / sqrt(a)) <= a, whence 4.47.
 _OUTSIDE = 0.05
+# 32 MB of values, however many draws there are.
 _NUMBERS_AT_ONCE = 4_000_000
 # For a quadratic in one input, a gap of half the sd means that the true sd is 10 to 22% larger.
 _FAR_IN_DEVIATIONS = 0.5

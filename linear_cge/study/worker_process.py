@@ -13,6 +13,7 @@ import psutil
 def start(parent_id: int) -> None:
     # Ctrl-C reaches every process of a terminal. The study itself stops its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # As in the command line: SymPy's many lasting objects make collections slow.
     gc.set_threshold(100_000)
     threading.Thread(target=_end_with, args=(parent_id,), daemon=True).start()
 

@@ -10,7 +10,8 @@ from ..base.errors import CgeError, Place, spelling
 from ..base.labels import Labels, cell_name, shape_of
 from ..base.selections import Selection, chosen_cells, resolve_selection, spelled
 from ..model.statements import Read
-from ..simulation.command_file.commands import Assign, Commands, Numbers
+from ..simulation.command_file.commands import RATE_MEASURES, Assign, Commands, Numbers
+from ..simulation.road import Simulation
 from ..simulation.stages.parameters import values_as_read
 from .case import Case
 from .variation import Relation, Variation
@@ -24,6 +25,7 @@ def rounded(values: np.ndarray) -> np.ndarray:
 
 
 def moved(relation: Relation, base: np.ndarray | float, setting: np.ndarray) -> np.ndarray:
+    """The value that a setting gives to a cell."""
     match relation:
         case "value":
             return setting + 0 * base
@@ -36,11 +38,14 @@ def moved(relation: Relation, base: np.ndarray | float, setting: np.ndarray) -> 
 
 
 def select(
-    selection: Selection, name: str, sets: Sequence[Labels], known: Sequence[Labels]
+    selection: Selection, name: str, sets: Sequence[Labels], simulation: Simulation
 ) -> tuple[str, np.ndarray]:
     """A selection as a command file would spell it, and its positions in the flattened array."""
-    choices = resolve_selection(selection, sets, known)
-    return spelled(name, choices) if selection.arguments else name, chosen_cells(choices, sets)
+    choices = resolve_selection(selection, sets, simulation.data.selector.all_sets())
+    label = spelled(name, choices) if selection.arguments else name
+    if not len(positions := chosen_cells(choices, sets)):
+        raise CgeError(f"{label} has no cells.")
+    return label, positions
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +61,6 @@ class _Cells:
 
     def names(self) -> list[str]:
         return [cell_name(self.name, self.sets, at) for at in self.positions]
-
-    def part(self, chosen: np.ndarray) -> "_Cells":
-        return replace(self, positions=self.positions[chosen], base=self.base[chosen])
 
     def assigned(self, commands: Commands, values: np.ndarray) -> Commands:
         place, shape = Place(commands.path), shape_of(self.sets)
@@ -80,7 +82,12 @@ class VariedCells:
 
     def __init__(self, variation: Variation, cases: Sequence[Case]) -> None:
         self.variation, self.spread = variation, variation.spread
-        found = [_find(variation, case, name_it=len(cases) > 1) for case in cases]
+        found = []
+        for case in cases:
+            try:
+                found.append(_cells_in(variation, case))
+            except CgeError as error:
+                raise CgeError(f"for {case.path.name}, " * (len(cases) > 1) + error.cause) from None
         if any(cells.names() != found[0].names() for cells in found[1:]):
             raise CgeError("this names other cells in one command file than in the other.")
         moves = np.full(len(found[0].positions), self.spread.relation in ("value", "change"))
@@ -90,12 +97,10 @@ class VariedCells:
                 f"{found[0].label} is {'not shocked' if found[0].is_shock else 'zero'}, so no "
                 "percentage or factor can move it. Give a range, such as 2 to 4."
             )
-        self._cells = [cells.part(moves) for cells in found]
+        self._cells = [replace(c, positions=c.positions[moves], base=c.base[moves]) for c in found]
         self.label, self.names = found[0].label, self._cells[0].names()
         self._zeros = int((~moves).sum())
-        self.warnings = [
-            text for pair in zip(cases, self._cells, strict=True) if (text := _lost_target(*pair))
-        ]
+        self.warnings = list(filter(None, map(_lost_target, cases, self._cells)))
         bases = np.array([cells.base for cells in self._cells])
         columns = [(self.label, bases)]
         if variation.independent:
@@ -132,7 +137,11 @@ def _lost_target(case: Case, cells: _Cells) -> str:
     """A warning, where the values of a variation might be taken for rates or levels."""
     if not cells.is_shock:
         return ""
-    shock = case.target_among(case.simulation.closure.variables[cells.name].start + cells.positions)
+    simulation = case.simulation
+    start = simulation.closure.variables[cells.name].start
+    statements = np.unique(simulation.shocks.set_by[start + cells.positions])
+    shocks = (simulation.commands.shocks[at] for at in statements if at >= 0)
+    shock = next((s for s in shocks if s.measure in (*RATE_MEASURES, "final_level")), None)
     if shock is None:
         return ""
     form = "final_level ... = uniform" if shock.measure == "final_level" else shock.measure
@@ -178,13 +187,6 @@ def argument_number(variation: Variation, placeholders: set[int]) -> int | None:
     return int(found[1]) if int(found[1]) in placeholders else None
 
 
-def _find(variation: Variation, case: Case, *, name_it: bool) -> _Cells:
-    try:
-        return _cells_in(variation, case)
-    except CgeError as error:
-        raise CgeError(f"for {case.path.name}, " * name_it + error.cause) from None
-
-
 def _cells_in(variation: Variation, case: Case) -> _Cells:
     model, typed = case.simulation.model, variation.selection.name
     reads = [s for s in model.statements if isinstance(s, Read) and not s.computed]
@@ -200,7 +202,7 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
     what = {"parameter": "data", "shock": "a variable"}.get(variation.kind, "data or a variable")
     name = spelling(typed, data | variables, f"{what} of this model", Place(case.path))
     if is_variable:
-        return _shock_cells(variation.selection, variables[name], case)
+        return _shock_cells(variation.selection, variables[name], case.simulation)
     read, *others = (read for read in reads if read.name == name)
     if others or read.by_elements:
         raise CgeError(
@@ -208,29 +210,20 @@ def _cells_in(variation: Variation, case: Case) -> _Cells:
         )
     workspace = case.simulation.data.workspace
     sets = workspace.sets_over(read)
-    label, positions = select(
-        variation.selection, name, sets, case.simulation.data.selector.all_sets()
-    )
-    if not len(positions):
-        raise CgeError(f"{label} has no cells.")
+    label, positions = select(variation.selection, name, sets, case.simulation)
     base = values_as_read(read, workspace).ravel()[positions]
     return _Cells(label, name, False, sets, positions, base)
 
 
-def _shock_cells(selection: Selection, name: str, case: Case) -> _Cells:
-    simulation = case.simulation
+def _shock_cells(selection: Selection, name: str, simulation: Simulation) -> _Cells:
     block = simulation.closure.variables[name]
-    label, positions = select(selection, name, block.sets, case.simulation.data.selector.all_sets())
+    label, positions = select(selection, name, block.sets, simulation)
     if omitted_at := simulation.model.variables[name].omitted_at:
         raise CgeError(f"{name} is omitted at {omitted_at}, so it cannot be shocked.")
-    if not len(positions):
-        raise CgeError(f"{label} has no cells.")
     free = simulation.closure.exogenous[block.start + positions]
     # As in a command file, a variable's bare name stands for its exogenous cells.
     if not free.any() or (selection.arguments and not free.all()):
         cell = cell_name(name, block.sets, positions[~free][0])
         raise CgeError(f"{cell} is endogenous, so it has no shock to vary.")
-    positions = positions[free]
-    return _Cells(
-        label, name, True, block.sets, positions, simulation.shocks.vector[block.start + positions]
-    )
+    base = simulation.shocks.vector[block.start + positions[free]]
+    return _Cells(label, name, True, block.sets, positions[free], base)

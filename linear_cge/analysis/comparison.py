@@ -18,9 +18,12 @@ _IN_BOTH_RUNS = ("tm", "tms", "pfactor", "pfactwld")
 _IN_MELITZ_RUN = ("cnt_effic_home", "cnt_effic_export")
 
 
-def compare(first: Results, second: Results, decimals: int) -> list[Table]:
+def compare(
+    first: Results, second: Results, decimals: int, *, either_order: bool = False
+) -> list[Table]:
     """Tables 2 and 3 for an Armington and a Melitz run; for other pairs, what differs most."""
-    if melitz_industries(first) and not melitz_industries(second):
+    armington, melitz = sorted((first, second), key=lambda run: bool(melitz_industries(run)))
+    if armington is not first and not either_order:
         raise CgeError("only the first run has a Melitz industry. Give the Armington run first.")
     common = [(one, other) for name, one in first.variables.items() if (other := second.find(name))]
     shared = [(one, other) for one, other in common if same_cells(one, other)]
@@ -32,12 +35,12 @@ def compare(first: Results, second: Results, decimals: int) -> list[Table]:
         )
     if not (first.accounts and first.accounts == second.accounts):
         return [_largest_differences(shared)]
-    if melitz_industries(second) and not melitz_industries(first) and _has_table3(first, second):
-        accounts = _accounts({"Armington": first, "Melitz": second})
-        if not all(np.allclose(first[name], second[name]) for name in ("tm", "tms")):
+    if _has_table3(armington, melitz):
+        accounts = _accounts({"Armington": armington, "Melitz": melitz})
+        if not all(np.allclose(armington[name], melitz[name]) for name in ("tm", "tms")):
             accounts.notes.append("The two runs have different tariff shocks.")
-        envelope = back_of_envelope_table(first, second, decimals)
-        return [accounts, envelope, exact_table(first, second)]
+        envelope = back_of_envelope_table(armington, melitz, decimals)
+        return [accounts, envelope, exact_table(armington, melitz)]
     # By position, since the two may spell a region differently.
     difference = welfare_table(second).to_numpy() - welfare_table(first)
     return [
@@ -53,6 +56,8 @@ def _accounts(runs: dict[str, Results]) -> Table:
 
 
 def _has_table3(armington: Results, melitz: Results) -> bool:
+    if melitz_industries(armington) or not melitz_industries(melitz):
+        return False
     needed = _IN_BOTH_RUNS + _IN_MELITZ_RUN
     return all(map(armington.find, _IN_BOTH_RUNS)) and all(map(melitz.find, needed))
 

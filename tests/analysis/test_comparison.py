@@ -89,6 +89,13 @@ def test_a_run_that_lacks_the_variables_of_table_3_is_compared_without_it(runs):
     assert names == ["table2", "difference", "largest"]
 
 
+def test_a_report_without_table_3_keeps_a_melitz_run_first(runs):
+    kept = [array for name, array in runs[0].variables.items() if name != "pfactor"]
+    thinned = Results(kept, [], runs[0].accounts, runs[0].info)
+    _, gaps, _ = comparison_exhibits(runs[1], thinned, 3)
+    np.testing.assert_allclose(gaps.table.frame["Welfare"], thinned["welfare"] - runs[1]["welfare"])
+
+
 def test_two_armington_runs_are_compared_without_table_3(runs, gtap_data):
     other = solve_gtap(gtap_data, "shock tradslack = uniform 1;")
     text = "\n".join(render(table, 3) for table in compare(runs[0], other, 3))

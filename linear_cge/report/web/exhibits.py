@@ -8,7 +8,6 @@ import pandas as pd
 
 from ...analysis.comparison import compare
 from ...analysis.ev_split import EV, ev_tables
-from ...analysis.melitz_gap import melitz_industries
 from ...results import Results, welfare_table
 from ...results.accounts import REST, accounts_table
 from ...tables.table import Table
@@ -35,14 +34,7 @@ def charted(table: Table, title: str = "") -> Exhibit:
 
 def comparison_exhibits(first: Results, second: Results, decimals: int) -> list[Exhibit]:
     """The tables of `compare`. They name the Armington and Melitz runs, so either may be first."""
-    if melitz_industries(first) and not melitz_industries(second):
-        tables = compare(second, first, decimals)
-        if len(tables) < 2 or tables[1].name != "table3":
-            # These tables speak of the first and second runs, so the order must be the user's.
-            tables = compare(first, second, decimals)
-    else:
-        tables = compare(first, second, decimals)
-    return list(map(_comparison_exhibit, tables))
+    return list(map(_comparison_exhibit, compare(first, second, decimals, either_order=True)))
 
 
 def _comparison_exhibit(table: Table) -> Exhibit:

@@ -39,20 +39,13 @@ def a2m(
 
     if data is not None and not (industry and importer):
         raise CgeError("with --data, name the --industry and the --importer too.")
-    setting = Setting(
-        data,
-        industry or ten_regions.INDUSTRY,
-        importer or ten_regions.IMPORTER,
-        tariff,
-        sigma,
-        pareto,
-        hold_unstable=entry is Entry.where_stable,
-    )
+    industry, importer = industry or ten_regions.INDUSTRY, importer or ten_regions.IMPORTER
+    setting = Setting(data, industry, importer, tariff, sigma, pareto, entry is Entry.where_stable)
     with progress() as report:
-        findings = run_experiment(setting, out, report, decimals)
-    print(findings.summary)
+        summary, warnings = run_experiment(setting, out, report, decimals)
+    print(summary)
     print(f"The tables, figures, command files and both runs are in {short_path(out)}")
-    warn(findings.warnings)
+    warn(warnings)
 
 
 def akm_data(

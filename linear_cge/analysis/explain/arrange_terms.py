@@ -47,14 +47,9 @@ class TermTree:
         path, chains = self._path, self._chains
         cell, row = int(chains.cell[chain]), int(chains.row[chain])
         variable = self._declared[path.variables.block_at(cell).name]
-        term = Term(
-            path.variables.cell_name(cell),
-            float(contribution),
-            variable.name,
-            variable.label,
-            float(self._results[cell]),
-            float(chains.weight[chain]),
-        )
+        name = path.variables.cell_name(cell)
+        result, weight = float(self._results[cell]), float(chains.weight[chain])
+        term = Term(name, float(contribution), variable.name, variable.label, result, weight)
         if cell in self._guided:
             term.source = GUIDED
         elif path.system.exogenous[cell]:

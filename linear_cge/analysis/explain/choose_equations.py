@@ -60,9 +60,7 @@ class OwnEquations:
 
     def _claimed(self) -> np.ndarray:
         system, size = self._system, self._system.equations.size
-        able = sparse.csr_array(
-            (np.ones(len(self._rows), bool), (self._rows, self._columns)), shape=(size, size)
-        )
+        able = _pattern(self._rows, self._columns, size)
         column_of = np.full(system.variables.size + 1, -1)
         column_of[system.endogenous] = np.arange(size)
         own, taken = np.full(size, -1), np.zeros(size, bool)
@@ -99,7 +97,12 @@ class OwnEquations:
         return np.where(inside, block.start + cells, -1).ravel()
 
     def _read_backwards(self, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each column's three best rows other than its own, and how many are like the best."""
+        """Each column's three best rows other than its own, and how many are like the best.
+
+        Reading a row for a column has a cost, which grows as -log(weight) and with the number of
+        the equation's rows that hold the column. The row's own column then needs another row, and
+        so on. The best row starts the cheapest such way to a row that no column owns.
+        """
         size, equations = len(self.own), self._system.equations
         other = self._rows != self.own[self._columns]
         rows, columns, sizes = self._rows[other], self._columns[other], sizes[other]
@@ -129,9 +132,13 @@ class OwnEquations:
         return spares, fan_out
 
 
+def _pattern(rows: np.ndarray, columns: np.ndarray, size: int) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(size, size))
+
+
 def _can_determine(rows: np.ndarray, columns: np.ndarray, size: int) -> np.ndarray:
     """Which entries are part of some one-to-one pairing of all rows with all columns."""
-    pattern = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=(size, size))
+    pattern = _pattern(rows, columns, size)
     partner = maximum_bipartite_matching(pattern, perm_type="row")
     if (partner < 0).any():
         return np.ones(len(rows), bool)

@@ -44,14 +44,13 @@ class Setting:
     hold_unstable: bool = False
 
 
-@dataclass(frozen=True)
-class Findings:
-    summary: str
-    warnings: list[str]
+def run_experiment(
+    setting: Setting, out: Path, report: Reporter, decimals: int
+) -> tuple[str, list[str]]:
+    """Solve both runs, and save them with their command files, tables and figures in `out`.
 
-
-def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int) -> Findings:
-    """Solve both runs, and save them with their command files, tables and figures in `out`."""
+    Gives the text of the tables, and the warnings.
+    """
     data = setting.data or BUILT_IN_DATA
     setting = _checked(setting, data)
     _check_destination(out, data)
@@ -112,7 +111,7 @@ def run_experiment(setting: Setting, out: Path, report: Reporter, decimals: int)
         market = import_market_figure(runs, setting.industry, setting.importer, note)
         market.savefig(stage / "figure2.png")
     warnings = melitz.results.info["warnings"] + armington.results.info["warnings"]
-    return Findings(summary, list(map(_for_the_command_line, dict.fromkeys(warnings))))
+    return summary, list(map(_for_the_command_line, dict.fromkeys(warnings)))
 
 
 def _for_the_command_line(message: str) -> str:

@@ -61,31 +61,26 @@ class Movers:
 
 
 def largest_movers(results: Results) -> Movers:
-    arrays = list(results.variables.values())
-    shocks, moved = [], []
+    arrays, shocks, moved = results.variables.values(), [], []
     for array in arrays:
         shocked = np.zeros(array.values.shape, bool) if array.shocked is None else array.shocked
         shocks.append(_mover(array, shocked))
         moved.append(_mover(array, ~shocked))
     movers = sorted((m for m in moved if m and m.size > _NOISE), key=lambda m: -m.size)
-    percent = [mover for mover in movers if not mover.array.change]
-    broad = _ranking(
-        "Percent changes: aggregates",
-        "Variables with one index or none.",
-        [mover for mover in percent if len(mover.array.sets) <= 1],
-    )
-    detail = _ranking(
-        "Percent changes: detail",
-        "An extreme that is far from the median often belongs to a very small flow.",
-        [mover for mover in percent if len(mover.array.sets) > 1],
-    )
-    terms = _welfare_terms(results)
-    changes = _ranking(
-        "Ordinary changes",
-        "Each is in its own units, so sizes may not be comparable."
-        + " The terms of welfare are left out." * bool(terms),
-        [mover for mover in movers if mover.array.change and mover.array.name not in terms],
-    )
+    percent, terms = [mover for mover in movers if not mover.array.change], _welfare_terms(results)
+
+    few_sets = [mover for mover in percent if len(mover.array.sets) <= 1]
+    broad = _ranking("Percent changes: aggregates", "Variables with one index or none.", few_sets)
+
+    many_sets = [mover for mover in percent if len(mover.array.sets) > 1]
+    note = "An extreme that is far from the median often belongs to a very small flow."
+    detail = _ranking("Percent changes: detail", note, many_sets)
+
+    ordinary = [mover for mover in movers if mover.array.change and mover.array.name not in terms]
+    note = "Each is in its own units, so sizes may not be comparable."
+    note += " The terms of welfare are left out." * bool(terms)
+    changes = _ranking("Ordinary changes", note, ordinary)
+
     given = Ranking("Shocks", "Over the shocked cells only.", list(filter(None, shocks)), 0)
     rankings = [ranking for ranking in (given, broad, detail, changes) if ranking.movers]
     knows_shocks = all(array.shocked is not None for array in arrays)

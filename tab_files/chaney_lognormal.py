@@ -5,9 +5,9 @@ Ruhl's notes (2023) leave the integrals of (11) and (19) to quadrature. Here the
 
 from sympy import erfc, erfinv, exp, log, sqrt
 
-from .chaney_modules.firms import *  # cut-offs, sales, the price index and the margins of trade
-from .chaney_modules.economy import *  # profits, entry, incomes and the labour market
-from .chaney_modules.welfare import *
+from .chaney.firms import *  # cut-offs, sales, the price index and the margins of trade
+from .chaney.economy import *  # profits, entry, incomes and the labour market
+from .chaney.welfare import *
 
 model.name = "chaney_lognormal"
 

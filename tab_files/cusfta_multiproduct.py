@@ -32,14 +32,7 @@ scope = model.define(
 # Appendix (141) to (144) have PLAM in an exponent where (140) gives PARE. `avprod`, `mpg` and
 # `mtg` follow (140), and these follow the published text.
 avprod_pub = average_productivity("avprod_pub", PLAM[i], "average productivity, (144) as published")
-ppi_pub = model.define(
-    "ppi_pub", i, r, equals=ucost[i, r] / avprod_pub[i, r], label="producer prices, as published"
-)
-mpg_pub = model.define(
-    "mpg_pub",
-    i,
-    r,
-    equals=sales[i, r] / employ[i, r] / ppi_pub[i, r],
-    label="measured productivity, as published",
+ppi_pub, mpg_pub = measured_productivity(
+    "_pub", avprod_pub, "producer prices, as published", "measured productivity, as published"
 )
 mtg_pub = two_way_trade("mtg_pub", TRAD, trade, ppi_pub, "measured two-way trade, as published")

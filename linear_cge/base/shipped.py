@@ -3,8 +3,8 @@
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_ROOT = _PACKAGE.parent if (_PACKAGE.parent / "tab_files" / "gtap.py").exists() else None
-_ROOT = _ROOT or _PACKAGE / "shipped_files"
+_IN_WHEEL = _PACKAGE / "shipped_files"
+_ROOT = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent
 
 MODELS = _ROOT / "tab_files"
 CLOSURES = _ROOT / "closures"

@@ -6,21 +6,21 @@ from pathlib import Path
 from ..base import shipped
 from ..base.errors import CgeError, suggestion
 from ..base.files import read_text, require_empty, staged_folder
-from ..model.loader import SUFFIXES, find_model
+from ..model.loader import find_model, model_names
 from .command_file.reader import models_of_closure, read_commands
 from .stages.model import read_model
 
 
 def copy_model(name: str, folder: Path) -> list[Path]:
     """Returns the command files and study files, ready to run."""
-    known = shipped.names_in(shipped.MODELS, *SUFFIXES)
+    known = model_names(shipped.MODELS)
     if (name := name.lower()) not in known:
         raise CgeError(f'there is no shipped model "{name}".{suggestion(name, known, "models")}')
     require_empty(folder)
     examples = sorted((shipped.EXAMPLES / name).glob("*.cmf"))
     studies = sorted((shipped.EXAMPLES / name).glob("*.study"))
     with staged_folder(folder) as stage:
-        for source in read_model(find_model(name, shipped.MODELS)).sources:
+        for source in _model_files(name):
             _copy(source, stage / source.relative_to(shipped.MODELS))
         for closure in shipped.CLOSURES.glob("*.cls"):
             if name in models_of_closure(closure):
@@ -35,6 +35,13 @@ def copy_model(name: str, folder: Path) -> list[Path]:
         for study in studies:
             _copy(study, stage / study.name)
     return [folder / example.name for example in examples + studies]
+
+
+def _model_files(name: str) -> set[Path]:
+    """The files that the model runs, and the rest of each folder that it draws on."""
+    sources = read_model(find_model(name, shipped.MODELS)).sources
+    folders = {source.parent for source in sources} - {shipped.MODELS}
+    return {*sources, *(part for folder in folders for part in folder.glob("*.py"))}
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -16,6 +16,7 @@ from typing import Any
 from ..base import shipped
 from ..base.errors import short_path
 from ..base.files import read_bytes
+from ..model.importing import home_of
 from .design import Design
 from .draw_solver import Draw, Verdict, solve_draw
 
@@ -66,12 +67,12 @@ class Parcel:
 
     def _add_model(self, name: str, sources: list[Path]) -> None:
         """Its modules, local or shipped, go beside it in their own packages."""
-        home = self._originals[name] = sources[0].parent
+        home = self._originals[name] = home_of(sources[0])
         for source in sources:
             roots = [root for root in (home, shipped.MODELS) if source.is_relative_to(root)]
             root = max(roots, key=lambda root: len(root.parts), default=source.parent)
             self.contents[f"{name}/{source.relative_to(root).as_posix()}"] = read_bytes(source)
-        self._copies[_key(sources[0])] = f"{name}/{sources[0].name}"
+        self._copies[_key(sources[0])] = f"{name}/{sources[0].relative_to(home).as_posix()}"
 
     def _copy_of(self, path: Path) -> str:
         """A path that is no input only names a place in messages."""

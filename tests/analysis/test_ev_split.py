@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gtap_helpers import EVERYTHING, FLEXIBLE, edited_copy
-from helpers import refusal, run_text, shipped_model, solve_gtap
+from helpers import refusal, run_text, shipped_model, solve_gtap, write_files
 
 from linear_cge import Results
 from linear_cge.analysis.ev_split import ev_region_tables, ev_table, ev_tables
@@ -196,8 +196,9 @@ def test_the_add_ons_shifters_act_as_taxes_and_technology(gtap_data, flows):
 
 
 def test_the_add_on_works_on_a_gtap_that_leaves_the_decomposition_out(gtap_data, tmp_path):
-    lines = (shipped.MODELS / "gtap.py").read_text().splitlines()
-    (tmp_path / "gtap.py").write_text("\n".join(x for x in lines if "ev_decomposition" not in x))
+    lines = (shipped.MODELS / "gtap/__init__.py").read_text().splitlines()
+    kept = "\n".join(x for x in lines if "ev_decomposition" not in x)
+    write_files(tmp_path, {"gtap/__init__.py": kept})
     (tmp_path / "mine.py").write_text("from .gtap_a2m import *")
     text = f'model = mine; data = "{gtap_data}"; closure = gtap_standard; shock tm = uniform 1;'
     results = run_text(tmp_path, text + ONE_STEP)

@@ -72,6 +72,22 @@ def test_an_add_on_changes_its_base_and_keeps_the_old_closure(market):
     assert "cost" not in run_market(market, SHOCK)
 
 
+@pytest.mark.parametrize("name", ["mine", "mine.py", "mine/__init__.py"])
+def test_a_model_may_be_a_folder_of_parts(market, name):
+    parts = {"mine/__init__.py": "from .base import *", "mine/base.py": "from ..market import *"}
+    write_files(market, parts)
+    results = run_text(market, MARKET_START.replace("market", name) + SHOCK)
+    assert results["p"].iloc[0] == pytest.approx(100)
+    assert sum(path.endswith(".py") for path in results.info["inputs"]) == 3
+
+
+def test_a_part_of_a_folder_is_not_a_model(market):
+    parts = {"mine/__init__.py": "from .base import *", "mine/base.py": "from ..market import *"}
+    write_files(market, parts)
+    text = MARKET_START.replace("market", "mine/base.py") + SHOCK
+    assert "one part of a model. Name its folder" in refusal(run_text, market, text)
+
+
 def test_subsets_may_come_from_the_data_or_be_empty(market):
     more = """
 from linear_cge import where

@@ -4,9 +4,10 @@ import pytest
 
 import linear_cge
 from linear_cge.base import shipped
+from linear_cge.model.loader import model_names
 
 
-@pytest.mark.parametrize("model", shipped.names_in(shipped.MODELS, ".py", ".tab"))
+@pytest.mark.parametrize("model", model_names(shipped.MODELS))
 def test_a_new_copy_of_each_model_runs_from_its_own_files(cli, tmp_path, model):
     assert cli("new", model, "work")[0] == 0
     command_file = min((tmp_path / "work").glob("*.cmf"))

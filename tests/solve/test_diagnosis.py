@@ -156,13 +156,13 @@ def test_check_passes_gtap_and_finds_a_broken_equation(cli, tmp_path):
     cli("new", "gtap", "w")
     status, out, _ = cli("check", "w/tariff.cmf")
     assert status == 0 and out.count(": ok: ") == 5
-    trade = tmp_path / "w/gtap_modules/trade.py"
+    trade = tmp_path / "w/gtap/trade.py"
     trade.write_text(
         trade.read_text().replace("pcif[c, s, d] * tm[c, d]", "pcif[c, s, d] ** 0.9 * tm[c, d]")
     )
     status, out, _ = cli("check", "w/tariff.cmf")
     assert status == 1 and "Homogeneity: FAILS" in out and "qxs" in out
-    income = tmp_path / "w/gtap_modules/income.py"
+    income = tmp_path / "w/gtap/income.py"
     income.write_text(
         income.read_text().replace("y[r] * uelas[r] * dpgov[r]", "y[r] ** 2 * uelas[r] * dpgov[r]")
     )

@@ -7,9 +7,8 @@ import pytest
 
 import linear_cge
 from linear_cge import CgeError
-from linear_cge.base import shipped
 from linear_cge.model.builder import linearize
-from linear_cge.model.loader import load_model
+from linear_cge.model.loader import load_shipped_model
 from linear_cge.simulation.command_file.reader import read_commands
 from linear_cge.simulation.road import set_up
 
@@ -67,7 +66,7 @@ def solve_model(model, text):
 
 @cache
 def shipped_model(name):
-    return load_model(shipped.MODELS / f"{name}.py")
+    return load_shipped_model(name)
 
 
 def gtap_outcome(data, text, model="gtap"):

@@ -14,7 +14,7 @@ from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
 from ...base.progress import Reporter
 from ...data.database import Database
-from ...model.loader import load_model
+from ...model.loader import load_shipped_model
 from ...results.wording import entry_notes
 from ...simulation.command_file.commands import Placed
 from ...simulation.command_file.reader import read_commands
@@ -54,7 +54,7 @@ def run_experiment(
     data = setting.data or BUILT_IN_DATA
     setting = _checked(setting, data)
     _check_destination(out, data)
-    model = load_model(shipped.MODELS / "gtap_a2m.py")
+    model = load_shipped_model("gtap_a2m")
 
     def solve(name: str, sigma: float, more: str = "") -> Outcome:
         text = _command_file(setting, name, sigma, out) + more

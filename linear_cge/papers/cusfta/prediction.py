@@ -9,7 +9,7 @@ import numpy as np
 from ...base import shipped
 from ...base.errors import CgeError, Place
 from ...base.selections import Selection
-from ...model.loader import load_model
+from ...model.loader import load_shipped_model
 from ...model.statements import LinearModel
 from ...simulation.command_file.commands import Assign, DataCommands, Numbers, Placed
 from ...simulation.command_file.reader import read_commands
@@ -25,7 +25,7 @@ _NOWHERE = Place(shipped.CLOSURES / "evaluation.cmf")
 
 @cache
 def _shipped_model(name: str) -> LinearModel:
-    return load_model(shipped.MODELS / f"{name}.py")
+    return load_shipped_model(name)
 
 
 def _assign(name: str, values: float | np.ndarray) -> Assign:

@@ -33,6 +33,16 @@ def average_productivity(name: str, shape: Any, label: str) -> Any:
     return model.define(name, i, s, equals=(summed / counted) ** (1 / (SIGM[i] - 1)), label=label)
 
 
+def measured_productivity(suffix: str, average: Any, price_label: str, label: str) -> Any:
+    """The producer price (18), and value added per worker when deflated by it (14), (37)."""
+    price = model.define(
+        f"ppi{suffix}", i, r, equals=ucost[i, r] / average[i, r], label=price_label
+    )
+    # Value added is a constant share of sales.
+    per_worker = sales[i, r] / employ[i, r] / price[i, r]
+    return price, model.define(f"mpg{suffix}", i, r, equals=per_worker, label=label)
+
+
 def two_way_trade(name: str, value: Any, flow: Any, deflator: Any, label: str) -> Any:
     """Exports plus imports, each deflated by its seller's producer prices."""
     both = value[i, s, d] + value[i, d, s]
@@ -45,16 +55,11 @@ def two_way_trade(name: str, value: Any, flow: Any, deflator: Any, label: str) -
 
 
 avprod = average_productivity("avprod", PARE[i], "average productivity (7)")
-ppi = model.define(
-    "ppi", i, r, equals=ucost[i, r] / avprod[i, r], label="the average firm's price (18)"
-)
-# Value added is a constant share of sales.
-mpg = model.define(
-    "mpg",
-    i,
-    r,
-    equals=sales[i, r] / employ[i, r] / ppi[i, r],
-    label="measured productivity: real value added per worker (14), (37)",
+ppi, mpg = measured_productivity(
+    "",
+    avprod,
+    "the average firm's price (18)",
+    "measured productivity: real value added per worker (14), (37)",
 )
 mtg = two_way_trade("mtg", TRAD, trade, ppi, "measured two-way trade (15)")
 

@@ -1,12 +1,6 @@
-"""Chaney's (2008) model of trade with Pareto productivity, as set out in Ruhl's notes (2023).
+"""Pareto productivity. chaney_lognormal.py takes the other parts, and stands in for this one."""
 
-The closure chooses an outside good or endogenous wages, and fixed or free entry. FUND chooses who
-owns the firms. Numbers in brackets are Ruhl's equations.
-"""
-
-from .chaney_modules.firms import *  # cut-offs, sales, the price index and the margins of trade
-from .chaney_modules.economy import *  # profits, entry, incomes and the labour market
-from .chaney_modules.welfare import *
+from .welfare import *
 
 GAMM = model.data("GAMM", label="Pareto shape of productivity")
 model.check(GAMM > SIGM - 1, "GAMM must be above SIGM - 1, or sales have no finite total")

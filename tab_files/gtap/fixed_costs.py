@@ -1,6 +1,6 @@
 """Splits an activity's inputs in two: a bundle for production, and value added for set-up.
 
-Standard GTAP does not use this. gtap_a2m.py calls it for fixed costs paid in primary factors.
+Standard GTAP does not use this. gtap_a2m calls it for fixed costs paid in primary factors.
 """
 
 from .production import *

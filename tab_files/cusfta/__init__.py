@@ -5,6 +5,6 @@ intermediate inputs, and TREV levies tariffs on revenue. Prices and quantities a
 start at 1, so zero flows are harmless. Numbers in brackets are the paper's equations.
 """
 
-from .cusfta_modules.industries import *  # who sells where, prices, entry and spending
-from .cusfta_modules.labour import *  # labour markets and budgets, which set wages in cusfta_ge
-from .cusfta_modules.measurement import *  # productivity and trade as statisticians record them
+from .industries import *  # who sells where, prices, entry and spending
+from .labour import *  # labour markets and budgets, which set wages in cusfta_ge
+from .measurement import *  # productivity and trade as statisticians record them

@@ -1,1 +1,0 @@
-"""The parts of the GTAP model, by topic. gtap.py puts them together."""

@@ -15,7 +15,7 @@ from typing import Any
 from ..base.errors import CgeError
 from .design import Design
 from .draw_solver import Verdict, failed
-from .travelling_files import Parcel, solve_packed
+from .travelling_files import TravellingFiles, solve_packed
 
 _GO_ON = "Finished draws are kept: run the same command to go on."
 
@@ -53,29 +53,29 @@ def solve_on_cluster(
     """The scheduler gives a lost worker's draws to others. Few are out at once, to bound memory."""
     from distributed import KilledWorker
 
-    parcel, address, study = Parcel(design), client.scheduler.address, uuid.uuid4().hex[:12]
+    files, address, study = TravellingFiles(design), client.scheduler.address, uuid.uuid4().hex[:12]
     # As a task, unlike scattered data, the files outlive the workers that hold them.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        files = client.submit(pickle.loads, pickle.dumps(parcel.contents), key=f"files-{study}")
+        sent = client.submit(pickle.loads, pickle.dumps(files.contents), key=f"files-{study}")
     waiting, running, own_version = deque(numbers), dict[Any, int](), _own_version()
     try:
         while waiting or running:
             room = 2 * _wait_for_workers(client, address)
             while waiting and len(running) < room:
                 number = waiting.popleft()
-                packed, key = parcel.pack(design.draw(number)), f"draw-{study}-{number}"
-                running[client.submit(_solve, own_version, files, packed, key=key)] = number
+                packed, key = files.pack(design.draw(number)), f"draw-{study}-{number}"
+                running[client.submit(_solve, own_version, sent, packed, key=key)] = number
             for future in _finished(list(running)):
                 try:
                     # A result that is lost with its worker is made again, if any worker is left.
-                    verdict = parcel.in_own_terms(future.result(timeout=_patience()))
+                    verdict = files.in_own_terms(future.result(timeout=_patience()))
                 except TimeoutError:
                     continue
                 except KilledWorker:
                     verdict = failed(running[future], "every worker that was given it died.")
                 except CgeError as error:
-                    cause = parcel.with_own_paths(str(error))
+                    cause = files.with_own_paths(str(error))
                     raise CgeError(f"a worker cannot run this study: {cause}") from None
                 del running[future]
                 future.release()

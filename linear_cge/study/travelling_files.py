@@ -23,7 +23,7 @@ from .draw_solver import Draw, Verdict, solve_draw
 _PREFIX = "linear-cge-copy-"
 
 
-class Parcel:
+class TravellingFiles:
     """`contents` maps relative names to the bytes of a file, or to None for a folder."""
 
     def __init__(self, design: Design) -> None:

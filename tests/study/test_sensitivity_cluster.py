@@ -27,7 +27,7 @@ from linear_cge.study import cluster, draw_solver
 from linear_cge.study import sensitivity as driver
 from linear_cge.study.design import Design
 from linear_cge.study.request import read_request
-from linear_cge.study.travelling_files import Parcel, solve_packed
+from linear_cge.study.travelling_files import TravellingFiles, solve_packed
 
 dask = pytest.importorskip("dask")
 pytest.importorskip("distributed")
@@ -169,7 +169,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answers(client, nodes, mo
 
 
 @pytest.mark.parametrize("kind", ["python", "tablo"])
-def test_a_draw_is_solved_from_its_parcel_alone(kind, client, tmp_path, monkeypatch):
+def test_a_draw_is_solved_from_its_travelling_files_alone(kind, client, tmp_path, monkeypatch):
     file, vary, data = Path("runs/sim.cmf"), "B = 1 to 6", Path("models/data")
     if kind == "tablo":
         shutil.copytree(shipped.EXAMPLES / "stylized_johansen" / "data", "table")
@@ -178,13 +178,13 @@ def test_a_draw_is_solved_from_its_parcel_alone(kind, client, tmp_path, monkeypa
         file.write_text(text + "rest endogenous; xset ONE (labour); xsubset ONE is subset of FAC;")
         vary, data = "xfac(ONE) = 1 to 9", None
     design = Design(read_request(file, [vary], data=data), lambda *_: None)
-    expected, parcel = draw_solver.solve_draw(design.draw(1)), Parcel(design)
-    packed = parcel.pack(design.draw(1))
+    expected, files = draw_solver.solve_draw(design.draw(1)), TravellingFiles(design)
+    packed = files.pack(design.draw(1))
     assert b"pathlib" not in packed
     monkeypatch.chdir(tmp_path)
     shutil.rmtree(client)
     monkeypatch.setattr(draw_solver, "_models", {})
-    found = solve_packed(parcel.contents, packed, str(tmp_path))
+    found = solve_packed(files.contents, packed, str(tmp_path))
     assert found.status == "solved" and found.values.tolist() == expected.values.tolist()
     assert not list(tmp_path.iterdir())
 

@@ -129,7 +129,9 @@ class Workspace:
     def sets_of(self, array: str) -> list[Labels]:
         return self.compiler.sets_of(array)
 
-    def sets_over(self, statement: st.OnCells) -> list[Labels]:
+    def sets_over(
+        self, statement: st.OnCells | st.Equation | st.Complementarity | st.FreeEntry
+    ) -> list[Labels]:
         return [self.sets[index.over] for index in statement.indices]
 
     def base(self, array: str) -> np.ndarray:

@@ -31,19 +31,13 @@ class LinearSystem:
         self.exogenous = exogenous.copy()
         self.exogenous[self._switches[self._switches >= 0]] = False
         self.workspace, self.variables, self.equations = workspace, variables, equations
-        self.is_percent = variables.per_block(
-            [not v.change for v in workspace.model.variables.values()]
-        )
+        declared = workspace.model.variables.values()
+        self.is_percent = variables.per_block([not variable.change for variable in declared])
         self.endogenous = np.flatnonzero(~self.exogenous)
         self.weights = self._weights_of(self.endogenous)
         blocks = variables.block_numbers(self.endogenous).astype(np.int32)
-        self.solver = LinearSolver(
-            self.weights.matrix,
-            self.is_percent[self.endogenous],
-            blocks,
-            effort,
-            self._defining(blocks),
-        )
+        is_percent, defining = self.is_percent[self.endogenous], self._defining(blocks)
+        self.solver = LinearSolver(self.weights.matrix, is_percent, blocks, effort, defining)
         self._latest: tuple[np.ndarray, WeightMatrix] | None = None
 
     def _defining(self, blocks: np.ndarray) -> np.ndarray:

@@ -10,7 +10,8 @@ from ..system import LinearSystem
 from .complementarity import AT_LOWER, AT_UPPER, BETWEEN, Complementarities
 from .experiment import Experiment
 
-# A step that is done again ends this share of its length past the change of state.
+# A step that is done again ends this share of its length past the change of state, so that
+# rounding cannot leave it short. The number is a judgement.
 _JUST_PAST = 1e-4
 
 
@@ -41,7 +42,7 @@ def _euler_steps(path: ShockPath, bounds: Complementarities, plan: BoundsPlan) -
         gaps = np.zeros(len(path.endogenous))
         miss, slope = levels[rows, states], bounds.slopes(levels)[rows, states]
         gaps[path.equations.size :] = np.divide(miss, slope, out=0 * miss, where=slope != 0)
-        state = state + path.change(state, path.step(np.zeros(len(path.shocked)), gaps))
+        state = state + path.change(state, path.correction(gaps))
         share = 1.0
         if plan.redo_steps:
             ends = bounds.levels(path, state), bounds.levels(path, state + move)

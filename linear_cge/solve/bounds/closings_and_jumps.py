@@ -18,33 +18,29 @@ from .entry import Entry
 _MOST_CLOSINGS = 3
 
 
-@dataclass
+@dataclass(frozen=True)
 class Survey:
     """`closings` gives the share of the shock for some industries, and `jump` that for a fold."""
 
     closings: dict[int, float] = field(default_factory=dict)
     jump: float | None = None
     jumpers: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
-    # False where the path was not followed to the whole shock or to a jump.
-    is_complete: bool = True
+    reached_the_end: bool = True
 
 
 def survey(problem: Problem, entry: Entry, ending: Ending, reach: float) -> Survey:
     """Go on from the end of the smooth path, holding each industry that closes."""
-    found = Survey()
-    for closings in range(_MOST_CLOSINGS + 1):
+    closings: dict[int, float] = {}
+    for count in range(_MOST_CLOSINGS + 1):
         path, speeds = ending.path, ending.speeds[entry.firms]
         is_gone = (path.ratios(ending.state, entry.firms) < 2 * VANISHING) & (speeds < 0)
         # So near zero, the scout's own error can turn a closing into a fold.
         if ending.kind is End.FOLD and not is_gone[np.abs(speeds).argmax()]:
-            found.jump, found.jumpers = ending.share, fastest(speeds)
-            break
+            return Survey(closings, ending.share, fastest(speeds), reached_the_end=False)
         if ending.kind not in (End.ZERO, End.FOLD) or not is_gone.any():
-            found.is_complete = False
             break
-        found.closings[int(np.argmin(speeds * is_gone))] = ending.share
-        if closings == _MOST_CLOSINGS:
-            found.is_complete = False
+        closings[int(np.argmin(speeds * is_gone))] = ending.share
+        if count == _MOST_CLOSINGS:
             break
         closure = entry.holding(path.system.exogenous, np.flatnonzero(is_gone))
         onward = ShockPath(problem.system(closure), path.shocks * closure, clock=path.clock)
@@ -53,9 +49,8 @@ def survey(problem: Problem, entry: Entry, ending: Ending, reach: float) -> Surv
         try:
             next_ending = scout.ending(ending.time, ending.state)
         except PassFailed:
-            next_ending = None
-        if next_ending is None:
-            found.is_complete = scout.has_arrived
             break
+        if next_ending is None:
+            return Survey(closings, reached_the_end=scout.has_arrived)
         ending = next_ending
-    return found
+    return Survey(closings, reached_the_end=False)

@@ -36,22 +36,20 @@ class Complementarities:
 
     def __init__(self, workspace: Workspace, variables: Layout) -> None:
         model, compiler = workspace.model, workspace.compiler
-        self._declared, self._variables = model.complementarities, variables
-        self.layout = Layout(
-            {c.name: [workspace.sets[index.over] for index in c.indices] for c in self._declared}
-        )
+        self._declared = model.complementarities
+        self.layout = Layout({c.name: workspace.sets_over(c) for c in self._declared})
         shape = (self.layout.size, 3)
         self.cells, self._start = np.full(shape, -1), np.full(shape, np.inf)
         self.sizes, self._is_percent = np.zeros(shape), np.zeros(shape, bool)
         for declared, block in zip(self._declared, self.layout, strict=True):
             for column, part in enumerate(declared.parts):
                 if part is not None:
-                    at, variable = np.s_[block.start : block.stop, column], variables[part.name]
-                    self.cells[at] = np.arange(variable.start, variable.stop)
-                    self._start[at] = workspace.base(str(model.variables[part.name].level)).ravel()
+                    at, variable = (block.cells, column), model.variables[part.name]
+                    self.cells[at] = variables[part.name].cells
+                    self._start[at] = workspace.base(str(variable.level)).ravel()
                     size = compiler.algebra.base(compiler.compile(part.size), declared.indices)
                     self.sizes[at] = size.ravel()
-                    self._is_percent[at] = not model.variables[part.name].change
+                    self._is_percent[at] = not variable.change
         self._least = _LEAST_RATIO_WITHOUT_LOGS if model.from_tablo else _LEAST_RATIO
         self._rows = np.arange(len(self))
         relative = self._start / self._sizes_at_start()
@@ -71,7 +69,7 @@ class Complementarities:
         the other parts and the other cells."""
         least = np.minimum(self.sizes.max(axis=1, keepdims=True), 1.0) * np.ones(3)
         for block in self.layout:
-            rows = slice(block.start, block.stop)
+            rows = block.cells
             least[rows] = np.maximum(least[rows], self.sizes[rows].max(axis=0, initial=0))
         return np.maximum(self.sizes, 1e-5 * least + 1e-300)
 
@@ -154,8 +152,7 @@ class Complementarities:
         """For run.json: each complementarity's cells, under the condition that binds in them."""
 
         def by_condition(declared: Complementarity, chosen: np.ndarray) -> dict[str, list[str]]:
-            block = self.layout[declared.name]
-            rows = np.arange(block.start, block.stop)
+            rows = self.layout[declared.name].cells
             return {
                 part.binding: [self.layout.cell_name(row) for row in rows[chosen[rows] == column]]
                 for column, part in enumerate(declared.parts)

@@ -5,17 +5,19 @@ entry. A percent variable for profit is what a firm earns over that cost, and a 
 the industry's pure profit, with `size` the cost of entry of all its firms.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
+from ...base.labels import Labels
 from ...evaluate.graph import Tape, base_values
 from ...evaluate.workspace import Workspace
-from ..layout import Layout
+from ..layout import Block, Layout
 from ..stepping.states import States
 
 # An industry is closed at this logarithm of its starting number of firms. It is not taken to zero,
-# so that its prices stay defined, and say whether a firm would now make a profit.
+# so that its prices stay defined, and say whether a firm would now make a profit. The number,
+# which leaves 1.4e-11 of the firms, is a judgement.
 CLOSED_LOG = -25.0
 
 
@@ -26,35 +28,27 @@ class Entry:
     """
 
     def __init__(self, workspace: Workspace, variables: Layout, exogenous: np.ndarray) -> None:
-        self._workspace, self._variables = workspace, variables
-        compiler, self._declared = workspace.compiler, workspace.model.free_entry
-        nodes = [
-            compiler.algebra.spread(compiler.compile(d.size), d.indices) for d in self._declared
-        ]
-        self._tape = Tape(nodes)
-        cells = [
-            [_cells_of(workspace, variables, name, d.indices) for name in (d.firms, d.profit)]
-            for d in self._declared
-        ]
-        firms, profit = (_joined([pair[side] for pair in cells]).astype(int) for side in (0, 1))
-        sizes = _joined(base_values(nodes))
+        self._variables, self._declared = variables, workspace.model.free_entry
+        compiler, declared = workspace.compiler, self._declared
+        nodes = [compiler.algebra.spread(compiler.compile(d.size), d.indices) for d in declared]
+        self._tape, sizes = Tape(nodes), _joined(base_values(nodes))
+        # All the industries that the model declares, of which the closure leaves some `_active`.
+        self._all = Layout({str(at): workspace.sets_over(d) for at, d in enumerate(declared)})
+        firms, profit = np.zeros((2, self._all.size), int)
+        self._all_earnings = np.ones(self._all.size)
+        for d, block in zip(declared, self._all, strict=True):
+            block.view(firms)[...] = _cells_over(variables[d.firms], block.sets)
+            block.view(profit)[...] = _cells_over(variables[d.profit], block.sets)
+            block.view(self._all_earnings)[...] = workspace.base(d.earnings) if d.earnings else 1.0
         self._active = active = exogenous[profit] & ~exogenous[firms] & (sizes > 0)
         self.firms, self.profit, self._first_sizes = firms[active], profit[active], sizes[active]
-        self.first_earnings = self._each(
-            lambda d: workspace.base(d.earnings) if d.earnings else 1.0,
-            [node.shape for node in nodes],
-        )
-        self._in_percent = variables.per_block(
-            [not v.change for v in workspace.model.variables.values()]
-        )[self.profit]
-        self._size_moves = _joined([np.full(node.shape, node.moving) for node in nodes])[active] > 0
+        self.first_earnings = self._all_earnings[active]
+        is_change = [workspace.model.variables[d.profit].change for d in declared]
+        self._in_percent = ~self._all.per_block(is_change)[active]
+        self._size_moves = self._all.per_block([node.moving for node in nodes])[active]
 
     def __len__(self) -> int:
         return len(self.firms)
-
-    def _each(self, value: Callable, shapes: list[tuple[int, ...]]) -> np.ndarray:
-        pairs = zip(self._declared, shapes, strict=True)
-        return _joined([np.broadcast_to(value(d), shape) for d, shape in pairs])[self._active]
 
     def names(self, industries: np.ndarray) -> list[str]:
         return [self._variables.cell_name(cell) for cell in self.firms[industries]]
@@ -76,23 +70,18 @@ class Entry:
             surplus = (state[self.profit] - self._break_even(shocks)) / self._sizes(states, state)
         return np.where(self._in_percent, self.first_earnings * ratios, 1 + surplus)
 
-    def rates(self, states: States, state: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        return self.earnings(states, state, shocks) - 1
-
     def _break_even(self, shocks: np.ndarray) -> np.ndarray:
         """The change in pure profit that leaves none."""
         return shocks[self.profit] + (1 - self.first_earnings) * self._first_sizes
 
-    def slopes(
-        self, states: States, state: np.ndarray, rates: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The change in 100 g for one unit of a step in the firms, and for one in the profit.
+    def slopes(self, states: States, state: np.ndarray, rates: np.ndarray) -> np.ndarray:
+        """Two rows: the change in 100 g for one unit of a step in the firms, and in the profit.
 
         A size that moves is taken to move with the firms. That is only for the pace of a search,
         since the slope is zero where g is.
         """
         by_profit = np.where(self._in_percent, 1 + rates, 100 / self._sizes(states, state))
-        return -rates * (self._size_moves & ~self._in_percent), by_profit
+        return np.array([-rates * (self._size_moves & ~self._in_percent), by_profit])
 
     def set_rates(
         self, states: States, state: np.ndarray, shocks: np.ndarray, rates: np.ndarray
@@ -109,26 +98,15 @@ class Entry:
 
     def updated_earnings(self, earnings: np.ndarray) -> dict[str, np.ndarray]:
         """The model's data on closed industries, with new values for those that have free entry."""
-        shapes = [self._workspace.compiler.algebra.shape(d.indices) for d in self._declared]
-        everywhere = np.full(len(self._active), np.nan)
-        everywhere[self._active] = earnings
-        parts = np.split(everywhere, np.cumsum([int(np.prod(shape)) for shape in shapes]))
-        return {
-            d.earnings: np.where(
-                np.isnan(new := part.reshape(shape)), self._workspace.base(d.earnings), new
-            )
-            for d, shape, part in zip(self._declared, shapes, parts, strict=False)
-            if d.earnings
-        }
+        everywhere = self._all_earnings.copy()
+        everywhere[self._active] = np.where(np.isnan(earnings), self.first_earnings, earnings)
+        pairs = zip(self._declared, self._all, strict=True)
+        return {d.earnings: block.view(everywhere) for d, block in pairs if d.earnings}
 
 
-def _cells_of(workspace: Workspace, variables: Layout, name: str, indices: tuple) -> np.ndarray:
-    block = variables[name]
-    along = [
-        labels.positions(workspace.sets[index.over])
-        for labels, index in zip(block.sets, indices, strict=True)
-    ]
-    return np.arange(block.start, block.stop).reshape(block.shape)[np.ix_(*along)]
+def _cells_over(block: Block, subsets: Sequence[Labels]) -> np.ndarray:
+    along = [labels.positions(subset) for labels, subset in zip(block.sets, subsets, strict=True)]
+    return block.cells.reshape(block.shape)[np.ix_(*along)]
 
 
 def _joined(arrays: list[np.ndarray]) -> np.ndarray:

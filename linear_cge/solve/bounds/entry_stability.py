@@ -18,6 +18,7 @@ UNSTABLE_START = "the starting equilibrium is unstable"
 UNSTABLE_END = "the final equilibrium is unstable"
 # A command that writes its own command files puts its option in the place of these words.
 HOW_TO_HOLD = 'The statement "entry = where_stable;"'
+# The test takes a solve for each industry, and dense eigenvalues. The limit is a judgement.
 _MOST_INDUSTRIES = 4000
 
 # Makes the first pass with some industries' firms fixed, and with some further cells as probes.
@@ -52,9 +53,8 @@ def examine_start(entry: Entry, first_pass: FirstPass, *, hold_unstable: bool) -
         # The profit of a tiny industry may not depend on its size at all.
         no_start, fixed = singular, np.arange(len(entry))
         try:
-            slopes = _slopes_with_firms_held(
-                entry, first_pass(fixed, entry.firms[is_open]), is_open
-            )
+            path = first_pass(fixed, entry.firms[is_open])
+            slopes = _slopes_with_firms_held(entry, path, is_open)
         except PassFailed:
             raise singular from None
     has_smooth_path = len(fixed) == len(closed)
@@ -97,10 +97,9 @@ def _slopes_under_free_entry(
 ) -> np.ndarray:
     """d g / d log(firms). The path's latest pass was at `state`, and has the profits as probes."""
     by_profit = entry.slopes(path, state, np.zeros(len(entry)))[1][industries]
+    firms, profit = entry.firms[industries], entry.profit[industries]
     with path.solver.to_within(ROUGH):
-        columns = [
-            path.response(cell)[entry.firms[industries]] for cell in entry.profit[industries]
-        ]
+        columns = [path.response(cell)[firms] for cell in profit]
     return inverse(np.array(columns).T / by_profit)
 
 

@@ -77,19 +77,18 @@ class Events:
         names, survey = self.entry.names, self.survey
         were_closed = self.entry.closed_at_start
         closed = np.setdiff1d(self.closed, were_closed)
-        timed = np.intersect1d(closed, list(survey.closings)).astype(int)
+        times = (survey.closings.get(industry) for industry in closed)
+        closed_at = {n: at for n, at in zip(names(closed), times, strict=True) if at is not None}
         jump = {"share": survey.jump, "industries": names(survey.jumpers)}
         return record | {
             "entry": {
                 "came_to_rest": self.came_to_rest,
                 "closed": names(closed),
-                "closed_at": {
-                    name: survey.closings[at] for name, at in zip(names(timed), timed, strict=True)
-                },
+                "closed_at": closed_at,
                 "stayed_closed": names(np.intersect1d(self.closed, were_closed)),
                 "reopened": names(np.setdiff1d(were_closed, self.closed)),
                 "held": names(self.held),
                 "jumps": [] if survey.jump is None else [jump],
-                "surveyed_to_the_end": survey.is_complete and survey.jump is None,
+                "surveyed_to_the_end": survey.reached_the_end,
             }
         }

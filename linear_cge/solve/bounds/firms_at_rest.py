@@ -1,9 +1,13 @@
 """Lets firms enter and leave until they come to rest.
 
-The law of motion is d log(firms) / d time = g, with all other markets clearing. It is followed by
-implicit Euler steps that grow longer after each success, and so end as Newton's method. A step is
-cut if it moves an industry too far, or against its profit: a long implicit step is drawn to
-unstable points as much as to stable ones.
+The law of motion is d log(firms) / d time = g, with all other markets clearing. With n for log
+firms, it is followed by implicit Euler steps,
+
+    n[k+1] = n[k] + duration g(n[k+1]).
+
+These grow longer after each success, and so end as Newton's method for g = 0. A step is cut if it
+moves an industry too far, or against its profit: a long implicit step is drawn to unstable points
+as much as to stable ones. The constants of this module are judgements.
 """
 
 from collections.abc import Callable
@@ -21,10 +25,15 @@ from .search_rows import Motion
 _USUAL_MOVE, _LARGEST_MOVE = 0.25, 4.0
 # Under this share of its firms, an industry no longer sets the length of the others' steps.
 _NEARLY_GONE = 3e-3
+# Firms that have grown 1e26-fold are taken to grow for ever.
 _LARGEST_GROWTH_LOG = 60.0
-_AT_REST, _NOTICEABLE, _FADED = 1e-8, 1e-3, 1e-6
+# Moves in log firms. Under the first they are at rest, and under the second their sign is no guide.
+_AT_REST, _NOTICEABLE = 1e-8, 1e-3
+# An industry has faded once its firms, and its loss, are under about this share of the usual.
+_FADED = 1e-6
 # Steps are given up at this share of the first one's duration.
 _SHORTEST = 1e-3
+# Firms may circle for ever, so there is an end to the steps, and to pushes off unstable points.
 _MOST_STEPS, _MOST_NUDGES = 600, 3
 
 
@@ -64,9 +73,8 @@ class Settling:
             nudge[is_open] = directions[:, 0]
             leader = np.abs(nudge).argmax()
             self.tipped, self._duration = np.append(self.tipped, leader), 0.0
-            motion = Motion(self._firms.logs(state), -0.1 * nudge / nudge[leader])
             try:
-                state = search.move(state, Goal(motion))
+                state = search.cleared(state, -0.1 * nudge / nudge[leader])
             except PassFailed:
                 break
         raise self._restless("they stay near an unstable point, and may circle it", self.tipped[-1])
@@ -92,18 +100,12 @@ class Settling:
             moves = np.abs(self._firms.logs(after) - self._firms.logs(state))
             room = self._limits(after)[~is_forced] / np.maximum(moves[~is_forced], 1e-300)
             state, rates, size = after, self._firms.rates(after), moves.max()
-            self._has_faded |= (
-                (self._sizes(state) < _FADED)
-                & (moves > 0.02)
-                & (rates < 0)
-                & (-rates < self._no_profit())
-            )
+            barely_loses = (rates < 0) & (-rates < self._no_profit())
+            self._has_faded |= barely_loses & (self._sizes(state) < _FADED) & (moves > 0.02)
             if size < _AT_REST and self._duration > 100 * self._first_duration:
                 return state
-            if self._firms.logs(state).max() > _LARGEST_GROWTH_LOG:
-                raise self._restless(
-                    "they grow without limit", int(self._firms.logs(state).argmax())
-                )
+            if (logs := self._firms.logs(state)).max() > _LARGEST_GROWTH_LOG:
+                raise self._restless("they grow without limit", int(logs.argmax()))
             growth = np.clip(0.8 * room.min(initial=np.inf), 0.5, 2.5 if size > 0.05 else 10)
             self._duration = min(self._duration * growth, 1e7 * self._first_duration)
         raise self._restless(f"they are still moving after {_MOST_STEPS} steps", self._busy(state))
@@ -112,16 +114,13 @@ class Settling:
         """The other markets do not clear any further on. If that is for an industry that is all but
         gone, as when a factor that only it uses becomes free, close it a little before there.
         """
-        search, busy = self._search, self._busy(state)
+        busy = self._busy(state)
         failure = self._restless("the other markets stop clearing", busy)
         if self._sizes(state)[busy] > _NEARLY_GONE or self._firms.rates(state)[busy] > 0:
             raise failure from None
         try:
             for _ in range(4):
-                motion = Motion(
-                    self._firms.logs(state), 0.1 * (np.arange(len(self._floor)) == busy)
-                )
-                state = search.move(state, Goal(motion))
+                state = self._search.cleared(state, 0.1 * (np.arange(len(self._floor)) == busy))
         except PassFailed:
             raise failure from None
         self._floor[busy] = self._firms.logs(state)[busy]
@@ -145,7 +144,7 @@ class Settling:
             moves = self._firms.logs(forecast.x)
             too_far = ~is_forced & ((moves < lowest - 1e-9) | (moves > limits))
             leader = np.argmax(np.abs(moves) / limits * ~is_forced)
-            if (too_far & ~is_small).any() or _against(moves[leader], rates[leader]):
+            if (too_far & ~is_small).any() or _against(moves, rates)[leader]:
                 raise PassFailed("the step is too long")
             if not too_far.any():
                 break
@@ -153,9 +152,7 @@ class Settling:
             is_forced = is_forced | too_far
         after = search.finish(forecast, TIGHT if is_near else LOOSE)
         moves, new_rates = self._firms.logs(after) - logs, self._firms.rates(after)
-        overshoots = (
-            is_forced & ~is_fading & (longest * new_rates < 0) & (np.abs(longest) > _NOTICEABLE)
-        )
+        overshoots = is_forced & ~is_fading & _against(longest, new_rates)
         if overshoots.any() or (np.abs(moves) > 1.5 * limits).any():
             raise PassFailed("the step is too long")
         # One whose g is dying out is nearing a point of rest, however few its firms.
@@ -177,5 +174,6 @@ class Settling:
         return PathEnds(cause, kind=End.UNDEFINED)
 
 
-def _against(move: float, rate: float) -> bool:
-    return abs(move) > _NOTICEABLE and move * rate < 0
+def _against(moves: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """Where firms enter at a loss, or leave at a profit."""
+    return (np.abs(moves) > _NOTICEABLE) & (moves * rates < 0)

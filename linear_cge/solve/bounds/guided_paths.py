@@ -17,6 +17,7 @@ from ..stepping.path import ShockPath
 from .experiment import Experiment
 from .search import Search
 
+# All three are judgements.
 # A path is run again at most this often, since each round costs as much as a plain run.
 MOST_ROUNDS = 4
 # A search that goes on from the end of a path may move a result by this many tolerances. If it

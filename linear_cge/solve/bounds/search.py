@@ -1,10 +1,16 @@
 """Newton's method on the levels equations, for finding where a run ends.
 
-The cells that take turns to be fixed are all endogenous here, and rows.py ties them together. An
-equation with no levels form is integrated over each move by the trapezoid rule.
+The cells that take turns to be fixed are all endogenous here, and search_rows.py ties them
+together. With A the weights and r the gaps of all rows, each iteration solves A x = -r. An equation
+with no levels form is integrated by the trapezoid rule: over a move from y0 to y, its gap is
+
+    (A(y0) + A(y)) (y - y0) / 2.
+
+With complementarities, a step is halved until it lowers the merit |r|, with the rows on one scale.
+The constants of this module are judgements.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -27,9 +33,13 @@ LOOSE, TIGHT = 1e-2, 1e-7
 _EACH_SOLVE = 1e-5
 # Without complementarities a failure only cuts a step short. With them, it has more to get past.
 _MOST_ITERATIONS, _MOST_ITERATIONS_WITH_BOUNDS = 8, 60
+# A step is shortened to move no log level further. One that may cross a bound is trusted less far.
 _LONGEST_LOG_STEP, _LONGEST_LOG_STEP_WITH_BOUNDS = 12.0, 2.0
+# A smaller share of a step, or of the shock, would only creep on.
 _SHORTEST_BACKTRACK, _SHORTEST_STAGE = 1e-3, 1e-3
+# The values of mu in search_rows.py. Each solution is the guess for the next.
 _SMOOTHINGS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10)
+# With the bounds missed by less, a singular matrix may mean that the solution is not unique.
 _ALL_BUT_SOLVED = 1e-3
 # Under this, a step may be mending only equations with no levels form, which the merit leaves out.
 _MERIT_OF_ROUNDING = 1e-3
@@ -82,10 +92,8 @@ class Search:
         own = shocks * system.exogenous
         self.path = path = ShockPath(system, own, clock=Clock.suited_to(system, own))
         self._residuals, self._first_switch = problem.residuals, problem.equations.size
-        is_linear = [
-            e.levels is None and not path.signs_may_change for e in problem.model.equations
-        ]
-        self._linear_rows = np.flatnonzero(problem.equations.per_block(is_linear))
+        is_linear = problem.equations.per_block([e.levels is None for e in problem.model.equations])
+        self._linear_rows = np.flatnonzero(is_linear & (not path.signs_may_change))
         self._start, self._scaled_at = path.adopted(path, path.start()), np.zeros(len(industries))
         self._units = self._starting_units(switches.shape)
         self._has_bounds = len(bounds) > 0
@@ -111,7 +119,7 @@ class Search:
             end = 1.0 if is_last_try else min(1.0, time + stage)
             tolerance = TIGHT if end == 1 or self._has_bounds else LOOSE
             try:
-                state = self.move(state, Goal(self.firms.holding(state), end), tolerance)
+                state = self._move(state, Goal(self.firms.holding(state), end), tolerance)
                 time, stage = end, 2 * (end - time)
             except PassFailed:
                 if is_last_try:
@@ -120,27 +128,25 @@ class Search:
         return state
 
     def _stalled(self, time: float, state: np.ndarray) -> PathEnds:
-        path, held = (
-            self.path,
-            "before firms had begun to enter or leave, " * bool(len(self.firms.cells)),
-        )
+        path = self.path
+        held = "before firms had begun to enter or leave, " if len(self.firms.cells) else ""
         share = path.clock.share(time)
         where = f"beyond {share:.0%} of the shock" if share < 0.995 else "at the end of the shock"
         cause = f"{held}no solution was found {where}, though one may exist."
         moves, parts = np.abs(path.results(state)) / self._large_moves(state), self.bounds.cells
         moves[path.shocked] = moves[parts[parts >= 0]] = 0
         if moves[leader := int(moves.argmax())]:
-            value = f"{path.in_percent(state)[leader]:+.3g}{'%' * bool(path.is_percent[leader])}"
+            value = path.result_text(state, leader)
             cause += f" By then {path.variables.cell_name(leader)} has moved most, by {value}."
         if squeezed := self.bounds.squeezed(state):
             cause += f" There the lower bound of {some_of(squeezed)} meets the upper."
         return PathEnds(cause, kind=End.UNDEFINED)
 
-    def cleared(self, state: np.ndarray) -> np.ndarray:
-        """The exact solution near a state at the whole shock, with its firms as they are."""
-        return self.move(state, Goal(self.firms.holding(state)))
+    def cleared(self, state: np.ndarray, moves: np.ndarray | float = 0.0) -> np.ndarray:
+        """The exact solution near a state at the whole shock, with log firms moved by `moves`."""
+        return self._move(state, Goal(self.firms.holding(state, moves)), TIGHT)
 
-    def move(self, state: np.ndarray, goal: Goal, tolerance: float = TIGHT) -> np.ndarray:
+    def _move(self, state: np.ndarray, goal: Goal, tolerance: float) -> np.ndarray:
         """The solution near a state. Raises `PassFailed` if none is found."""
         try:
             return self.finish(self.first_step(state, goal), tolerance)
@@ -149,7 +155,7 @@ class Search:
                 raise
         # Where the solution jumps, the rows are all but flat. Smoothing rounds the corner off.
         for smoothing in _SMOOTHINGS:
-            rounded = Goal(goal.motion, goal.time, smoothing)
+            rounded = replace(goal, smoothing=smoothing)
             try:
                 state = self.finish(self.first_step(state, rounded), LOOSE)
             except Singular:
@@ -171,7 +177,7 @@ class Search:
         path.fill(state)
         path.solver.expire()
         try:
-            path.step(np.zeros(len(path.shocked)))
+            path.correction(0.0)
         except Singular as singular:
             cells = path.endogenous[fastest(singular.free_direction)]
             raise PathEnds(
@@ -276,10 +282,10 @@ class Search:
         at_rest = Motion(self.firms.logs(state), np.where(is_open, np.nan, 0.0), np.inf)
         path.set_switches(self._rows(state, at_rest, 1e-30)[0])
         path.fill(state)
-        nothing, rows = np.zeros(len(path.shocked)), np.arange(len(path.endogenous))
+        rows = np.arange(len(path.endogenous))
+        own_rows = rows[len(rows) - len(is_open) :][is_open]
         with path.solver.to_within(ROUGH):
-            own_rows = rows[len(rows) - len(is_open) :][is_open]
-            return np.array([path.step(nothing, 1.0 * (rows == row))[cells] for row in own_rows]).T
+            return np.array([path.correction(1.0 * (rows == row))[cells] for row in own_rows]).T
 
 
 def _largest_levels(path: ShockPath) -> np.ndarray:

@@ -5,6 +5,7 @@ equation in percent changes.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .entry import Entry
 
 Rows = tuple[np.ndarray, np.ndarray]
 
-# A percent part falls by a factor of e in an iteration, so this is as near zero as is worth going.
+# A percent part needs an iteration for each factor of e or so, and this is judged near enough zero.
 _ZERO_RATIO = 1e-9
 
 
@@ -31,6 +32,7 @@ class BoundRows:
     def __init__(self, bounds: Complementarities, states: States, units: np.ndarray) -> None:
         """`units` is a large move in each cell of the model, or 0 where none is known."""
         self._bounds, self._states, self.cells = bounds, states, bounds.cells
+        self._levels = partial(bounds.levels, states)
         # The parts are in different units, and f needs them alike.
         from_flows = units[bounds.cells] * ~states.is_percent[bounds.cells]
         self.scales = np.where(bounds.cells < 0, 1.0, np.maximum(bounds.sizes, from_flows))
@@ -40,8 +42,7 @@ class BoundRows:
             own[...] = np.where(own > 0, own, np.where(largest > 0, largest, 1.0))
 
     def _scaled(self, state: np.ndarray) -> np.ndarray:
-        levels = self._bounds.levels(self._states, state)
-        return (levels - self._bounds.floors(_ZERO_RATIO)) / self.scales
+        return (self._levels(state) - self._bounds.floors(_ZERO_RATIO)) / self.scales
 
     def states(self, state: np.ndarray) -> np.ndarray:
         found = self._bounds.states(self._scaled(state))
@@ -54,19 +55,13 @@ class BoundRows:
     def binding(self, state: np.ndarray) -> np.ndarray:
         """Weights that fix the part that is zero, or tie two together if both all but are."""
         is_zero = (np.abs(self._scaled(state)) < 1e-6) | np.eye(3, dtype=bool)[self.states(state)]
-        slopes = self._bounds.slopes(self._bounds.levels(self._states, state))
-        return is_zero * slopes * [1, 1, -1] / self.scales
+        return is_zero * self._bounds.slopes(self._levels(state)) * [1, 1, -1] / self.scales
 
     def squeezed(self, state: np.ndarray) -> list[str]:
         """The cells whose two bounds have all but met."""
-        room, first_room = (
-            self._bounds.levels(self._states, at)[:, [0, 2]].sum(axis=1)
-            for at in (state, 0 * state)
-        )
-        return [
-            self._bounds.layout.cell_name(int(row))
-            for row in np.flatnonzero(room < 0.01 * first_room)
-        ]
+        room, first_room = (self._levels(at)[:, [0, 2]].sum(axis=1) for at in (state, 0 * state))
+        rows = np.flatnonzero(room < 0.01 * first_room)
+        return [self._bounds.layout.cell_name(int(row)) for row in rows]
 
     def at(self, state: np.ndarray, smoothing: float) -> Rows:
         bounds = self._bounds
@@ -74,7 +69,7 @@ class BoundRows:
         inner, by_below, by_negated = _fischer_burmeister(below, -expression, smoothing)
         gaps, by_above, by_inner = _fischer_burmeister(above, -inner, smoothing)
         weights = np.column_stack([by_above, by_inner * by_negated, -by_inner * by_below])
-        weights *= 100 * bounds.slopes(bounds.levels(self._states, state)) / self.scales
+        weights *= 100 * bounds.slopes(self._levels(state)) / self.scales
         weights[bounds.is_stuck] = np.eye(3)[bounds.first_states[bounds.is_stuck]]
         return weights, 100 * gaps * ~bounds.is_stuck
 
@@ -134,14 +129,13 @@ class EntryRows:
     def earnings(self, state: np.ndarray) -> np.ndarray:
         return self.entry.earnings(self._states, state, self._shocks)[self.industries]
 
-    def holding(self, state: np.ndarray) -> Motion:
-        return Motion(self.logs(state), np.zeros(len(self.industries)))
+    def holding(self, state: np.ndarray, moves: np.ndarray | float = 0.0) -> Motion:
+        """Log firms stay as they are, but for the `moves`."""
+        return Motion(self.logs(state), np.full(len(self.industries), moves))
 
     def at(self, state: np.ndarray, motion: Motion) -> Rows:
-        rates = self.entry.rates(self._states, state, self._shocks)
-        by_firms, by_profit = np.array(self.entry.slopes(self._states, state, rates))[
-            :, self.industries
-        ]
+        rates = self.entry.earnings(self._states, state, self._shocks) - 1
+        by_firms, by_profit = self.entry.slopes(self._states, state, rates)[:, self.industries]
         moved, is_forced = self.logs(state) - motion.origin, ~np.isnan(motion.forced)
         weights = np.column_stack([1 / motion.duration - by_firms, -by_profit, 0 * moved])
         weights[is_forced] = 1.0, 0.0, 0.0
@@ -151,7 +145,7 @@ class EntryRows:
     def carry_profit(self, before: np.ndarray, x: np.ndarray, after: np.ndarray) -> None:
         """Have the step x move g in a straight line, and not pure profit. `after` is changed."""
         if len(self.industries):
-            entry, rates = self.entry, self.entry.rates(self._states, before, self._shocks)
+            entry, rates = self.entry, self.entry.earnings(self._states, before, self._shocks) - 1
             by_firms, by_profit = entry.slopes(self._states, before, rates)
             rates += (by_firms * x[entry.firms] + by_profit * x[entry.profit]) / 100
             entry.set_rates(self._states, after, self._shocks, rates)

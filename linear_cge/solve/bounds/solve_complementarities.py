@@ -19,6 +19,7 @@ from .experiment import Experiment
 from .guided_paths import MOST_ROUNDS, follow_to_end, leg_to_states, without_a_path
 from .search import Search
 
+# Both are judgements.
 # A part of a complementarity may be this share of its scale on the wrong side of zero.
 _ROUNDING = 1e-7
 # The user's own steps may put it further, by this many times their estimated error.

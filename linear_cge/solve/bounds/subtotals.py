@@ -1,9 +1,12 @@
 """Shares what a search has found among the user's subtotals, so that these still add up.
 
 A guided cell has no first-order response to go by: a dearer fuel moves nothing at first, and then
-shuts a plant down. So a group's effect is found by searching again. It is the average of what the
-group does alone and of what it adds to all the other shocks, which for two groups is their Shapley
-value. In a linear model it is the usual subtotal.
+shuts a plant down. So a group's effect is found by searching again. With y(G) the results of the
+shocks G alone, it is
+
+    (y(G) + y(all) - y(all but G)) / 2,
+
+which for two groups is their Shapley value. In a linear model it is the usual subtotal.
 """
 
 from collections.abc import Callable, Sequence
@@ -52,7 +55,8 @@ class GroupEffects:
         added = whole - np.array([self._of(~own, cells, whole) for own in self._members])
         parts = np.nan_to_num((np.fmin(alone, added) + np.fmax(alone, added)) / 2)
         if (self._members.sum(axis=0) == 1).all():
-            parts += (whole - parts.sum(axis=0)) * _by_size(parts)
+            sizes = np.abs(parts) + 1e-300
+            parts += (whole - parts.sum(axis=0)) * (sizes / sizes.sum(axis=0))
         return parts
 
     def with_guided_shocks(
@@ -71,8 +75,3 @@ class GroupEffects:
                 Group(np.append(cells, guided), np.append(own, share), np.append(0 * own, offset))
             )
         return groups
-
-
-def _by_size(parts: np.ndarray) -> np.ndarray:
-    sizes = np.abs(parts) + 1e-300
-    return sizes / sizes.sum(axis=0)

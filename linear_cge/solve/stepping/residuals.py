@@ -162,8 +162,7 @@ class LevelsResiduals:
         return Tape(nodes)
 
     def _name(self, equation: Equation, at: int) -> str:
-        sets = [self._workspace.sets[index.over] for index in equation.indices]
-        return cell_name(equation.name, sets, at)
+        return cell_name(equation.name, self._workspace.sets_over(equation), at)
 
     def _residual(self, equation: Equation) -> Node:
         compiler = self._workspace.compiler

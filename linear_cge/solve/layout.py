@@ -33,6 +33,10 @@ class Block:
     def view(self, vector: np.ndarray) -> np.ndarray:
         return vector[self.start : self.stop].reshape(self.shape)
 
+    def is_named_for(self, variable: "Block") -> bool:
+        """By convention, the equations E_x and E_x_other determine the variable x."""
+        return f"{self.name.lower().removeprefix('e_')}_".startswith(f"{variable.name.lower()}_")
+
 
 class Layout:
     """A cell is a position in the vector. Within a block, the last set varies fastest."""

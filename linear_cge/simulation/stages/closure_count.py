@@ -37,17 +37,11 @@ def wrong_count(
 
 def _by_name(free: Counts, equations: Layout) -> str:
     """Variables whose count differs from that of their equations, where those are named E_x."""
-    rows = {block.name.lower(): 0 for block, _ in free}
+    counts = {variable.name: [count, 0] for variable, count in free}
     for block in equations:
-        stem = block.name.lower().removeprefix("e_")
-        if owners := [name for name in rows if stem == name or stem.startswith(f"{name}_")]:
-            rows[max(owners, key=len)] += block.stop - block.start
-    gaps = [
-        f"{block.name} ({count:,} endogenous, {rows[block.name.lower()]:,} equations)"
-        for block, count in free
-        if count != rows[block.name.lower()]
-    ]
-    if not 0 < len(gaps) <= _MOST_LISTED:
+        if owners := [variable.name for variable, _ in free if block.is_named_for(variable)]:
+            counts[max(owners, key=len)][1] += block.size
+    if not 0 < len(gaps := _gaps(counts)) <= _MOST_LISTED:
         return ""
     return f"\n  These differ from the equations named for them: {', '.join(gaps)}."
 
@@ -55,11 +49,12 @@ def _by_name(free: Counts, equations: Layout) -> str:
 def _by_sets(free: Counts, equations: Layout) -> str:
     """The counts for each combination of sets in which they differ."""
     counts: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-    for side, blocks in enumerate((free, [(b, b.stop - b.start) for b in equations])):
+    for side, blocks in enumerate((free, [(b, b.size) for b in equations])):
         for block, count in blocks:
             over = " x ".join(sorted(labels.name for labels in block.sets)) or "no set"
             counts[over][side] += count
-    gaps = [
-        f"{over} ({n:,} endogenous, {m:,} equations)" for over, (n, m) in counts.items() if n != m
-    ]
-    return f"\n  The counts differ over: {some_of(gaps, _MOST_LISTED)}."
+    return f"\n  The counts differ over: {some_of(_gaps(counts), _MOST_LISTED)}."
+
+
+def _gaps(counts: dict[str, list[int]]) -> list[str]:
+    return [f"{of} ({n:,} endogenous, {m:,} equations)" for of, (n, m) in counts.items() if n != m]

@@ -1,9 +1,16 @@
-"""Explains a closure that does not determine its model, and looks for a swap that mends it."""
+"""Explains a closure that does not determine its model, and looks for a swap that mends it.
+
+The fault may lie in the pattern of the endogenous cells' weights A: some equations hold too few
+variables, or some variables stand in too few equations. If not, it lies in the numbers. Then
+A v = 0 for a free direction v, and w A = 0 for a combination w of equations. The swap fixes a cell
+that v moves, and frees an exogenous one whose column b has w b other than 0.
+"""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
 
+from ...model.complementarity import owners_of_parts
 from ..failures import PassFailed, Singular
 from ..linear.scaling import scale
 from ..linear.solver import LinearSolver
@@ -11,6 +18,7 @@ from ..sparse_tools import entry_rows, largest_by
 from ..stepping.path import ShockPath
 from ..system import LinearSystem
 
+# Under this share of the largest, a part of a free direction is judged to be rounding.
 _NEGLIGIBLE = 1e-5
 
 
@@ -21,7 +29,7 @@ class ClosureDiagnosis:
         self._path = path = ShockPath(system, np.zeros(system.variables.size))
         self._variables, self._equations = system.variables, system.equations
         declared = system.workspace.model.variables.values()
-        parts = {p.name for c in system.workspace.model.complementarities for p in c.parts if p}
+        parts = owners_of_parts(system.workspace.model.complementarities)
         self._can_swap = self._variables.per_block(
             [v.omitted_at is None and v.name not in parts for v in declared]
         )
@@ -54,10 +62,8 @@ class ClosureDiagnosis:
         row_of[column_of[column_of >= 0]] = np.flatnonzero(column_of >= 0)
         rows = _reachable(matrix, column_of < 0, row_of)
         columns = _reachable(sparse.csr_array(matrix.T), row_of < 0, column_of)
-        to_fix, to_free = (
-            self._path.endogenous[self._without_own_equation_first(columns)],
-            self._candidates(rows),
-        )
+        to_fix = self._in_order(self._path.endogenous[columns], with_equation_first=False)
+        to_free = self._candidates(rows)
         if len(rows):
             lines.append(
                 f"Over-determined: {len(rows):,} equation(s) hold only "
@@ -78,25 +84,18 @@ class ClosureDiagnosis:
             lines.append(f"Candidates to make {status}: {self._variables.summary(cells, 4)}.")
         return lines
 
-    def _names_an_equation(self, cells: np.ndarray) -> np.ndarray:
-        stems = {block.name.lower().removeprefix("e_") for block in self._equations}
-        named = [
-            any(s == b.name.lower() or s.startswith(f"{b.name.lower()}_") for s in stems)
-            for b in self._variables
-        ]
-        return np.array(named)[self._variables.block_numbers(cells)]
-
-    def _without_own_equation_first(self, columns: np.ndarray) -> np.ndarray:
-        return columns[
-            np.argsort(self._names_an_equation(self._path.endogenous[columns]), kind="stable")
-        ]
+    def _in_order(self, cells: np.ndarray, *, with_equation_first: bool) -> np.ndarray:
+        """A variable with an equation named for it is likelier meant to be endogenous."""
+        named = [any(e.is_named_for(v) for e in self._equations) for v in self._variables]
+        has_equation = self._variables.per_block(named)[cells]
+        return cells[np.argsort(has_equation != with_equation_first, kind="stable")]
 
     def _candidates(self, rows: np.ndarray) -> np.ndarray:
-        """Exogenous variables in some equations. One with an equation named for it comes first."""
+        """The exogenous cells that stand in some equations."""
         part = self._fixed[rows]
         cells = self._exogenous[part.indices[part.data != 0]]
         cells = cells[np.sort(np.unique(cells, return_index=True)[1])]
-        return cells[np.argsort(~self._names_an_equation(cells), kind="stable")]
+        return self._in_order(cells, with_equation_first=True)
 
     def _numerical(self, direction: np.ndarray) -> list[str]:
         path = self._path
@@ -132,15 +131,11 @@ class ClosureDiagnosis:
         leverage = np.abs(weights @ scaled) / np.maximum(reach, 1e-300)
         cells = cells[self._can_swap[cells]]
         if len(cells) and len(leverage) and leverage.max() > _NEGLIGIBLE:
-            strong = self._exogenous[_by_size(leverage)]
-            strong = strong[np.argsort(~self._names_an_equation(strong), kind="stable")]
+            strong = self._in_order(self._exogenous[_by_size(leverage)], with_equation_first=True)
             own, other = map(self._variables.block_at, (cells[0], strong[0]))
             twin = own.start + strong[0] - other.start
-            lines.append(
-                self._swap(
-                    twin if own.sets == other.sets and twin in cells else cells[0], strong[0]
-                )
-            )
+            to_fix = twin if own.sets == other.sets and twin in cells else cells[0]
+            lines.append(self._swap(to_fix, strong[0]))
         return lines
 
     def _dependent_rows(self) -> tuple[np.ndarray, np.ndarray] | None:
@@ -149,11 +144,8 @@ class ClosureDiagnosis:
         scaled = self._matrix.copy()
         scaled.data *= scaling.rows[entry_rows(scaled)] * scaling.columns[scaled.indices]
         size = scaled.shape[0]
-        solver = LinearSolver(
-            sparse.csr_array(scaled.T),
-            np.ones(size, bool),
-            self._equations.block_numbers(np.arange(size)),
-        )
+        blocks = self._equations.block_numbers(np.arange(size))
+        solver = LinearSolver(sparse.csr_array(scaled.T), np.ones(size, bool), blocks)
         try:
             solver.solve(np.zeros(size))
         except Singular as singular:
@@ -163,10 +155,8 @@ class ClosureDiagnosis:
         return None
 
     def _swap(self, to_fix: int, to_free: int) -> str:
-        return (
-            f"This may mend it: swap {self._variables.cell_name(to_fix)} = "
-            f"{self._variables.cell_name(to_free)};"
-        )
+        left, right = map(self._variables.cell_name, (to_fix, to_free))
+        return f"This may mend it: swap {left} = {right};"
 
 
 def _by_size(vector: np.ndarray) -> np.ndarray:
@@ -181,7 +171,5 @@ def _reachable(matrix: sparse.csr_array, unmatched: np.ndarray, partner: np.ndar
     targets = partner[matrix.indices]
     sources = np.concatenate([entry_rows(matrix)[targets >= 0], np.full(len(starts), size)])
     targets = np.concatenate([targets[targets >= 0], starts])
-    graph = sparse.csr_array(
-        (np.ones(len(sources)), (sources, targets)), shape=(size + 1, size + 1)
-    )
+    graph = sparse.csr_array((np.ones(len(sources)), (sources, targets)), (size + 1, size + 1))
     return breadth_first_order(graph, size, return_predecessors=False)[1:]

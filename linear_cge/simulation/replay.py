@@ -71,9 +71,8 @@ class Replay:
         """The run's path just after a first pass, and its solution if that had to be found."""
         simulation = self.simulation
         first, solver = simulation.first_leg(), simulation.closure.solver
-        is_known_smooth = (
-            self.stored is not None and not self.changed and "entry" not in self.stored.info
-        )
+        stored = self.stored
+        is_known_smooth = stored is not None and not self.changed and "entry" not in stored.info
         if not len(solver.bounds) and (is_known_smooth or not len(solver.entry)):
             return first, None
         arrival, _ = simulation.arrive(first)
@@ -98,8 +97,7 @@ class Replay:
             raise self._differs(f"these results do not hold {needed} to check against")
         allowed = _SAME_WITHIN * path.error_scale(solution.state)
         for array in self.stored.variables.values():
-            block = path.variables.blocks.get(array.name)
-            if block is None:
+            if (block := path.variables.blocks.get(array.name)) is None:
                 continue
             if block.shape != array.values.shape:
                 raise self._differs(f"{array.name} now has other sets")

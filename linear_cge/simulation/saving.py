@@ -35,9 +35,8 @@ def solve_and_save(
     outcome.results.info["invocation"]["folder"] = str(out.resolve())
     run.clock.report("writing results", None)
     with ExitStack() as stack:
-        stage = stack.enter_context(
-            staged_folder(out, also_removing=(*outdated_files(out), UPDATED_FOLDER))
-        )
+        outdated = (*outdated_files(out), UPDATED_FOLDER)
+        stage = stack.enter_context(staged_folder(out, also_removing=outdated))
         save(replace(outcome, results=_with_only(outcome.results, names)), stage, parquet=parquet)
         stages = {out.resolve(): stage}
         for logical, path in named.items():

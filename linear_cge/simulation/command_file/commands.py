@@ -1,6 +1,6 @@
 """What a command file asks for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
@@ -10,6 +10,7 @@ from ...base.source_text import StatementText
 
 T = TypeVar("T")
 
+Measure: TypeAlias = Literal["shock", "change", "percent_change", "final_level", "target%", "rate%"]
 RATE_MEASURES = ("target%", "rate%")
 
 
@@ -35,6 +36,10 @@ class Numbers:
     select: bool = False
     coefficient: str = ""
     slice: str = ""
+
+    def one_for_all(self) -> "Numbers":
+        """For rates and parameters, where a single number needs no "uniform"."""
+        return replace(self, uniform=True) if [count for count, _ in self.runs] == [1] else self
 
 
 @dataclass(frozen=True)
@@ -63,9 +68,7 @@ class Assign:
 
     target: Selection
     numbers: Numbers
-    measure: Literal["shock", "change", "percent_change", "final_level", "target%", "rate%"] = (
-        "shock"
-    )
+    measure: Measure = "shock"
     again: Literal["refuse", "add", "replace"] = "refuse"
     removals: Numbers | None = None
 
@@ -134,6 +137,7 @@ class MethodCommands:
     automatic: Placed[bool] | None = None
     figures: Placed[int] | None = None
     percent: Placed[int] | None = None
+    # By the field of `BoundsPlan` that each sets.
     complementarity: dict[str, Placed[Any]] = field(default_factory=dict)
 
 

@@ -23,28 +23,26 @@ Handler = Callable[[StatementText], None]
 _NAME = re.compile(r"[A-Za-z_][\w@]*")
 _PLACEHOLDER = re.compile(r"<p([1-9])>", re.IGNORECASE)
 _KINDS_OF_ENTRY = ("where_stable", "free")
+# Far beyond any real use. They stop closure files that multiply each other without end.
 _DEEPEST_NESTING = 20
 _MOST_CLOSURES = 5_000
 
 
 def read_commands(path: Path, text: str | None = None, arguments: Sequence[str] = ()) -> Commands:
     """`text`, where given, stands for the file's content. `arguments` fill in <p1>, <p2>..."""
-    reader = _Reader(Commands(path))
+    reader = _Reader(commands := Commands(path))
     if text is None:
         text = read_text(path)
-        reader.commands.sources.append(path)
+        commands.sources.append(path)
     source = SourceFile(path, re.sub("(?i)<cmf>", lambda _: path.stem, text))
     for found in _PLACEHOLDER.finditer(without_comments(source.text)):
         if int(found[1]) > len(arguments):
             cause = f"{found[0]} has no value. Give one on the command line: -p{found[1]}=VALUE."
             raise CgeError(cause, source.place(found.start(), len(found[0])))
     reader.read(replace(source, text=_filled_in(source.text, arguments)))
-    if reader.ignored:
-        listed = ", ".join(dict.fromkeys(reader.ignored))
-        reader.commands.notes.append(
-            f"these GEMPACK options change no result, and are ignored: {listed}."
-        )
-    return reader.commands
+    if listed := ", ".join(dict.fromkeys(reader.ignored)):
+        commands.notes.append(f"these GEMPACK options change no result, and are ignored: {listed}.")
+    return commands
 
 
 def placeholders(text: str) -> set[int]:
@@ -125,10 +123,8 @@ class _Reader:
         if keyword in self._handlers:
             self._handlers[keyword](body)
         elif keyword in REFUSED and "".join(body.text.lower().split()) != "=no":
-            raise CgeError(
-                f'"{keyword}" is not supported. {REFUSED[keyword]}',
-                statement.place(0, ends[keyword]),
-            )
+            cause = f'"{keyword}" is not supported. {REFUSED[keyword]}'
+            raise CgeError(cause, statement.place(0, ends[keyword]))
         elif "\n" in body.text.partition("=")[2].strip():
             raise CgeError('a ";" is missing in this statement.', statement.place())
         else:
@@ -140,20 +136,17 @@ class _Reader:
             starts = [k for k in self._handlers if match_keyword(k, line[1], exactly=True)]
             if starts and ("=" in line[1] or "genous" in starts[0]):
                 self.commands.warnings.append(
-                    f"{description.place(line.start(1))}: this line is part of a "
-                    "description, so it "
-                    'does nothing. Is a ";" missing before it, or hidden by a "!"?'
+                    f"{description.place(line.start(1))}: this line is part of a description, so "
+                    'it does nothing. Is a ";" missing before it, or hidden by a "!"?'
                 )
 
     def _path(self, body: StatementText) -> Path:
         return find_typed_path(_one_line(body), body.source.path.parent, self.commands.notes)
 
     def _logical_file(self, files: dict[str, Placed[Path]], body: StatementText) -> None:
-        name = _NAME.match(body.text)
-        if not name:
-            raise CgeError(
-                "a logical name must follow, as in: file GTAPDATA = base.har;", body.place()
-            )
+        if not (name := _NAME.match(body.text)):
+            cause = "a logical name must follow, as in: file GTAPDATA = base.har;"
+            raise CgeError(cause, body.place())
         new = Placed(self._path(body.after(name.end())), body.place())
         _set_once(files, name[0].lower(), new)
 
@@ -166,24 +159,26 @@ class _Reader:
         severities[group] = max(chosen, severities.get(group, "no"), key=order.index)
 
     def _complementarity(self, body: StatementText) -> None:
+        """Each of GEMPACK's options sets one field of a `BoundsPlan`."""
         if "".join(body.text.lower().split()) == "=no":
             self.ignored.append("complementarity")
             return
-        readers: dict[str, Callable[[StatementText], Any]] = {
-            "steps_approx_run": _count,
-            "redo_steps": _yes_or_no,
-            "redo_step_min_fraction": _fraction,
-            "do_approx_run": _yes_or_no,
-            "do_acc_run": _yes_or_no,
-            "state/bound_error": partial(_is_first, ("fatal", "warn")),
+        readers: dict[str, tuple[str, Callable[[StatementText], Any]]] = {
+            "steps_approx_run": ("euler_steps", _count),
+            "redo_steps": ("redo_steps", _yes_or_no),
+            "redo_step_min_fraction": ("least_redone", _fraction),
+            "do_approx_run": ("finds_states", _yes_or_no),
+            "do_acc_run": ("runs_accurately", _yes_or_no),
+            "state/bound_error": ("break_is_fatal", partial(_is_first, ("fatal", "warn"))),
         }
         typed = re.split(r"[\s=]", body.text)[0]
         options = [option for option in readers if option.startswith(typed.lower())]
         if len(options) != 1:
             cause = f'one of these must follow "complementarity": {", ".join(readers)}.'
             raise CgeError(cause, body.place(0, len(typed)))
-        new = Placed(readers[options[0]](body.after(len(typed))), body.place())
-        _set_once(self.commands.method.complementarity, options[0], new)
+        name, convert = readers[options[0]]
+        new = Placed(convert(body.after(len(typed))), body.place())
+        _set_once(self.commands.method.complementarity, name, new)
 
     def _shock(self, measure: Any, again: Any, body: StatementText) -> None:
         shock = parse(body, "assign", self.commands.notes)
@@ -202,15 +197,12 @@ class _Reader:
         self.commands.parameters.append(parameter)
 
     def _subtotal(self, body: StatementText) -> None:
-        cells, _, description = body.text.partition("=")
-        if not description.strip():
-            raise CgeError(
-                "a subtotal needs a description, as in: subtotal tm = tariffs;", body.place()
-            )
+        cells, _, text = body.text.partition("=")
+        if not (description := " ".join(text.split())):
+            cause = "a subtotal needs a description, as in: subtotal tm = tariffs;"
+            raise CgeError(cause, body.place())
         selections = parse(replace(body, text=cells), "selections")
-        self.commands.subtotals.append(
-            Subtotal(selections, " ".join(description.split()), body.place())
-        )
+        self.commands.subtotals.append(Subtotal(selections, description, body.place()))
 
     def _set_status(self, exogenous: bool, body: StatementText) -> None:
         self.commands.closure.append(SetStatus(exogenous, parse(body, "selections"), body.place()))
@@ -224,10 +216,8 @@ class _Reader:
         name, arguments = parse(body, "closure_call")
         path = _find_closure(name, [body.source.path.parent, self.commands.path.parent])
         if path.resolve() in self._open_files or len(self._open_files) > _DEEPEST_NESTING:
-            raise CgeError(
-                f"closure {name.text} applies itself, or nests over {_DEEPEST_NESTING} deep.",
-                name.place,
-            )
+            cause = f"closure {name.text} applies itself, or nests over {_DEEPEST_NESTING} deep."
+            raise CgeError(cause, name.place)
         self._applied += 1
         if self._applied > _MOST_CLOSURES:
             raise CgeError(f"a run may apply at most {_MOST_CLOSURES:,} closure files.", name.place)

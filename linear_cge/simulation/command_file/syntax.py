@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -14,7 +13,7 @@ from ...base.files import find_typed_path
 from ...base.labels import numbered_range
 from ...base.selections import Argument, Selection
 from ...base.source_text import StatementText
-from .commands import Assign, ExtraSet, Numbers, Swap
+from .commands import Assign, ExtraSet, Measure, Numbers, Swap
 
 _FORMS = {
     "selections": 'exogenous pop tms("Food",REG,"USA");',
@@ -36,9 +35,8 @@ def _parser() -> Lark:
 
 def parse(body: StatementText, rule: str, notes: list[str] | None = None) -> Any:
     try:
-        return _Builder(body, [] if notes is None else notes).transform(
-            _parser().parse(body.text, start=rule)
-        )
+        tree = _parser().parse(body.text, start=rule)
+        return _Builder(body, [] if notes is None else notes).transform(tree)
     except VisitError as error:
         raise error.orig_exc from None
     except UnexpectedInput as error:
@@ -91,11 +89,9 @@ class _Builder(Transformer[Token, Any]):
     def assign_rate(
         self, target: Selection, kind: Token, numbers: Numbers, file: dict[str, Any] | None
     ) -> Assign:
-        if [count for count, _ in numbers.runs] == [1]:
-            numbers = replace(numbers, uniform=True)
         removals = None if file is None else Numbers(numbers.place, select=True, **file)
-        is_target = kind.lower().startswith("target")
-        return Assign(target, numbers, "target%" if is_target else "rate%", removals=removals)
+        measure: Measure = "target%" if kind.lower().startswith("target") else "rate%"
+        return Assign(target, numbers.one_for_all(), measure, removals=removals)
 
     def closure_call(
         self, name: Token, arguments: tuple[Argument, ...] | None

@@ -10,7 +10,7 @@ from ...solve.stepping.path import ShockPath
 from ...solve.stepping.residuals import Residual
 from ...solve.stepping.states import Solution
 
-# An error or a residual above this is a warning.
+# An error or a residual above this is a warning. It would show in three figures of a result.
 POOR = 1e-3
 _ADVICE = 'Use more steps, or leave out "method" and "steps" and let the solver choose.'
 

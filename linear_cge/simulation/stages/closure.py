@@ -39,9 +39,7 @@ def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> C
     """With `hold_unstable`, firms are held where free entry would make the start unstable."""
     workspace, model = data.workspace, data.workspace.model
     variables = Layout({name: workspace.sets_of(name) for name in model.variables})
-    equations = Layout(
-        {e.name: [workspace.sets[index.over] for index in e.indices] for e in model.equations}
-    )
+    equations = Layout({e.name: workspace.sets_over(e) for e in model.equations})
     if not equations.size:
         raise CgeError(f"model {model.name} has no equations.")
     require_memory(_BYTES_PER_VARIABLE * variables.size, f"a model of {variables.size:,} variables")
@@ -68,12 +66,11 @@ class _Statuses:
     def __init__(self, declared: Mapping[str, Variable], finder: VariableCells) -> None:
         self._variables = variables = finder.layout
         self._finder = finder
-        self._has_default = variables.per_block(
-            [v.exogenous is not None for v in declared.values()]
-        )
+        defaults = [variable.exogenous for variable in declared.values()]
+        self._has_default = variables.per_block([status is not None for status in defaults])
         self._swapped_by: dict[tuple[Path, int, int], np.ndarray] = {}
         self._decided = np.zeros(variables.size, dtype=bool)
-        self.exogenous = variables.per_block([bool(v.exogenous) for v in declared.values()])
+        self.exogenous = variables.per_block(list(map(bool, defaults)))
 
     def apply(self, steps: Sequence[ClosureStep]) -> np.ndarray:
         for step in steps:
@@ -116,10 +113,8 @@ class _Statuses:
         statement = swap.place.file, swap.place.line, swap.place.column
         earlier = self._swapped_by.get(statement, left[:0])
         if len(twice := np.intersect1d(left, earlier)):
-            name = self._variables.cell_name(twice[0])
-            cause = (
-                f"{swap.place.file.stem} is applied to {name} a second time, which would undo it."
-            )
+            closure, name = swap.place.file.stem, self._variables.cell_name(twice[0])
+            cause = f"{closure} is applied to {name} a second time, which would undo it."
             raise CgeError(cause, swap.place.called_from or swap.place)
         self._swapped_by[statement] = np.concatenate([earlier, left])
         self._check_side(swap.left, left)

@@ -58,7 +58,7 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
 
 
 def _arrays(path: ShockPath, solution: Solution, shocks: Shocks) -> list[Array]:
-    declared = path.system.workspace.model.variables
+    declared = path.workspace.model.variables
     errors = np.full(len(solution.state), np.nan) if solution.errors is None else solution.errors
     subtotals = dict(zip(shocks.subtotals, path.subtotals(solution.state), strict=True))
     return [

@@ -9,16 +9,8 @@ from ..command_file.commands import MethodCommands
 
 # GEMPACK's own.
 _DEFAULT_STEPS = (2, 4, 6)
+# Each linear solve is good to about ten figures.
 _MOST_FIGURES = 9
-# GEMPACK's "complementarity" statements, and the fields of a plan that they set.
-_BOUNDS_FIELDS = {
-    "steps_approx_run": "euler_steps",
-    "redo_steps": "redo_steps",
-    "redo_step_min_fraction": "least_redone",
-    "do_approx_run": "finds_states",
-    "do_acc_run": "runs_accurately",
-    "state/bound_error": "break_is_fatal",
-}
 
 
 def plan_of(asked: MethodCommands, model: LinearModel, notes: list[str]) -> Plan:
@@ -35,12 +27,13 @@ def plan_of(asked: MethodCommands, model: LinearModel, notes: list[str]) -> Plan
 def _bounds_plan(asked: MethodCommands, model: LinearModel, steps: tuple[int, ...]) -> BoundsPlan:
     """A TAB file gets GEMPACK's approximate run, and so does any model that asks about it."""
     given = asked.complementarity
-    fields = {_BOUNDS_FIELDS[option]: placed.value for option, placed in given.items()}
-    if model.from_tablo or given.keys() - {"state/bound_error"}:
+    fields = {name: placed.value for name, placed in given.items()}
+    if model.from_tablo or given.keys() - {"break_is_fatal"}:
         fields.setdefault("euler_steps", sum(steps))
     plan = BoundsPlan(**fields)
     if not (plan.finds_states or plan.runs_accurately):
-        raise CgeError("do_approx_run and do_acc_run cannot both be no.", given["do_acc_run"].place)
+        place = given["runs_accurately"].place
+        raise CgeError("do_approx_run and do_acc_run cannot both be no.", place)
     return plan
 
 
@@ -55,11 +48,8 @@ def _steps_plan(asked: MethodCommands, notes: list[str]) -> Plan:
         plan = replace(plan, share=min(asked.percent.value, 100) / 100)
     if method and method.value == "johansen":
         # RunGTAP leaves these in the file whatever the method, and GEMPACK ignores them.
-        if (
-            (steps and steps.value != (1,))
-            or plan.subintervals > 1
-            or (automatic and automatic.value)
-        ):
+        has_more_steps = (steps and steps.value != (1,)) or plan.subintervals > 1
+        if has_more_steps or (automatic and automatic.value):
             notes.append("Johansen's method takes one step, so settings for more are ignored.")
         return Plan("johansen", (1,))
     plan = replace(plan, method=method.value if method else "gragg")

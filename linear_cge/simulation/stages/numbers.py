@@ -24,20 +24,15 @@ def numbers_for(
 ) -> np.ndarray:
     """The cells that a table leaves out are NaN. With `in_percent`, 5 stands for 5%."""
     count = len(cells.positions)
-    if numbers.coefficient:
-        name = spelling(
-            numbers.coefficient, workspace.model.coefficients, "a coefficient", numbers.place
-        )
-        try:
+    try:
+        if numbers.coefficient:
+            name = spelling(numbers.coefficient, workspace.model.coefficients, "a coefficient")
             header = labelled_header(name, workspace.base(name), workspace.sets_of(name))
             return header.as_array(cells.sets).ravel(order="F")
-        except CgeError as error:
-            raise error.at(numbers.place) from None
-    if numbers.file is not None:
-        try:
+        if numbers.file is not None:
             return _from_file(numbers.file, numbers, cells, in_percent)
-        except CgeError as error:
-            raise error.at(numbers.place) from None
+    except CgeError as error:
+        raise error.at(numbers.place) from None
     repeats, values = zip(*numbers.runs, strict=True)
     if numbers.uniform:
         return np.full(count, values[0])
@@ -62,11 +57,8 @@ def _from_file(path: Path, numbers: Numbers, cells: Cells, in_percent: bool) -> 
     if numbers.slice:
         entry = _sliced(entry, numbers.slice)
     is_plain_list = not any(d.labels for d in entry.dimensions) and entry.values.squeeze().ndim <= 1
-    if (
-        (is_plain_list or not cells.sets)
-        and entry.values.size == len(cells.positions)
-        and not entry.holds_text
-    ):
+    has_one_each = entry.values.size == len(cells.positions) and not entry.holds_text
+    if has_one_each and (is_plain_list or not cells.sets):
         values = entry.values.astype(float).ravel(order="F")
     else:
         values = entry.as_array(cells.sets).ravel(order="F")
@@ -86,9 +78,8 @@ def _entry(path: Path, header: str) -> Header | Table:
     elif len(arrays := read_text_arrays(path)) == 1:
         return arrays[0]
     else:
-        raise CgeError(
-            f"a text file of shocks must hold one array, not {len(arrays)}.", Place(path)
-        )
+        cause = f"a text file of shocks must hold one array, not {len(arrays)}."
+        raise CgeError(cause, Place(path))
     if header.upper() not in entries:
         wrong = f'has no header "{header}"' if header else 'needs a header "NAME"'
         raise CgeError(f"{short_path(path)} {wrong}.{suggestion(header, entries, 'headers')}")

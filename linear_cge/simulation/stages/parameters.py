@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -34,10 +33,7 @@ class ParameterOverrides:
         for parameter in self._by_array.get(read.name, ()):
             selector = Selector(workspace.sets, self._own_sets)
             cells = selector.cells(parameter.target, workspace.sets_over(read))
-            numbers = parameter.numbers
-            if [count for count, _ in numbers.runs] == [1]:
-                numbers = replace(numbers, uniform=True)
-            new = numbers_for(numbers, cells, workspace)
+            new = numbers_for(parameter.numbers.one_for_all(), cells, workspace)
             given = ~np.isnan(new)
             values.flat[cells.positions[given]] = new[given]
             place = parameter.target.place

@@ -109,10 +109,8 @@ class Selector:
         chosen = self.set(argument)
         if strays := [f'"{element}"' for element in chosen if element not in labels]:
             hint = suggestion(strays[0].strip('"'), labels.elements)
-            cause = (
-                f"{chosen.name} is not a subset of {labels.name}, which lacks {some_of(strays)}."
-            )
-            raise CgeError(cause + hint, argument.place)
+            cause = f"{chosen.name} is not a subset of {labels.name}, which lacks {some_of(strays)}"
+            raise CgeError(f"{cause}.{hint}", argument.place)
         return Choice(chosen, labels.positions(chosen), is_element=False)
 
     def _make(self, extra: ExtraSet) -> Labels:
@@ -132,13 +130,10 @@ class VariableCells:
     """Finds selections among all the variables. A levels variable may go by its level's name."""
 
     def __init__(self, model: LinearModel, variables: Layout, selector: Selector) -> None:
-        self.layout, declared = variables, model.variables
+        self.layout, self._selector = variables, selector
         self._parts = owners_of_parts(model.complementarities)
-        self._selector = selector
-        self.by_name = dict(declared)
-        self.by_name |= {
-            v.level: v for v in declared.values() if v.is_levels and isinstance(v.level, str)
-        }
+        levels = (v for v in model.variables.values() if v.is_levels)
+        self.by_name = model.variables | {v.level: v for v in levels if isinstance(v.level, str)}
 
     def variable(self, selection: Selection) -> Variable:
         what, place = "a variable", selection.place

@@ -8,17 +8,16 @@ import numpy as np
 
 from ...base.errors import CgeError, some_of
 from ...evaluate.graph import Tape
-from ...evaluate.workspace import Workspace, inputs_from
+from ...evaluate.workspace import inputs_from
 from ...model.statements import Variable
-from ...solve.layout import Layout
 from ..command_file.commands import RATE_MEASURES, Assign
+from .closure import Closure
 
 
 class Levels:
-    def __init__(self, workspace: Workspace, variables: Layout, exogenous: np.ndarray) -> None:
-        self._workspace = workspace
-        self._variables = variables
-        self._exogenous = exogenous
+    def __init__(self, closure: Closure) -> None:
+        self._workspace, self._variables = closure.problem.workspace, closure.variables
+        self._exogenous = closure.exogenous
 
     def as_shocks(
         self,
@@ -35,16 +34,15 @@ class Levels:
         if shock.measure in ("shock", "change" if variable.change else "percent_change"):
             return values
         if removals is None:
-            level = self._start(shock, variable)[cells - self._variables[variable.name].start]
+            level = self._at(self._start(shock, variable), variable, cells)
         elif variable.change:
             cause = f"{variable.name} is a change variable, so leave the file out."
             raise CgeError(cause, shock.target.place)
         else:
             self._require(removals > -100, cells, "the file's shock to {} is -100 or less.", shock)
             level = 1 / (1 + removals / 100)
-        changes = (
-            final_levels(shock, level, values) - level if shock.measure != "change" else values
-        )
+        is_change = shock.measure == "change"
+        changes = values if is_change else final_levels(shock, level, values) - level
         if shock.measure in RATE_MEASURES:
             cause = "the level of {} is not above zero, so it is not the power of a tax."
             self._require(level > 0, cells, cause, shock)
@@ -64,14 +62,20 @@ class Levels:
             return np.where(block.view(self._exogenous), block.view(shocks), np.nan)
 
         (powers,) = Tape([self._workspace.compiler.array(tax.power)]).run(inputs_from(results))
-        return powers.ravel()[cells - self._variables[tax.name].start]
+        return self._at(powers, tax, cells)
+
+    def first_powers(self, tax: Variable, cells: np.ndarray) -> np.ndarray:
+        return self._at(self._workspace.base(tax.power), tax, cells)
+
+    def _at(self, values: np.ndarray, variable: Variable, cells: np.ndarray) -> np.ndarray:
+        return values.ravel()[cells - self._variables[variable.name].start]
 
     def shifts(
         self, shock: Assign, tax: Variable, cells: np.ndarray, shocks: np.ndarray
     ) -> np.ndarray:
         """The factors by which the shocks to other variables move a declared tax's powers."""
-        block, others = self._variables[tax.name], shocks.copy()
-        others[block.start : block.stop] = 0
+        others = shocks.copy()
+        others[self._variables[tax.name].cells] = 0
         shifted = self.powers(tax, cells, others)
         cause = (
             f"the final rate of {{}} cannot be set, as it also moves with "
@@ -79,7 +83,7 @@ class Levels:
             "the closure."
         )
         self._require(~np.isnan(shifted), cells, cause, shock)
-        start = self._workspace.base(tax.power).ravel()[cells - block.start]
+        start = self.first_powers(tax, cells)
         return np.divide(shifted, start, out=np.ones(len(cells)), where=start * shifted != 0)
 
     def shifted_by(self, variable: Variable) -> list[str]:
@@ -123,12 +127,10 @@ class Levels:
                 cause += f' Or add "from file {name}.shk", with the shocks that remove the tax.'
             raise CgeError(cause, place)
         shape = self._variables[name].shape
-        known_level = (
-            self._workspace.base(level) if isinstance(level, str) else np.full(shape, level)
-        )
-        if known_level.shape != shape:
+        start = self._workspace.base(level) if isinstance(level, str) else np.full(shape, level)
+        if start.shape != shape:
             raise CgeError(f"{level} and {name} have different sets.", place)
-        return known_level.ravel()
+        return start
 
     def _require(self, holds: np.ndarray, cells: np.ndarray, cause: str, shock: Assign) -> None:
         if len(failing := cells[~holds]):

@@ -43,10 +43,8 @@ def _groups(closure: Closure, subtotals: Sequence[Subtotal]) -> dict[str, np.nda
     groups: dict[str, np.ndarray] = {}
     for subtotal in subtotals:
         if subtotal.description in (*groups, *COLUMNS):
-            raise CgeError(
-                f'"{subtotal.description}" already heads a column of the results.',
-                subtotal.place,
-            )
+            cause = f'"{subtotal.description}" already heads a column of the results.'
+            raise CgeError(cause, subtotal.place)
         parts = [closure.finder.cells(s, omitted_too=True).positions for s in subtotal.selections]
         for selection, cells in zip(subtotal.selections, parts, strict=True):
             if len(cells) and not closure.exogenous[cells].any():
@@ -60,7 +58,7 @@ class _ShockReader:
     def __init__(self, closure: Closure) -> None:
         self._finder, self._variables = closure.finder, closure.variables
         self._exogenous, self._workspace = closure.exogenous, closure.problem.workspace
-        self._levels = Levels(self._workspace, self._variables, self._exogenous)
+        self._levels = Levels(closure)
         self.vector = np.zeros(self._variables.size)
         self.set_by = np.full(self._variables.size, -1, dtype=np.int32)
         self.warnings: list[str] = []
@@ -75,13 +73,10 @@ class _ShockReader:
             cells, values = self._cells_and_values(shock)
             given = ~np.isnan(values)
             if len(cells) and not given.any():
-                raise CgeError(
-                    "this table has no rows, so nothing would be shocked.", shock.numbers.place
-                )
-            cells, numbers, removals = cells[given], values[given], self._removals(shock)
-            values = self._levels.as_shocks(
-                shock, variable, cells, numbers, None if removals is None else removals[given]
-            )
+                cause = "this table has no rows, so nothing would be shocked."
+                raise CgeError(cause, shock.numbers.place)
+            cells, numbers, removals = cells[given], values[given], self._removals(shock, given)
+            values = self._levels.as_shocks(shock, variable, cells, numbers, removals)
             if variable.power and shock.measure in ("final_level", *RATE_MEASURES):
                 targets.append((number, cells, numbers))
             elif shock.measure in RATE_MEASURES:
@@ -136,23 +131,19 @@ class _ShockReader:
             )
         if numbers.select:
             whole = self._finder.cells(replace(target, arguments=(), components=()))
-            first = whole.positions.min(initial=0 if not len(chosen) else chosen[0])
-            values = np.empty(len(whole.positions))
-            values[whole.positions - first] = numbers_for(
-                numbers, whole, self._workspace, in_percent
-            )
-            return chosen, values[chosen - first]
+            values = np.empty(self._variables.size)
+            values[whole.positions] = numbers_for(numbers, whole, self._workspace, in_percent)
+            return chosen, values[chosen]
         # As in GEMPACK, a variable's bare name stands for its exogenous cells.
-        return chosen, numbers_for(
-            numbers, cells if free.all() else Cells(chosen, ()), self._workspace, in_percent
-        )
+        cells = cells if free.all() else Cells(chosen, ())
+        return chosen, numbers_for(numbers, cells, self._workspace, in_percent)
 
-    def _removals(self, shock: Assign) -> np.ndarray | None:
+    def _removals(self, shock: Assign, given: np.ndarray) -> np.ndarray | None:
         if shock.removals is None:
             return None
         _, values = self._cells_and_values(replace(shock, numbers=shock.removals))
         # As in any file of shocks, a cell that is left out has none: its tax is zero already.
-        return np.nan_to_num(values)
+        return np.nan_to_num(values[given])
 
     def _meet_target(self, shock: Assign, cells: np.ndarray) -> None:
         """Offset other shocks to the same tax, so that it ends where the statement says."""
@@ -164,8 +155,7 @@ class _ShockReader:
     def _warn_of_miss(self, shock: Assign, cells: np.ndarray, values: np.ndarray) -> None:
         """With a file the shock is RunGTAP's, which knows neither the data nor other shocks."""
         tax = self._finder.variable(shock.target)
-        start = self._workspace.base(tax.power).ravel()[cells - self._variables[tax.name].start]
-        wanted = final_levels(shock, start, values)
+        wanted = final_levels(shock, self._levels.first_powers(tax, cells), values)
         reached = self._levels.powers(tax, cells, self.vector)
         if not len(missed := np.flatnonzero(~np.isclose(reached, wanted, rtol=1e-5))):
             return

@@ -38,10 +38,8 @@ class Solver:
         entry, legs = self.entry, dict[bytes, Leg]()
 
         def first_pass(fixed: np.ndarray, more_probes: np.ndarray) -> ShockPath:
-            closure, cells = (
-                entry.holding(self.exogenous, fixed),
-                np.array([*probes, *more_probes], int),
-            )
+            closure = entry.holding(self.exogenous, fixed)
+            cells = np.array([*probes, *more_probes], int)
             legs[fixed.tobytes()] = begin(self.problem, closure, shocks, groups, plan, probes=cells)
             return legs[fixed.tobytes()].path
 

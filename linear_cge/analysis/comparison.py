@@ -1,5 +1,7 @@
 """Chooses the tables that compare two runs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -36,6 +38,7 @@ def compare(
     if not (first.accounts and first.accounts == second.accounts):
         return [_largest_differences(shared)]
     if _has_table3(armington, melitz):
+        armington = _spelled_like(melitz, armington)
         accounts = _accounts({"Armington": armington, "Melitz": melitz})
         if not all(np.allclose(armington[name], melitz[name]) for name in ("tm", "tms")):
             accounts.notes.append("The two runs have different tariff shocks.")
@@ -60,6 +63,15 @@ def _has_table3(armington: Results, melitz: Results) -> bool:
         return False
     needed = _IN_BOTH_RUNS + _IN_MELITZ_RUN
     return all(map(armington.find, _IN_BOTH_RUNS)) and all(map(melitz.find, needed))
+
+
+def _spelled_like(model: Results, run: Results) -> Results:
+    """Table 3 pairs regions by name, and two runs' data may spell one in different case."""
+    arrays = [
+        replace(array, sets=(model.find(name) or array).sets)
+        for name, array in run.variables.items()
+    ]
+    return Results(arrays, run.coefficients.values(), run.accounts, run.info)
 
 
 def same_cells(one: Array, other: Array) -> bool:

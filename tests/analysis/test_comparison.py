@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import refusal, solve_gtap
@@ -8,6 +10,7 @@ from linear_cge.analysis.back_of_envelope import (
     rebalancing_terms_of_trade,
 )
 from linear_cge.analysis.comparison import compare
+from linear_cge.base.labels import Labels
 from linear_cge.report.web.exhibits import comparison_exhibits
 from linear_cge.results import Results
 from linear_cge.tables.table import render
@@ -68,6 +71,17 @@ def test_the_exact_table_leaves_nothing_unexplained(runs):
     np.testing.assert_allclose(exact.iloc[:, 1:-2].sum(axis=1), exact["Difference"], atol=1e-7)
     np.testing.assert_allclose(exact.iloc[:, -2:].sum(axis=1), exact["Terms of trade, net"])
     np.testing.assert_allclose(envelope.iloc[:, 4:].sum(axis=1), exact["Difference"])
+
+
+def test_table_3_pairs_regions_that_differ_only_in_letter_case(runs):
+    armington, melitz = runs
+    arrays = [
+        replace(array, sets=tuple(Labels(s.name, map(str.upper, s)) for s in array.sets))
+        for array in armington.variables.values()
+    ]
+    respelled = Results(arrays, [], armington.accounts, armington.info)
+    tables, expected = compare(respelled, melitz, 3), compare(armington, melitz, 3)
+    assert [render(table, 6) for table in tables] == [render(table, 6) for table in expected]
 
 
 def test_runs_in_the_wrong_order_are_refused(runs):

@@ -24,7 +24,7 @@ def infer_headers(
         for at, table in enumerate(tables)
         if _is_list(table)
     }
-    sets = _sets_among([*others, *headers.values()])
+    sets = sets_among([*others, *headers.values()])
     columns = {
         at: _columns(table, sets, warnings) for at, table in enumerate(tables) if at not in headers
     }
@@ -62,7 +62,8 @@ def is_note(table: Table) -> bool:
     return False
 
 
-def _sets_among(headers: Sequence[Header]) -> dict[str, Labels]:
+def sets_among(headers: Sequence[Header]) -> dict[str, Labels]:
+    """The headers that could be sets, by their names in lower case."""
     sets = {}
     for header in headers:
         labels = header.as_labels() if header.holds_text else []

@@ -9,7 +9,8 @@ import numpy as np
 from ..base.errors import CgeError, short_path, some_of, suggestion
 from ..base.labels import Labels
 from ..data.collection import as_headers, read_entries
-from ..data.header import Dimension, Filed, Header
+from ..data.header import Dimension, Header
+from ..data.inference import sets_among
 from ..results import Array, Results
 from ..results.export import inputs_of
 from ..results.folder import HAR_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
@@ -90,15 +91,9 @@ def _of_data(source: Path) -> Contents:
     headers = as_headers(entries, warnings)
     items = [_item(filed.header, filed.file if source.is_dir() else "") for filed in headers]
     labelled = [labels for item in items if item.kind != "text" for labels in item.array.sets]
-    sets, files = [*_listed_sets(headers), *labelled], [entry.path for entry in entries]
+    listed = [labels for filed in headers for labels in sets_among([filed.header]).values()]
+    sets, files = [*listed, *labelled], [entry.path for entry in entries]
     return Contents("header", items, sets, warnings, files)
-
-
-def _listed_sets(headers: Sequence[Filed]) -> Iterator[Labels]:
-    for header in (filed.header for filed in headers if filed.header.holds_text):
-        elements = header.as_labels()
-        if elements and len({element.lower() for element in elements}) == len(elements):
-            yield Labels(header.name, elements)
 
 
 def _item(header: Header, file: str) -> Item:

@@ -23,6 +23,10 @@ class NoStart(CgeError):
     """The pass on the starting data fails."""
 
 
+class EndRefused(CgeError):
+    """The whole shock was reached, but the model's own checks or formulas fail there."""
+
+
 class End(Enum):
     """What stopped a path. The last says nothing of the model, only of our steps."""
 

@@ -22,7 +22,7 @@ from ..simulation.road import Simulation, set_up
 from ..simulation.stages.accuracy import POOR
 from ..simulation.stages.model import read_model
 from ..solve.bounds.entry_stability import UNSTABLE_END, UNSTABLE_START
-from ..solve.failures import End, NoStart, PathEnds
+from ..solve.failures import End, EndRefused, NoStart, PathEnds
 
 # A study has one or two models, and a cluster's worker outlives many studies.
 _MODELS_KEPT = 4
@@ -137,9 +137,9 @@ def _model_of(task: Task) -> LinearModel:
 
 
 def _attempt(draw: Draw, task: Task) -> Verdict:
-    model, stages = _model_of(task), [""]
+    model = _model_of(task)
     try:
-        simulation = set_up(task.commands, lambda stage, _: stages.append(stage), model)
+        simulation = set_up(task.commands, model=model)
     except CgeError as refusal:
         # The draw's values are to blame only if all is well without them.
         set_up(task.base, model=model)
@@ -156,7 +156,7 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
     try:
         results = simulation.solve().results
     except CgeError as error:
-        status = Status.NO_SOLUTION if _shows_no_solution(error, stages[-1]) else Status.FAILED
+        status = Status.NO_SOLUTION if _shows_no_solution(error) else Status.FAILED
         return Verdict(draw.number, status, [(0, error.cause)])
     except Exception as bug:
         return failed(draw.number, _described(bug))
@@ -168,11 +168,11 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
     return Verdict(draw.number, _status_of(results), remarks, estimate, values)
 
 
-def _shows_no_solution(error: CgeError, stage: str) -> bool:
+def _shows_no_solution(error: CgeError) -> bool:
     """A path that ends does, as does a model that refuses its end. Too little memory does not."""
     if isinstance(error, PathEnds):
         return error.kind is not End.GAVE_UP
-    return isinstance(error, NoStart) or stage == "checking"
+    return isinstance(error, NoStart | EndRefused)
 
 
 def _status_of(results: Results) -> Status:

@@ -133,8 +133,7 @@ def _checked(setting: Setting, data: Path) -> Setting:
         raise CgeError(f"--pareto must be at least --sigma less 1, which is {setting.sigma - 1:g}.")
     database, names = Database(data), {}
     for option, header in (("industry", "COMM"), ("importer", "REG")):
-        if (elements := database.labels(header, header, "")) is None:
-            raise database.missing(f"set {header}", header, "")
+        elements = database.needed_labels(header, f"set {header}")
         try:
             names[option] = elements[Labels(header, elements).position(getattr(setting, option))]
         except CgeError as error:

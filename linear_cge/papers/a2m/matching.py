@@ -45,15 +45,7 @@ def matching_sigma(shortfall: Callable[[float], float], first: float) -> Match:
         return Match(round(brentq(remembered, low, high, xtol=1e-4), 4), True, (low, high))
 
     sigma, stride = first, _STRIDE ** np.sign(tried[first])
-    while (
-        further := float(
-            np.clip(
-                sigma * stride,  # From hardly any substitution to almost perfect substitution.
-                _SMALLEST_SIGMA,
-                _LARGEST_SIGMA,
-            )
-        )
-    ) != sigma:
+    while (further := float(np.clip(sigma * stride, _SMALLEST_SIGMA, _LARGEST_SIGMA))) != sigma:
         try:
             if remembered(further) * tried[sigma] <= 0:
                 return match_between(sigma, further)

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...base.errors import CgeError
 from ...evaluate.workspace import Workspace
 from ...results import Array
 from ...solve.bounds.events import Events
+from ...solve.failures import EndRefused
 from ...solve.layout import Layout
 from ...solve.one_path import Arrival
 from ...solve.stepping.options import Plan
@@ -33,7 +35,10 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
     problem, solution = solver.problem, arrival.reported()
     path, plan = arrival.leg.path, arrival.leg.plan
     accuracy, inaccuracies = assess(path, plan, solution, arrival.residual)
-    final = problem.workspace.conclude(path.inputs(arrival.state))
+    try:
+        final = problem.workspace.conclude(path.inputs(arrival.state))
+    except CgeError as error:
+        raise EndRefused(error.cause, error.place) from None
     final.revise(events.entry.updated_earnings(events.earnings))
     record = {
         "accuracy": accuracy,

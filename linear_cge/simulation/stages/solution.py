@@ -6,11 +6,11 @@ from contextlib import suppress
 import numpy as np
 
 from ...base.progress import Reporter
+from ...solve.bounds.bounded_run import BoundedRun
 from ...solve.bounds.complementarity import Complementarities
 from ...solve.bounds.entry import Entry
 from ...solve.bounds.entry_stability import Start, examine_start
 from ...solve.bounds.events import Events
-from ...solve.bounds.experiment import Experiment
 from ...solve.bounds.solve_complementarities import begin_at_a_tie
 from ...solve.bounds.solve_shock import arrive
 from ...solve.failures import NoStart, PassFailed, Singular
@@ -72,7 +72,7 @@ class Solver:
         assert self.start is not None
         model = self.problem, self.bounds, self.entry
         closure = self.entry.holding(self.exogenous, self.start.fixed)
-        return arrive(Experiment(*model, closure, first, shocks, groups, report), self.start)
+        return arrive(BoundedRun(*model, closure, first, shocks, groups, report), self.start)
 
     def diagnosis(self, free_direction: np.ndarray | None) -> str:
         """What is wrong with the closure. `free_direction` is None where the counts differ."""

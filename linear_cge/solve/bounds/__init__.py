@@ -1,6 +1,6 @@
 """Runs in which something stops at a bound, as when an industry closes or a quota binds.
 
-An `Experiment` comes in, and an `Arrival` goes out with the `Events` on its way. A search finds
+A `BoundedRun` comes in, and an `Arrival` goes out with the `Events` on its way. A search finds
 which bounds bind at the end, and where firms come to rest. The results then come from an ordinary
 path, in a closure that leads to that end. Start with solve_shock.py.
 

@@ -7,15 +7,15 @@ from ..one_path import Arrival, Leg
 from ..stepping.options import BoundsPlan, Plan
 from ..stepping.path import ShockPath
 from ..system import LinearSystem
+from .bounded_run import BoundedRun
 from .complementarity import AT_LOWER, AT_UPPER, BETWEEN, Complementarities
-from .experiment import Experiment
 
 # A step that is done again ends this share of its length past the change of state, so that
 # rounding cannot leave it short. The number is a judgement.
 _JUST_PAST = 1e-4
 
 
-def approximate_run(run: Experiment, system: LinearSystem) -> tuple[Arrival, np.ndarray]:
+def approximate_run(run: BoundedRun, system: LinearSystem) -> tuple[Arrival, np.ndarray]:
     """The end, and the states there. `system` has a further row for each complementarity."""
     bounds, options = run.bounds, run.first.plan.bounds
     path = ShockPath(system, run.shocks * system.exogenous, run.groups)

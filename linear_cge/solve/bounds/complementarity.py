@@ -47,7 +47,7 @@ class Complementarities:
                     at, variable = (block.cells, column), model.variables[part.name]
                     self.cells[at] = variables[part.name].cells
                     self._start[at] = workspace.base(str(variable.level)).ravel()
-                    size = compiler.algebra.base(compiler.compile(part.size), declared.indices)
+                    size = compiler.base(part.size, declared.indices)
                     self.sizes[at] = size.ravel()
                     self._is_percent[at] = not variable.change
         self._least = _LEAST_RATIO_WITHOUT_LOGS if model.from_tablo else _LEAST_RATIO

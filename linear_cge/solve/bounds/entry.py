@@ -30,7 +30,7 @@ class Entry:
     def __init__(self, workspace: Workspace, variables: Layout, exogenous: np.ndarray) -> None:
         self._variables, self._declared = variables, workspace.model.free_entry
         compiler, declared = workspace.compiler, self._declared
-        nodes = [compiler.algebra.spread(compiler.compile(d.size), d.indices) for d in declared]
+        nodes = [compiler.spread(d.size, d.indices) for d in declared]
         self._tape, sizes = Tape(nodes), _joined(base_values(nodes))
         # All the industries that the model declares, of which the closure leaves some `_active`.
         self._all = Layout({str(at): workspace.sets_over(d) for at, d in enumerate(declared)})

@@ -14,7 +14,7 @@ from ..failures import PassFailed, PathEnds
 from ..one_path import Arrival, Leg, begin
 from ..stepping.options import Plan
 from ..stepping.path import ShockPath
-from .experiment import Experiment
+from .bounded_run import BoundedRun
 from .search import Search
 
 # All three are judgements.
@@ -27,12 +27,12 @@ _SMALL_CORRECTION = 3.0
 _FAR_FALL = -99.99
 
 
-def leg_to_states(run: Experiment, plan: Plan, states: np.ndarray) -> Leg:
+def leg_to_states(run: BoundedRun, plan: Plan, states: np.ndarray) -> Leg:
     """The path on which each complementarity's part that ends at zero is shocked to zero."""
     return _leg(run, plan, states, states, np.zeros(0, int), run.shocks.copy())
 
 
-def _leg_to_end(run: Experiment, search: Search, end: np.ndarray) -> Leg:
+def _leg_to_end(run: BoundedRun, search: Search, end: np.ndarray) -> Leg:
     """The path on which the search's firms are shocked to their end.
 
     If it moved none, the complementarities' variables are, for the states gave no path.
@@ -45,7 +45,7 @@ def _leg_to_end(run: Experiment, search: Search, end: np.ndarray) -> Leg:
 
 
 def _leg(
-    run: Experiment,
+    run: BoundedRun,
     plan: Plan,
     states: np.ndarray,
     parts: np.ndarray,
@@ -74,7 +74,7 @@ def _leg(
 
 
 def follow_to_end(
-    run: Experiment, search: Search, end: np.ndarray, settle: Callable[[np.ndarray], np.ndarray]
+    run: BoundedRun, search: Search, end: np.ndarray, settle: Callable[[np.ndarray], np.ndarray]
 ) -> tuple[Arrival, np.ndarray]:
     """Run the path to the end of a search, and have the search `settle` what it then misses.
 
@@ -109,7 +109,7 @@ def follow_to_end(
     return replace(arrival, state=state, errors=errors, residual=residual), end
 
 
-def without_a_path(run: Experiment, search: Search, end: np.ndarray) -> tuple[Arrival, np.ndarray]:
+def without_a_path(run: BoundedRun, search: Search, end: np.ndarray) -> tuple[Arrival, np.ndarray]:
     """The end of a search as the results. That will do if every equation is in levels.
 
     One more solve there gives the search's final state, and what it moves is the estimated error.

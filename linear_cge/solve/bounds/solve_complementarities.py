@@ -13,9 +13,9 @@ from ..problem import Problem
 from ..stepping.options import Plan
 from ..stepping.path import ShockPath
 from .approximate_run import approximate_run
+from .bounded_run import BoundedRun
 from .complementarity import Complementarities
 from .events import Events
-from .experiment import Experiment
 from .guided_paths import MOST_ROUNDS, follow_to_end, leg_to_states, without_a_path
 from .search import Search
 
@@ -44,7 +44,7 @@ def begin_at_a_tie(
     return Leg(path, path.rate(0.0, path.start()), plan, np.zeros(0, int))
 
 
-def solve_complementarities(run: Experiment, plan: Plan) -> tuple[Arrival, Events]:
+def solve_complementarities(run: BoundedRun, plan: Plan) -> tuple[Arrival, Events]:
     """Entry is as the closure has it. Raises `PathEnds`."""
     run.report("finding which bounds bind", None)
     search = run.search(np.zeros(0, int))
@@ -57,7 +57,7 @@ def solve_complementarities(run: Experiment, plan: Plan) -> tuple[Arrival, Event
     return arrival, Events(run.bounds, run.entry, states, warnings)
 
 
-def _accurate_run(run: Experiment, search: Search, plan: Plan) -> tuple[Arrival, np.ndarray]:
+def _accurate_run(run: BoundedRun, search: Search, plan: Plan) -> tuple[Arrival, np.ndarray]:
     """Follow the path to the likely states. If its end breaks a bound, search on from there."""
     finds_states, first_states = plan.bounds.finds_states, run.bounds.first_states
     likely = _likely_states(run, search) if finds_states else first_states
@@ -84,7 +84,7 @@ def _accurate_run(run: Experiment, search: Search, plan: Plan) -> tuple[Arrival,
     return arrival, states
 
 
-def _likely_states(run: Experiment, search: Search) -> np.ndarray:
+def _likely_states(run: BoundedRun, search: Search) -> np.ndarray:
     if run.first.plan.bounds.euler_steps:
         # Euler steps cannot swap one bound for another at once, and the search can.
         with suppress(PathEnds):
@@ -92,7 +92,7 @@ def _likely_states(run: Experiment, search: Search) -> np.ndarray:
     return search.bounds.states(search.apply_shock())
 
 
-def _by_another_path(run: Experiment, search: Search) -> tuple[Arrival, np.ndarray]:
+def _by_another_path(run: BoundedRun, search: Search) -> tuple[Arrival, np.ndarray]:
     """For where the closure of the final states is singular at the start, or its path ends."""
     end, model = search.apply_shock(), run.problem.model
     try:
@@ -107,7 +107,7 @@ def _by_another_path(run: Experiment, search: Search) -> tuple[Arrival, np.ndarr
 
 
 def _broken(
-    run: Experiment, search: Search, arrival: Arrival, states: np.ndarray, errors: float
+    run: BoundedRun, search: Search, arrival: Arrival, states: np.ndarray, errors: float
 ) -> np.ndarray:
     """The cells that end on the wrong side of a bound, by more than so many estimated errors."""
     bounds, allowed = run.bounds, _ROUNDING * search.bounds.scales
@@ -119,7 +119,7 @@ def _broken(
 
 
 def check_bounds(
-    run: Experiment, search: Search, arrival: Arrival, states: np.ndarray
+    run: BoundedRun, search: Search, arrival: Arrival, states: np.ndarray
 ) -> list[str]:
     """Refuse results that break a complementarity, or give a warning of them."""
     bounds, options = run.bounds, run.first.plan.bounds

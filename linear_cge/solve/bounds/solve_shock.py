@@ -9,16 +9,16 @@ from ...base.errors import some_of
 from ..failures import End, PathEnds
 from ..one_path import Arrival
 from ..stepping.ends import SmoothPathEnds
+from .bounded_run import BoundedRun
 from .closings_and_jumps import Survey, survey
 from .entry_stability import Start, examine_end
 from .events import Events
-from .experiment import Experiment
 from .firms_at_rest import Settling
 from .guided_paths import follow_to_end
 from .solve_complementarities import check_bounds, solve_complementarities
 
 
-def arrive(run: Experiment, start: Start) -> tuple[Arrival, Events]:
+def arrive(run: BoundedRun, start: Start) -> tuple[Arrival, Events]:
     """The end of the shock, and what happened at the bounds. Raises `PathEnds`."""
     arrival, events = _smoothly_or_not(run, start)
     return arrival, replace(
@@ -29,7 +29,7 @@ def arrive(run: Experiment, start: Start) -> tuple[Arrival, Events]:
     )
 
 
-def _smoothly_or_not(run: Experiment, start: Start) -> tuple[Arrival, Events]:
+def _smoothly_or_not(run: BoundedRun, start: Start) -> tuple[Arrival, Events]:
     """Try the smooth path. Let firms move if it ends, or if a closed industry would reopen."""
     entry = run.entry
     movable = np.setdiff1d(np.arange(len(entry)), start.held)
@@ -56,7 +56,7 @@ def _smoothly_or_not(run: Experiment, start: Start) -> tuple[Arrival, Events]:
     )
 
 
-def _smoothly(run: Experiment, watched: np.ndarray | None) -> tuple[Arrival, Events]:
+def _smoothly(run: BoundedRun, watched: np.ndarray | None) -> tuple[Arrival, Events]:
     """With entry as the closure has it. The path is given up where `watched` cells vanish."""
     plan = replace(run.first.plan, watched=watched)
     if len(run.bounds):
@@ -66,7 +66,7 @@ def _smoothly(run: Experiment, watched: np.ndarray | None) -> tuple[Arrival, Eve
 
 
 def _let_firms_move(
-    run: Experiment, industries: np.ndarray, end: PathEnds | None
+    run: BoundedRun, industries: np.ndarray, end: PathEnds | None
 ) -> tuple[Arrival, Events]:
     """Find where firms come to rest, and lead them there. `end` stopped the smooth path, if any."""
     tick = partial(run.report, "letting firms enter and leave", None)

@@ -85,8 +85,7 @@ class LevelsResiduals:
             if gaps.size and not gaps.max() <= _LARGEST_AT_BASE:
                 compiler, at = self._workspace.compiler, int(gaps.argmax())
                 left, right = (
-                    compiler.algebra.base(compiler.compile(side), equation.indices).flat[at]
-                    for side in equation.levels or ()
+                    compiler.base(side, equation.indices).flat[at] for side in equation.levels or ()
                 )
                 yield CgeError(
                     f"equation {self._name(equation, at)} does not hold before the shock: the left "

@@ -18,7 +18,7 @@ from .subtotals import GroupEffects
 
 
 @dataclass(frozen=True)
-class Experiment:
+class BoundedRun:
     """`first` is the leg in the starting `closure`, and `groups` are the subtotals."""
 
     problem: Problem

@@ -38,7 +38,19 @@ def home_of(path: Path) -> Path:
     return path.parent.parent if path.name == CONTENTS else path.parent
 
 
-def refuse_twins(one: Path, other: Path) -> None:
+def check_entry(file: Path, folder: Path) -> None:
+    """A model may be either of these. Refuse a copy that Python would pass over in silence."""
+    _refuse_twins(file, folder / CONTENTS)
+    shipped_parts = (shipped.MODELS / folder.name).glob("*.py")
+    copied = sorted(part.name for part in shipped_parts if (folder / part.name).is_file())
+    if copied and not (file.is_file() or (folder / CONTENTS).is_file()):
+        raise CgeError(
+            f"{short_path(folder / copied[0])} would not be used, since its folder has no "
+            f'{CONTENTS}. Copy that in too, from a folder that "linear-cge new" has made.'
+        )
+
+
+def _refuse_twins(one: Path, other: Path) -> None:
     """Python would take one of two files that answer to the same name, and ignore the other."""
     if one.is_file() and other.is_file():
         raise CgeError(
@@ -88,7 +100,8 @@ class _Finder:
         if not package.startswith(MODEL_PACKAGE) or not inner:
             return None
         home = Path(sys.modules[package].__path__[0])
-        refuse_twins(home / f"{inner}.py", home / inner / CONTENTS)
+        if "." not in inner:
+            check_entry(home / f"{inner}.py", home / inner)
         if inner.endswith(_PARTS) and _is_shipped_folder(folder := inner.removesuffix(_PARTS)):
             return _parts_package(name, folder, home)
         spec = PathFinder.find_spec(name, path)
@@ -113,7 +126,7 @@ def _parts_package(name: str, folder: str, home: Path) -> ModuleSpec:
     copies = [copy for copy in (new, old) if (copy / CONTENTS).is_file()]
     if len(copies) == 2:
         for part in sorted(old.glob("[!_]*.py")):
-            refuse_twins(new / part.name, part)
+            _refuse_twins(new / part.name, part)
     if old in copies:
         spec = _spec(name, old / CONTENTS)
     else:

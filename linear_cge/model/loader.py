@@ -9,7 +9,7 @@ from ..base.errors import CgeError, Place, short_path, suggestion
 from ..base.files import locate
 from .builder import Model, linearize
 from .call_site import MODEL_PACKAGE
-from .importing import CONTENTS, refuse_twins, run_model_files
+from .importing import CONTENTS, check_entry, run_model_files
 from .statements import LinearModel
 
 SUFFIXES = (".py", ".tab")
@@ -36,9 +36,9 @@ def _candidates(name: str, place: Path) -> list[Path]:
     if name.lower().endswith(".tab"):
         return [locate(name, place)]
     stem = name[: -len(".py")] if name.lower().endswith(".py") else name
-    file, contents = locate(f"{stem}.py", place), locate(stem, place) / CONTENTS
-    refuse_twins(file, contents)
-    return [file, contents, locate(f"{name}.tab", place)]
+    file, folder = locate(f"{stem}.py", place), locate(stem, place)
+    check_entry(file, folder)
+    return [file, folder / CONTENTS, locate(f"{name}.tab", place)]
 
 
 def load_model(path: Path) -> LinearModel:

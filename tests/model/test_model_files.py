@@ -1,5 +1,11 @@
+import shutil
+from pathlib import Path
+
 import pytest
 from helpers import MARKET, MARKET_START, refusal, run_market, run_text, write_files
+
+from linear_cge.base import shipped
+from linear_cge.model.loader import find_model, load_model
 
 SHOCK = "shock a = uniform 300;"
 NEXT_LINE = len(MARKET.strip().splitlines()) + 1
@@ -86,6 +92,20 @@ def test_a_part_of_a_folder_is_not_a_model(market):
     write_files(market, parts)
     text = MARKET_START.replace("market", "mine/base.py") + SHOCK
     assert "one part of a model. Name its folder" in refusal(run_text, market, text)
+
+
+@pytest.mark.parametrize("name", ["cusfta", "addon"])
+def test_a_copied_part_is_used_with_its_table_of_contents_and_refused_without(tmp_path, name):
+    write_files(tmp_path, {"addon.py": "from .cusfta import *", "cusfta/notes.txt": "No code."})
+
+    def files_used():
+        return load_model(find_model(name, tmp_path)).sources
+
+    assert shipped.MODELS / "cusfta/labour.py" in files_used()
+    copy = shutil.copy(shipped.MODELS / "cusfta/labour.py", tmp_path / "cusfta")
+    assert "labour.py would not be used, since its folder has no __init__.py" in refusal(files_used)
+    shutil.copy(shipped.MODELS / "cusfta/__init__.py", tmp_path / "cusfta")
+    assert Path(copy).resolve() in files_used()
 
 
 def test_subsets_may_come_from_the_data_or_be_empty(market):

@@ -46,7 +46,7 @@ def check_entry(file: Path, folder: Path) -> None:
     if copied and not (file.is_file() or (folder / CONTENTS).is_file()):
         raise CgeError(
             f"{short_path(folder / copied[0])} would not be used, since its folder has no "
-            f'{CONTENTS}. Copy that in too, from a folder that "linear-cge new" has made.'
+            f'{CONTENTS}. Put it into a whole copy of the model, such as "linear-cge new" makes.'
         )
 
 
@@ -105,6 +105,8 @@ class _Finder:
         if inner.endswith(_PARTS) and _is_shipped_folder(folder := inner.removesuffix(_PARTS)):
             return _parts_package(name, folder, home)
         spec = PathFinder.find_spec(name, path)
+        if spec is None and path and (parts := inner.rpartition("."))[0].endswith(_PARTS):
+            raise CgeError(f"there is no {parts[2]}.py in {short_path(Path(path[-1]))}.")
         if spec is not None and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Loader(name, spec.loader.path)
         return spec
@@ -121,7 +123,10 @@ def _is_shipped_folder(name: str) -> bool:
 
 
 def _parts_package(name: str, folder: str, home: Path) -> ModuleSpec:
-    """Each part is looked for in the user's copy, new or old, and then among the shipped ones."""
+    """The parts come from the user's copy, new or old, and only failing that from the shipped one.
+
+    A copy that lacks a part is not made up from there, as that part may only have been renamed.
+    """
     new, old = home / folder, home / f"{folder}{_PARTS}"
     copies = [copy for copy in (new, old) if (copy / CONTENTS).is_file()]
     if len(copies) == 2:
@@ -133,7 +138,7 @@ def _parts_package(name: str, folder: str, home: Path) -> ModuleSpec:
         # The copy's table of contents is not run, but is among the files that the model needs.
         spec = ModuleSpec(name, None, origin=str(new / CONTENTS))
         spec.has_location = new in copies
-    spec.submodule_search_locations = [*map(str, copies), str(shipped.MODELS / folder)]
+    spec.submodule_search_locations = list(map(str, copies or [shipped.MODELS / folder]))
     return spec
 
 

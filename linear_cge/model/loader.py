@@ -5,7 +5,7 @@ import traceback
 from pathlib import Path
 
 from ..base import shipped
-from ..base.errors import CgeError, Place, short_path, suggestion
+from ..base.errors import CgeError, Place, suggestion
 from ..base.files import locate
 from .builder import Model, linearize
 from .call_site import MODEL_PACKAGE
@@ -76,8 +76,6 @@ def _in_model_terms(error: BaseException, path: Path) -> CgeError:
         return CgeError("Python's if, and, or cannot test a formula. Use where(), & and |.", place)
     is_part = path.name != CONTENTS and path.with_name(CONTENTS).is_file()
     if is_part and "beyond top-level package" in cause:
-        folder = short_path(path.parent)
-        return CgeError(
-            f"this file is one part of a model. Name its folder, {folder}.", Place(path)
-        )
+        cause = f"this file is one part of a model. Name its folder, {path.parent.name}, instead."
+        return CgeError(cause, Place(path))
     return CgeError(f"{type(error).__name__}: {cause}", place)

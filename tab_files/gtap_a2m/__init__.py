@@ -12,6 +12,7 @@ from .industries import *  # which industries are Melitz, and the checks on thei
 from .firms import *  # sales on each link, the firms' variables, and the shares of their costs
 from .het import *  # GTAP-HET's two departures, which are off unless a parameter turns them on
 from .melitz import *  # equations (1) to (13)
+from .het_costs import *  # the part of GTAP-HET that follows from (7)
 from .profit import *  # pure profit as an output tax, and as the signal for firms to enter
 from .accounts import *  # why real consumption changes
 

@@ -1,7 +1,7 @@
-"""GTAP-HET's two departures from Melitz (section 4 of the paper), as factors on its equations.
+"""GTAP-HET's two departures from Melitz (section 4 of the paper).
 
-Each is off, and its factors are 1, unless its parameter is 1 for a Melitz industry. With ONEPRICE
-an industry charges one price on all its links. With FIXEDVA it pays fixed costs in primary factors.
+Each is off unless its parameter is 1 for a Melitz industry. With ONEPRICE an industry charges one
+price on all its links. With FIXEDVA it pays fixed costs in primary factors.
 """
 
 from ..gtap.fixed_costs import pay_in_value_added
@@ -31,6 +31,12 @@ ptivityAve = model.define(
     label="productivity averaged over links, with ONEPRICE",
 )
 
+
+def unless_one_price(of_a_link: Any) -> Any:
+    """With ONEPRICE, the paper's (14) prices all links by the average productivity instead."""
+    return where(has_one_price, ptivityAve[c, s] ** VARSHR[c], of_a_link)
+
+
 # Fixed costs in primary factors. Production and set-up then use different bundles, whose prices
 # over that of the average bundle are pproduce and psetup.
 fixshare = model.variable(
@@ -44,19 +50,8 @@ pproduce, psetup = pay_in_value_added(
     fixed_share=where(has_fixed_value_added, fixshare[c, r] / SIG[c]),
     productivity=ao[a, r] * AOMEL[a, r],
 )
-production_costs = VARSHR[c] / MELCOST[c, s] * pproduce[c, s] * production_bundles
-production_share = production_costs * fqbundle[c, s] / qbundle[c, s]
-model.equation(
-    "E_fixshare",
-    Eq(fixshare[c, s], where(has_fixed_value_added, SIG[c] * (1 - production_share), 1)),
-    label="fixed costs are all but those of production",
-)
 
-# (4): the markup is on the production bundle, and one price rests on average productivity.
-one_price = ptivity[at] / ptivityAve[c, s] ** VARSHR[c]
-het_pricing = pproduce[c, s] * where(has_one_price, one_price, 1)
-
-# (7) and (10): each kind of bundle counts at its own price.
+# (4), (7) and (10): each kind of bundle counts at its own price.
 het_production, het_set_up = pproduce[c, s], psetup[c, s]
 
 # (12) takes the typical and the marginal firm's prices to move together, and one price breaks that.

@@ -1,14 +1,19 @@
 """The Melitz equations, under their numbers in Dixon and Rimmer's paper. Edit them here.
 
-Industry c in region s sells on links, one to each region and one at home: `at` is (c, s, link).
-Each variable is an index that starts at 1, so the paper's sums of percent changes are products
-here, and constants drop out. `linear-cge linearize` shows them in percent changes again.
+Industry c in region s sells on links, one to each region and one at home. The index `link` is the
+paper's d, and `at` is short for (c, s, link). GTAP 7's pds and qc are the paper's pm and qo.
+
+A variable is an index that starts at 1, so the paper's sums of percent changes are products here,
+and constants drop out. `linear-cge linearize` shows them in percent changes again. Only the two
+variables for profit, whose names begin with d_, are in money.
 
 SIG is the paper's sigma, the elasticity of substitution among varieties, and ALPHA is the Pareto
-shape of productivity. f_txMel, f_as and fqbundle are shifts. In a Melitz industry they stay at 1,
-and in an Armington industry they move, which switches their equations off.
+shape of productivity. A command file sets them as the parameters SIGMA and PARETO. f_txMel, f_as
+and fqbundle are shifts. In a Melitz industry they stay at 1, and in an Armington industry they
+move, which switches their equations off.
 
-The factors named het_... are 1 unless a run asks for GTAP-HET (see het.py), so read past them.
+Unless a run asks for GTAP-HET (see het.py), the factors het_... are 1, and unless_one_price(x)
+is x. Read past them, but leave them in: the parameters FIXEDVA and ONEPRICE act through them.
 """
 
 from .het import *
@@ -30,7 +35,7 @@ model.equation("E_qtypical", Eq(qs[at], numl[at] * qtypical[at]), label="(3) sal
 # paper's (5), pmarket = pbundle / ptivity: the price is a fixed markup on marginal cost.
 model.equation(
     "E_f_txMel",
-    Eq(txMel[at], aoMel[c, s] / ptivity[at] * f_txMel[at] * het_pricing),
+    Eq(txMel[at], aoMel[c, s] / unless_one_price(ptivity[at]) * f_txMel[at] * het_production),
     label="(4) pricing to market",
 )
 

@@ -1,4 +1,9 @@
-"""The changes that section 2.1 of the paper makes to GTAP. None of them moves GTAP's answers."""
+"""The changes that section 2.1 of the paper makes to GTAP. None of them moves GTAP's answers.
+
+They stand in the order in which they build on each other. The paper's fifth is a change to the
+data, which counts trade inside a region as domestic sales. To make it, run
+`linear-cge aggregate --fold-intra-trade`.
+"""
 
 from ..gtap import *
 

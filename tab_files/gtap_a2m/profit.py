@@ -4,7 +4,7 @@ Where there is any, the accounts treat it as an output tax. Under free entry it 
 which way the number of firms would move.
 """
 
-from .melitz import *
+from .het_costs import *
 
 # In an industry with no firms, d_revMeltot only stands in for their number.
 more_profit = where(MELFIRMS[c, r] > 0, d_revMeltot[c, r])

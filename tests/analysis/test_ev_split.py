@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -198,6 +199,7 @@ def test_the_add_ons_shifters_act_as_taxes_and_technology(gtap_data, flows):
 def test_the_add_on_works_on_a_gtap_that_leaves_the_decomposition_out(gtap_data, tmp_path):
     lines = (shipped.MODELS / "gtap/__init__.py").read_text().splitlines()
     kept = "\n".join(x for x in lines if "ev_decomposition" not in x)
+    shutil.copytree(shipped.MODELS / "gtap", tmp_path / "gtap")
     write_files(tmp_path, {"gtap/__init__.py": kept})
     (tmp_path / "mine.py").write_text("from .gtap_a2m import *")
     text = f'model = mine; data = "{gtap_data}"; closure = gtap_standard; shock tm = uniform 1;'

@@ -95,17 +95,28 @@ def test_a_part_of_a_folder_is_not_a_model(market):
 
 
 @pytest.mark.parametrize("name", ["cusfta", "addon"])
-def test_a_copied_part_is_used_with_its_table_of_contents_and_refused_without(tmp_path, name):
+def test_a_copy_of_a_shipped_folder_is_used_whole_or_refused(tmp_path, name):
     write_files(tmp_path, {"addon.py": "from .cusfta import *", "cusfta/notes.txt": "No code."})
 
     def files_used():
         return load_model(find_model(name, tmp_path)).sources
 
     assert shipped.MODELS / "cusfta/labour.py" in files_used()
-    copy = shutil.copy(shipped.MODELS / "cusfta/labour.py", tmp_path / "cusfta")
+    copy = Path(shutil.copy(shipped.MODELS / "cusfta/labour.py", tmp_path / "cusfta"))
     assert "labour.py would not be used, since its folder has no __init__.py" in refusal(files_used)
-    shutil.copy(shipped.MODELS / "cusfta/__init__.py", tmp_path / "cusfta")
-    assert Path(copy).resolve() in files_used()
+    shutil.copytree(shipped.MODELS / "cusfta", copy.parent, dirs_exist_ok=True)
+    assert copy.resolve() in files_used()
+    copy.rename(copy.with_stem("my_labour"))
+    message = refusal(files_used)
+    assert "__init__.py:9: there is no labour.py in" in message and "_modules" not in message
+
+
+def test_linearize_shows_the_model_in_whose_folder_one_stands(cli, tmp_path, monkeypatch):
+    folder = shutil.copytree(shipped.MODELS / "cusfta", tmp_path / "cusfta")
+    with (folder / "measurement.py").open("a") as file:
+        file.write('model.define("mine", r, equals=wage[r] ** 2)\n')
+    monkeypatch.chdir(folder)
+    assert "mine(r) = 2*wage(r)" in cli("linearize", "cusfta", "-e", "E_mine")[1]
 
 
 def test_subsets_may_come_from_the_data_or_be_empty(market):

@@ -69,6 +69,12 @@ def test_a_copied_file_still_takes_single_parts_of_a_shipped_model(copies):
     np.testing.assert_allclose(results["util"], RESULTS["chaney_lognormal"]["values"], atol=1e-5)
 
 
+def test_a_shipped_model_takes_its_parts_from_a_copy(copies):
+    folder = copies / "chaney_lognormal"
+    write_files(folder, {"mine.py": "from .chaney import *"})
+    assert (folder / "chaney_modules/firms.py").resolve() in files_used("mine", folder)
+
+
 def test_an_add_on_finds_every_name_that_it_did(copies):
     write_files(copies, {"mine.py": "from .gtap_a2m import *"})
     names, _ = run_model_files(copies / "mine.py")

@@ -55,7 +55,8 @@ def test_first_order_gains_are_the_costs_saved():
 def test_a_sector_can_be_switched_by_name():
     by_name = 'closure = akm_to_melitz("light"); closure = akm_to_melitz("heavy");'
     by_name += 'closure = akm_to_krugman("serv");'
-    assert (simulation(by_name, "armington").exogenous == simulation("").exogenous).all()
+    switched, usual = simulation(by_name, "armington").closure, simulation("").closure
+    assert (switched.exogenous == usual.exogenous).all()
 
 
 def test_one_basket_is_the_same_as_data_in_which_all_users_buy_alike(tmp_path):

@@ -45,7 +45,7 @@ def over_firms(function, k, top=1.0):
 
 
 def constants(k):
-    workspace = simulation(f"parameter PARE = {k};").workspace
+    workspace = simulation(f"parameter PARE = {k};").data.workspace
     names = ["KAPPA1", "KAPPA2", "KAPPA3", "KAPPA4", "MEANMARKUP", "ETAMODEL"]
     return [float(workspace.base(name)) for name in names]
 
@@ -204,7 +204,7 @@ def test_data_out_of_range_are_refused(text, words):
 
 def test_doubtful_parameters_are_warned_of():
     def warnings(text, closure):
-        return " ".join(simulation(text, closure).workspace.warnings)
+        return " ".join(simulation(text, closure).data.workspace.warnings)
 
     assert "ETAMODEL = 0.05563" in warnings("parameter ETA = 0.9551;", "immobile")
     assert '"rim"' in warnings('parameter UTIL("rim") = 12;', "mobile")

@@ -165,6 +165,18 @@ def test_draws_whose_path_ends_have_no_solution():
     assert "singular" in study.draws["cause"][3]
 
 
+def test_a_draw_whose_end_the_model_refuses_has_no_solution():
+    Path("small.tab").write_text(
+        "Variable (levels) X; Variable (levels) Y; Formula (initial) X = 1;"
+        "Formula & Equation E_Y Y = X * X; Assertion # Y stays small # Y < 2;"
+    )
+    Path("small.cmf").write_text("model = small; exogenous p_X; rest endogenous; shock p_X = 1;")
+    with pytest.warns(UserWarning, match="leave out 1 of the 2 draws"):
+        study = sensitivity("small.cmf", "p_X = values 10 100", method="grid")
+    assert study.draws["status"].tolist() == ["solved", "no solution"]
+    assert "Y stays small" in study.draws["cause"][2]
+
+
 def test_draws_that_hold_different_industries_are_a_warning():
     Path("entry.cmf").write_text(ENTRY["entry.cmf"] + "entry = where_stable;")
     with pytest.warns(UserWarning, match="mix closures"):

@@ -78,6 +78,10 @@ def run_model_files(path: Path) -> tuple[dict[str, Any], list[Path]]:
     return module.__dict__, list(dict.fromkeys(Path(file) for file in files if file))
 
 
+class _MissingPart(CgeError, ModuleNotFoundError):
+    """It names the real folder. A model may still catch it, as it would Python's own error."""
+
+
 class _Loader(SourceFileLoader):
     def source_to_code(self, data: Any, path: Any, **_: Any) -> Any:  # type: ignore[override]
         """Accepts whichever encoding the user's editor chose."""
@@ -105,8 +109,11 @@ class _Finder:
         if inner.endswith(_PARTS) and _is_shipped_folder(folder := inner.removesuffix(_PARTS)):
             return _parts_package(name, folder, home)
         spec = PathFinder.find_spec(name, path)
-        if spec is None and path and (parts := inner.rpartition("."))[0].endswith(_PARTS):
-            raise CgeError(f"there is no {parts[2]}.py in {short_path(Path(path[-1]))}.")
+        within, _, part = inner.rpartition(".")
+        if spec is None and path and within.endswith(_PARTS):
+            missing = _MissingPart(f"there is no {part}.py in {short_path(Path(path[-1]))}.")
+            missing.name = name
+            raise missing
         if spec is not None and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Loader(name, spec.loader.path)
         return spec

@@ -111,6 +111,15 @@ def test_a_copy_of_a_shipped_folder_is_used_whole_or_refused(tmp_path, name):
     assert "__init__.py:9: there is no labour.py in" in message and "_modules" not in message
 
 
+@pytest.mark.parametrize(
+    "line", ["from .my_modules.extra import *", "from .my_modules import extra"]
+)
+def test_a_model_can_do_without_a_part_that_is_missing(market, line):
+    addon = f"from .market import *\ntry:\n    {line}\nexcept ImportError:\n    model.name = 'bare'"
+    write_files(market, {"addon.py": addon, "my_modules/__init__.py": ""})
+    assert run_text(market, MARKET_START.replace("market", "addon") + SHOCK).info["model"] == "bare"
+
+
 def test_linearize_shows_the_model_in_whose_folder_one_stands(cli, tmp_path, monkeypatch):
     folder = shutil.copytree(shipped.MODELS / "cusfta", tmp_path / "cusfta")
     with (folder / "measurement.py").open("a") as file:

@@ -84,5 +84,9 @@ def write_csv(path: Path, rows: Iterable[Sequence[str | float]]) -> None:
         # Outside quotes, it might be taken for the delimiter.
         text = io.StringIO()
         csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
-    # Excel reads UTF-8 only after a byte-order mark.
-    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+    write_csv_text(path, text.getvalue())
+
+
+def write_csv_text(path: Path, text: str) -> None:
+    """Excel reads accented labels as UTF-8 only after a byte-order mark."""
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))

@@ -8,14 +8,12 @@ import numpy as np
 from ..base.errors import CgeError
 from ..base.labels import Labels
 from ..data.database import Database
-from ..data.header import LABEL_WIDTH, Header, labelled_header
+from ..data.header import Header, labelled_header, text_array
 from ..model import statements as st
 
 
 def strings_header(name: str, strings: Iterable[str], long_name: str) -> Header:
-    listed = list(strings)
-    width = max([LABEL_WIDTH, *map(len, listed)])
-    return Header(name, np.array(listed, dtype=f"U{width}"), long_name)
+    return Header(name, text_array(list(strings)), long_name)
 
 
 def array_header(

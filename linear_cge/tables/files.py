@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..base.errors import CgeError, short_path
+from ..data.csv_file import write_csv_text
 from ..data.workbook import write_workbook
 from .grid import Cell
 from .markup import LATEX_PREAMBLE, as_latex, as_markdown
@@ -36,9 +37,7 @@ def write_file(tables: Sequence[Table], path: Path, decimals: int) -> None:
         case ".tex":
             path.write_bytes("\n".join([LATEX_PREAMBLE, *map(as_latex, grids)]).encode())
         case ".csv":
-            text = as_csv(tables)
-            # Without the mark, Excel reads accented labels as another alphabet.
-            path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+            write_csv_text(path, as_csv(tables))
 
 
 def as_csv(tables: Sequence[Table]) -> str:

@@ -13,27 +13,15 @@ from aggregate_helpers import (
     arrays,
     assert_healthy,
     assert_same,
-    coarse_data,
     edited,
     headers,
     rows,
-    varied_data,
     with_values,
 )
 from helpers import refusal, solve_gtap, write_files
 
 from linear_cge.data import Dimension, Header, read_har, write_har
 from linear_cge.data.conversion import convert
-
-
-@pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    return varied_data(tmp_path_factory.mktemp("aggregate"))
-
-
-@pytest.fixture(scope="module")
-def coarse(data):
-    return coarse_data(data)
 
 
 def test_flows_are_summed_and_sets_follow(data, coarse):

@@ -11,25 +11,13 @@ from aggregate_helpers import (
     arrays,
     assert_healthy,
     assert_same,
-    coarse_data,
     rows,
-    varied_data,
     with_values,
 )
 from helpers import refusal
 
 from linear_cge.data.workbook import write_workbook
 from linear_cge.gtap.aggregation.aggregate import aggregate, write_mapping_template
-
-
-@pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    return varied_data(tmp_path_factory.mktemp("aggregate"))
-
-
-@pytest.fixture(scope="module")
-def coarse(data):
-    return coarse_data(data)
 
 
 @pytest.mark.parametrize("name", ["map.csv", "map.xlsx"])

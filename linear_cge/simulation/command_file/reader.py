@@ -122,7 +122,7 @@ class _Reader:
             self._warn_of_swallowed(body)
         if keyword in self._handlers:
             self._handlers[keyword](body)
-        elif keyword in REFUSED and "".join(body.text.lower().split()) != "=no":
+        elif keyword in REFUSED and not _is_switched_off(body):
             cause = f'"{keyword}" is not supported. {REFUSED[keyword]}'
             raise CgeError(cause, statement.place(0, ends[keyword]))
         elif "\n" in body.text.partition("=")[2].strip():
@@ -160,7 +160,7 @@ class _Reader:
 
     def _complementarity(self, body: StatementText) -> None:
         """Each of GEMPACK's options sets one field of a `BoundsPlan`."""
-        if "".join(body.text.lower().split()) == "=no":
+        if _is_switched_off(body):
             self.ignored.append("complementarity")
             return
         readers: dict[str, tuple[str, Callable[[StatementText], Any]]] = {
@@ -291,6 +291,10 @@ def _choice(choices: Sequence[str], body: StatementText) -> str:
 
 def _is_first(choices: Sequence[str], body: StatementText) -> bool:
     return _choice(choices, body) == choices[0]
+
+
+def _is_switched_off(body: StatementText) -> bool:
+    return "".join(body.text.lower().split()) == "=no"
 
 
 def _yes_or_no(body: StatementText) -> bool:

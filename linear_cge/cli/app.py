@@ -10,9 +10,10 @@ from .data_tools import aggregate, convert, make_data
 from .gravity import gravity, make_gravity_data, single_market_data
 from .models import linearize, new
 from .papers import a2m, akm_data, cusfta_evaluate
-from .report import compare, explain, report, show, welfare
+from .report import explain, report, show
 from .run import check, run
 from .sensitivity import sensitivity
+from .welfare import compare, welfare
 
 # In the order in which --help lists them.
 _SUBCOMMANDS: list[Callable[..., None]] = [

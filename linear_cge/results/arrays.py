@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 class Array:
     """A variable or a coefficient. `values` has an axis for each of `sets`, as do the other arrays.
 
-    `change` tells an ordinary change from a percent change. `shocked` marks the cells that were
-    shocked, and is None where the run does not say.
+    `change` tells an ordinary change from a percent change. `shocked` and `exogenous` mark cells,
+    and are None where the run does not say.
     """
 
     name: str
@@ -33,6 +33,7 @@ class Array:
     errors: np.ndarray | None = None
     subtotals: dict[str, np.ndarray] = field(default_factory=dict)
     shocked: np.ndarray | None = None
+    exogenous: np.ndarray | None = None
 
     def element_names(self) -> list[str]:
         """Each cell's elements, joined by colons."""

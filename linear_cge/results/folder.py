@@ -28,6 +28,8 @@ _COEFFICIENTS_FILE, _PARQUET_FILE, HAR_FILE = "coefficients.csv", "results.parqu
 OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, HAR_FILE)
 UPDATED_FOLDER = "updated"
 COLUMNS = ("variable", "elements", "value", "error")
+# The fields of an Array that mark some of its cells.
+_MARKS = ("shocked", "exogenous")
 # Any decimal number of this many figures survives in a double, so 0.1 is written as 0.1.
 _FIGURES = 15
 
@@ -83,7 +85,7 @@ def _headers(results: Results) -> Iterator[Header]:
 def _descriptions(arrays: Iterable[Array]) -> dict[str, Any]:
     return {
         a.name: {"label": a.label, "sets": [labels.name for labels in a.sets], "change": a.change}
-        | ({} if a.shocked is None else {"shocked": _ranges(a.shocked)})
+        | {mark: _ranges(cells) for mark in _MARKS if (cells := getattr(a, mark)) is not None}
         for a in arrays
     }
 
@@ -200,8 +202,8 @@ class StoredRun:
 def _blank_array(name: str, about: dict[str, Any], sets: dict[str, Labels]) -> Array:
     own = tuple(sets[set_name] for set_name in about["sets"])
     values, errors = np.zeros(shape_of(own)), np.full(shape_of(own), np.nan)
-    shocked = _marked(about["shocked"], values.shape) if "shocked" in about else None
-    return Array(name, own, values, about["label"], about["change"], errors, shocked=shocked)
+    marks: dict[str, Any] = {m: _marked(about[m], values.shape) for m in _MARKS if m in about}
+    return Array(name, own, values, about["label"], about["change"], errors, **marks)
 
 
 def _lines_of(path: Path, name: str) -> io.BytesIO:

@@ -1,5 +1,6 @@
 """Turns the end of a path into labelled results, and says what a reader of them should know."""
 
+import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...base.errors import CgeError
 from ...evaluate.workspace import Workspace
+from ...model.statements import Read
 from ...results import Array
 from ...solve.bounds.events import Events
 from ...solve.failures import EndRefused
@@ -18,6 +20,9 @@ from ...solve.stepping.states import Solution
 from .accuracy import assess
 from .shocks import Shocks
 from .solution import Solver
+
+# Enough for a parameter of each of GTAP's commodities or regions.
+_LONGEST_LIST_KEPT = 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,7 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
         "size": {"equations": problem.equations.size, "variables": problem.variables.size},
         "method": _method_record(plan, solution, path),
         "subtotals": list(shocks.subtotals),
+        "data_read": _data_read(problem.workspace),
         **events.record(),
     }
     warnings = [*final.warnings, *events.all_warnings(), *inaccuracies]
@@ -59,10 +65,12 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
         notes.append('no industry has free entry here, so "entry = where_stable;" does nothing.')
     elif solver.holds_unstable and not len(events.held):
         notes.append("the start is stable, so no industry has its firms held.")
-    return Ending(final, _arrays(path, solution, shocks), record, warnings, notes)
+    return Ending(final, _arrays(path, solution, shocks, solver.exogenous), record, warnings, notes)
 
 
-def _arrays(path: ShockPath, solution: Solution, shocks: Shocks) -> list[Array]:
+def _arrays(
+    path: ShockPath, solution: Solution, shocks: Shocks, exogenous: np.ndarray
+) -> list[Array]:
     declared = path.workspace.model.variables
     errors = np.full(len(solution.state), np.nan) if solution.errors is None else solution.errors
     subtotals = dict(zip(shocks.subtotals, path.subtotals(solution.state), strict=True))
@@ -76,6 +84,7 @@ def _arrays(path: ShockPath, solution: Solution, shocks: Shocks) -> list[Array]:
             block.view(errors),
             {group: block.view(values) for group, values in subtotals.items()},
             block.view(shocks.vector) != 0,
+            block.view(exogenous),
         )
         for block in path.variables
     ]
@@ -91,6 +100,25 @@ def _method_record(plan: Plan, solution: Solution, path: ShockPath) -> dict[str,
         "iterations": path.solver.effort.iterations,
         "dense_core": path.solver.core_size,
     }
+
+
+def _data_read(workspace: Workspace) -> dict[str, Any]:
+    """Enough to tell whether two runs read the same numbers, after `parameter` statements.
+
+    A short list is kept whole, and any other array as a checksum. Single precision makes a table
+    agree with the HAR file that it came from.
+    """
+    found: dict[str, Any] = {}
+    for given in workspace.inputs:
+        if isinstance(read := given.statement, Read):
+            with np.errstate(over="ignore"):
+                values = np.ascontiguousarray(given.values + 0.0, np.float32)
+            if given.values.ndim == 1 and values.size <= _LONGEST_LIST_KEPT:
+                (labels,) = workspace.sets_over(read)
+                found[read.name] = dict(zip(labels, map(str, values), strict=True))
+            else:
+                found[read.name] = f"{zlib.crc32(values.data):08x}"
+    return found
 
 
 def _idle_shocks(variables: Layout, shocks: Shocks, events: Events) -> list[str]:

@@ -1,6 +1,6 @@
 """Finds each header that a model asks for, in a data folder or in named files."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from ..base.errors import CgeError, Place, short_path
 from ..base.labels import Labels, cell_name
 from .collection import CsvFolder, data_files, file_entries
 from .header import Header
+from .made_up import MARK, holds_an_example, is_mark
 from .table import Table
 from .text_format import read_text_arrays
 
@@ -34,6 +35,10 @@ def finite_array(
     if len(bad := np.flatnonzero(~np.isfinite(values))):
         raise CgeError(f"{cell_name(header, sets, bad[0])} is not a finite number.")
     return values
+
+
+def _folders_of_tables(files: Iterable[Path]) -> list[Path]:
+    return list(dict.fromkeys(path.parent for path in files if path.suffix.lower() == ".csv"))
 
 
 class Database:
@@ -91,6 +96,25 @@ class Database:
     def contents(self, path: Path) -> dict[str, Header | Table]:
         """A file's headers, by upper-case name."""
         return {entry.name.upper(): entry for entry in self._all_in(path)}
+
+    def are_made_up(self, files: Iterable[Path] | None = None) -> bool:
+        """Whether any of these files is made up. By default they are those that were read."""
+        files = list(self.files_read if files is None else files)
+        return bool(self.marks(files)) or any(map(holds_an_example, _folders_of_tables(files)))
+
+    def marks(self, files: Sequence[Path]) -> list[Path]:
+        """The files whose text says that some of these, which were read, are made up."""
+        found = [path for path in files if path.suffix.lower() != ".csv" and path in self._stored]
+        for folder in _folders_of_tables(files):
+            if tables := self._csv_folders.get(folder):
+                found += [path for path in tables.paths if tables.name(path).upper() == MARK.name]
+        return [path for path in dict.fromkeys(found) if self._has_mark(path)]
+
+    def _has_mark(self, path: Path) -> bool:
+        try:
+            return any(map(is_mark, self._all_in(path)))
+        except CgeError:
+            return False  # A table that the model does not read must not stop a run.
 
     def _all_in(self, path: Path) -> list[Header | Table]:
         """A workbook that was made from several files may hold a name more than once."""

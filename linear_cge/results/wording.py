@@ -9,6 +9,7 @@ from typing import Any
 from ..base.errors import some_of
 
 HELD = "Firms held, for a stable start"
+MADE_UP = "These data are made up, so the results are illustrative only."
 # These keep a notebook's display to about a screen.
 _MOST_WARNINGS, _MOST_NAMES = 5, 30
 
@@ -27,6 +28,11 @@ def run_summary(info: dict[str, Any]) -> str:
 
 def entry_notes(info: dict[str, Any]) -> list[str]:
     return _sentences(_entry_texts(info))
+
+
+def made_up_notes(info: Mapping[str, Any]) -> list[str]:
+    """The sentence that goes with every table and figure from made-up data, or nothing."""
+    return [MADE_UP] if info.get("made_up") else []
 
 
 def facts(info: dict[str, Any], sizes: Mapping[str, int]) -> dict[str, str]:

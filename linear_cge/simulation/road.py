@@ -129,6 +129,7 @@ class Run:
             "description": description.value if description else "",
             "inputs": {str(path.resolve()): sha256(path) for path in self.inputs()},
             **self.origin.record(self.commands.sources),
+            "made_up": self.data.workspace.database.are_made_up(),
             "subtotals": [],
             "method": None,
         }

@@ -78,7 +78,10 @@ def single_market_data(
     from ..base.files import require_empty
     from ..papers.single_market.benchmark import market_data
     from ..papers.single_market.benchmark.geography import PairSources
+    from ..papers.single_market.gravity.estimates import estimates_file
+    from ..papers.single_market.gravity.observation_file import ObservationFile
     from ..papers.single_market.gravity.pair_file import KeyColumns
+    from ..results.wording import MADE_UP
 
     require_empty(folder)
     market = market_data.build(
@@ -87,7 +90,11 @@ def single_market_data(
         market_data.read_sectors(goods, services, goods_share),
         market_data.Scenario(agreement, leaving or (), pareto, mean_utility),
     )
-    market_data.write_market(market, folder)
+    files = [regions, pairs, region_pairs, *map(estimates_file, filter(None, (goods, services)))]
+    made_up = any(ObservationFile(file).is_made_up for file in files if file)
+    market_data.write_market(market, folder, made_up)
+    if made_up:
+        print(MADE_UP)
     print(f"{market_data.describe(market)}\nTry:")
     for closure in market_data.CLOSURES:
         print(f"    linear-cge run {short_path(folder / f'{closure}.cmf')}")

@@ -39,15 +39,12 @@ def linearize(
     ] = None,
 ) -> None:
     """Show a model's equations in percentage-change form."""
-    from ..model.importing import CONTENTS
     from ..model.loader import find_model
     from ..model.printing import as_latex, as_text
     from ..simulation.stages.model import read_model
     from ..tablo.writer import as_tablo
 
-    # Someone who is editing a model may well stand inside its folder.
-    is_inside = Path.cwd().name.lower() == model.lower() and Path(CONTENTS).is_file()
-    linear = read_model(find_model(model, Path.cwd().parent if is_inside else Path()))
+    linear = read_model(find_model(model, Path()))
     if format is Format.tablo:
         if equation:
             raise CgeError("a TAB file needs every equation, so leave out --equation.")

@@ -1,7 +1,8 @@
 """The subcommands that take a command file: run and check."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -9,6 +10,9 @@ from typer import Argument, Option
 from ..base.errors import CgeError, short_path
 from .options import DataFolder, Decimals, numbered_arguments
 from .terminal import progress, warn
+
+if TYPE_CHECKING:
+    from ..simulation.road import Run
 
 
 def run(
@@ -44,6 +48,7 @@ def run(
         if (folder / RUN_FILE).exists():
             warn([f"this run failed. The results in {short_path(folder)} are from an earlier one."])
         raise
+    _print_provenance(simulation)
     print(run_summary(results.info))
     if results.accounts:
         from ..results.accounts import accounts_text
@@ -64,9 +69,28 @@ def check(
     from ..simulation.run import prepare
 
     with progress() as report:
-        findings = examine(prepare(command_file, data, numbered_arguments(context.args), report))
+        simulation = prepare(command_file, data, numbered_arguments(context.args), report)
+        # An unused copy is worth a warning, but fails no test of the files that are used.
+        findings = examine(replace(simulation, unused=()))
+    _print_provenance(simulation)
     for finding in findings:
         verdict = {True: "ok", False: "FAILS", None: "not tested"}[finding.passed]
         print(f"{finding.test}: {verdict}: {finding.detail.rstrip('.')}.")
+    warn(copy.warning() for copy in simulation.unused)
     if failed := [finding.test for finding in findings if finding.passed is False]:
         raise CgeError(f"these tests fail: {', '.join(dict.fromkeys(failed))}.")
+
+
+def _print_provenance(simulation: "Run") -> None:
+    from ..base import shipped
+    from ..data.made_up import MARK
+    from ..results.wording import files_used, made_up_notes
+
+    info, database = simulation.provenance(), simulation.data.workspace.database
+    for line in files_used(info) + made_up_notes(info):
+        print(line)
+    # The mark stays if real numbers are typed over the made-up ones.
+    own = [p for p in database.files_read if not p.resolve().is_relative_to(shipped.EXAMPLES)]
+    if info["made_up"] and (marked := next((p for p in own if database.are_made_up([p])), None)):
+        folder = short_path(marked.parent)
+        print(f"If you have put real data in their place, delete header {MARK.name} in {folder}")

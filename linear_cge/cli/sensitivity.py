@@ -59,10 +59,9 @@ def sensitivity(
     values 2 2.5 3. To resume a study that was stopped, give the same command again.
     """
     from ..results.export import write_tables
-    from ..study.findings import shown_table
+    from ..study.findings import draws_table, shown_table
     from ..study.request import read_request
     from ..study.sensitivity import run_study
-    from ..tables.table import Table
 
     request = read_request(
         file,
@@ -87,7 +86,7 @@ def sensitivity(
     print(study.summary(decimals))
     print(f"statistics.csv, draws.csv and plot.png are in {short_path(folder)}", flush=True)
     if export:
-        tables = [shown_table(study), Table("draws", "Draws", study.draws, significant=True)]
+        tables = [shown_table(study), draws_table(study)]
         write_tables([table for table in tables if table], export, decimals)
     warn(study.info["notes"], "note")
     warn(study.info["warnings"])

@@ -12,7 +12,7 @@ from ..base.errors import CgeError, Place, short_path
 from ..base.labels import Labels, cell_name
 from .collection import CsvFolder, data_files, file_entries
 from .header import Header
-from .made_up import MARK, holds_an_example, is_mark
+from .made_up import is_mark, tables_are_made_up
 from .table import Table
 from .text_format import read_text_arrays
 
@@ -35,10 +35,6 @@ def finite_array(
     if len(bad := np.flatnonzero(~np.isfinite(values))):
         raise CgeError(f"{cell_name(header, sets, bad[0])} is not a finite number.")
     return values
-
-
-def _folders_of_tables(files: Iterable[Path]) -> list[Path]:
-    return list(dict.fromkeys(path.parent for path in files if path.suffix.lower() == ".csv"))
 
 
 class Database:
@@ -98,23 +94,11 @@ class Database:
         return {entry.name.upper(): entry for entry in self._all_in(path)}
 
     def are_made_up(self, files: Iterable[Path] | None = None) -> bool:
-        """Whether any of these files is made up. By default they are those that were read."""
-        files = list(self.files_read if files is None else files)
-        return bool(self.marks(files)) or any(map(holds_an_example, _folders_of_tables(files)))
-
-    def marks(self, files: Sequence[Path]) -> list[Path]:
-        """The files whose text says that some of these, which were read, are made up."""
-        found = [path for path in files if path.suffix.lower() != ".csv" and path in self._stored]
-        for folder in _folders_of_tables(files):
-            if tables := self._csv_folders.get(folder):
-                found += [path for path in tables.paths if tables.name(path).upper() == MARK.name]
-        return [path for path in dict.fromkeys(found) if self._has_mark(path)]
-
-    def _has_mark(self, path: Path) -> bool:
-        try:
-            return any(map(is_mark, self._all_in(path)))
-        except CgeError:
-            return False  # A table that the model does not read must not stop a run.
+        """Whether any of these files that were read is made up. By default, any at all."""
+        files = set(self.files_read if files is None else files)
+        folders = {path.parent for path in files if path.suffix.lower() == ".csv"}
+        stored = (entry for path in files for entry in self._stored.get(path, ()))
+        return any(map(is_mark, stored)) or any(map(tables_are_made_up, folders))
 
     def _all_in(self, path: Path) -> list[Header | Table]:
         """A workbook that was made from several files may hold a name more than once."""

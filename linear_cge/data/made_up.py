@@ -10,6 +10,7 @@ from pathlib import Path
 from ..base import shipped
 from ..base.errors import CgeError
 from ..base.files import read_bytes
+from .collection import file_entries
 from .csv_file import write_set_csv
 from .header import Header, text_array
 from .table import Table
@@ -31,7 +32,16 @@ def mark_folder(folder: Path) -> None:
     write_set_csv(folder / _MARK_FILE, MARK.as_labels())
 
 
-def holds_an_example(folder: Path) -> bool:
+def tables_are_made_up(folder: Path) -> bool:
+    """Whether the CSV files of a folder are."""
+    path = folder / _MARK_FILE
+    # A file that no model needs must not stop a run.
+    with suppress(CgeError):
+        return is_mark(file_entries(path)[0].content) if path.exists() else _is_an_example(folder)
+    return False
+
+
+def _is_an_example(folder: Path) -> bool:
     """Whether it has all the tables of a shipped example, unchanged. Early copies had no mark."""
     return any(
         all(

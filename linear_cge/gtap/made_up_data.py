@@ -4,7 +4,7 @@ A blueprint holds shares and tax powers. Flows follow from it by solving for the
 clear every market, and saving is what is left of income, so the accounts balance by construction.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..base.errors import CgeError
 from ..base.labels import Labels, shape_of
 from ..data.har_writer import write_har
 from ..data.header import Header, labelled_header
+from ..data.made_up import MARK
 from .schema import AXES, sets_of
 
 Flows = dict[str, np.ndarray]
@@ -212,7 +213,7 @@ def write_database(folder: Path, plan: Blueprint) -> None:
         "basedata.har": [header(name, values) for name, values in balanced_flows(plan).items()],
         "default.prm": parameters,
     }
-    release = Header("DREL", np.array(["Made-up data, not from GTAP"]), "Release")
+    release = replace(MARK, values=np.array([f"{MARK.values[0]}, not from GTAP"]))
     folder.mkdir(parents=True, exist_ok=True)
     for file, headers in files.items():
         write_har(folder / file, [release, *headers])

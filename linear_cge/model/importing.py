@@ -29,7 +29,7 @@ from .call_site import MODEL_PACKAGE
 # A folder is a model only if it holds this file, its table of contents.
 CONTENTS = "__init__.py"
 
-_PARTS = "_modules"
+PARTS = "_modules"
 _loads = itertools.count()
 
 
@@ -106,11 +106,11 @@ class _Finder:
         home = Path(sys.modules[package].__path__[0])
         if "." not in inner:
             check_entry(home / f"{inner}.py", home / inner)
-        if inner.endswith(_PARTS) and _is_shipped_folder(folder := inner.removesuffix(_PARTS)):
+        if inner.endswith(PARTS) and _is_shipped_folder(folder := inner.removesuffix(PARTS)):
             return _parts_package(name, folder, home)
         spec = PathFinder.find_spec(name, path)
         within, _, part = inner.rpartition(".")
-        if spec is None and path and within.endswith(_PARTS):
+        if spec is None and path and within.endswith(PARTS):
             missing = _MissingPart(f"there is no {part}.py in {short_path(Path(path[-1]))}.")
             missing.name = name
             raise missing
@@ -134,7 +134,7 @@ def _parts_package(name: str, folder: str, home: Path) -> ModuleSpec:
 
     A copy that lacks a part is not made up from there, as that part may only have been renamed.
     """
-    new, old = home / folder, home / f"{folder}{_PARTS}"
+    new, old = home / folder, home / f"{folder}{PARTS}"
     copies = [copy for copy in (new, old) if (copy / CONTENTS).is_file()]
     if len(copies) == 2:
         for part in sorted(old.glob("[!_]*.py")):
@@ -156,7 +156,7 @@ def _import(
     if level:
         package, *inner = resolve_name("." * level + name, globals["__package__"]).split(".")
         if len(inner) > 1 and _is_shipped_folder(inner[0]):
-            name, level = ".".join([package, inner[0] + _PARTS, *inner[1:]]), 0
+            name, level = ".".join([package, inner[0] + PARTS, *inner[1:]]), 0
     return __import__(name, globals, locals, fromlist, level)
 
 

@@ -23,12 +23,22 @@ def model_names(folder: Path) -> list[str]:
 
 def find_model(name: str, folder: Path) -> Path:
     """A model in `folder`, else a shipped one: its file, or its folder's table of contents."""
-    for place in (folder, shipped.MODELS):
+    for place in filter(None, (folder, home_around(folder, name), shipped.MODELS)):
         for path in _candidates(name, place):
             if path.is_file():
                 return path
     known = model_names(folder) + model_names(shipped.MODELS)
     raise CgeError(f'there is no model "{name}".{suggestion(name, known, "models")}')
+
+
+def home_around(folder: Path, name: str = "") -> Path | None:
+    """The folder above, if this one is the model `name` or a copy of a shipped model.
+
+    Someone who is editing a model may well stand inside it, or keep a command file there.
+    """
+    folder = folder.resolve()
+    is_model = folder.name.lower() == name.lower() or (shipped.MODELS / folder.name).is_dir()
+    return folder.parent if is_model and (folder / CONTENTS).is_file() else None
 
 
 def _candidates(name: str, place: Path) -> list[Path]:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import CgeError, short_path, some_of, suggestion
 from ..base.labels import Labels
-from ..data.collection import as_headers, read_entries
+from ..data.collection import Entry, as_headers, read_entries
 from ..data.header import Dimension, Header
 from ..data.inference import sets_among
+from ..data.made_up import is_mark, tables_are_made_up
 from ..results import Array, Results
 from ..results.export import inputs_of
 from ..results.folder import HAR_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
@@ -24,6 +26,7 @@ class Item:
     kind: str
     alias: str = ""
     file: str = ""
+    made_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,8 +81,9 @@ def contents_of(source: Path | Results) -> Contents:
 
 def _of_run(run: Results) -> Contents:
     variables = run.variables.values()
-    items = [Item(a, "ordinary change" if a.change else "percent change") for a in variables]
-    items += [Item(array, "starting value") for array in run.coefficients.values()]
+    item = partial(Item, made_up=bool(run.info.get("made_up")))
+    items = [item(a, "ordinary change" if a.change else "percent change") for a in variables]
+    items += [item(array, "starting value") for array in run.coefficients.values()]
     sets = [labels for item in items for labels in item.array.sets]
     return Contents("variable", items, sets, run.info.get("warnings", []), inputs_of(run.info))
 
@@ -89,17 +93,27 @@ def _of_data(source: Path) -> Contents:
     # Which files are not data is no news to someone who only wants to look.
     entries = read_entries(source, [])
     headers = as_headers(entries, warnings)
-    items = [_item(filed.header, filed.file if source.is_dir() else "") for filed in headers]
+    made_up = _made_up_files(entries)
+    items = [
+        _item(filed.header, filed.file if source.is_dir() else "", entry.path in made_up)
+        for filed, entry in zip(headers, entries, strict=True)
+    ]
     labelled = [labels for item in items if item.kind != "text" for labels in item.array.sets]
     listed = [labels for filed in headers for labels in sets_among([filed.header]).values()]
     sets, files = [*listed, *labelled], [entry.path for entry in entries]
     return Contents("header", items, sets, warnings, files)
 
 
-def _item(header: Header, file: str) -> Item:
+def _made_up_files(entries: Sequence[Entry]) -> set[Path]:
+    marked = {entry.path for entry in entries if is_mark(entry.content)}
+    tables = [entry.path for entry in entries if entry.path.suffix.lower() == ".csv"]
+    return marked.union(tables) if tables and tables_are_made_up(tables[0].parent) else marked
+
+
+def _item(header: Header, file: str, made_up: bool) -> Item:
     kind = "text" if header.holds_text else "integer" if header.values.dtype.kind == "i" else "real"
     array = Array(header.name, _axes(header), header.values, header.long_name.strip())
-    return Item(array, kind, header.coefficient.strip(), file)
+    return Item(array, kind, header.coefficient.strip(), file, made_up)
 
 
 def _axes(header: Header) -> tuple[Labels, ...]:

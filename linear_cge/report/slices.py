@@ -11,6 +11,7 @@ import pandas as pd
 from ..base.errors import CgeError
 from ..base.selections import parse_selection, resolve_selection, spelled
 from ..results import Array, Results
+from ..results.wording import MADE_UP
 from ..tables.table import Table
 from .contents import Contents, contents_of
 
@@ -59,7 +60,8 @@ def _listing(contents: Contents, arrangement: Arrangement) -> Table:
     index = pd.Index([item.array.name for item in items], name=contents.noun.title())
     used = {name: cells for name, cells in columns.items() if any(cells) or name in _ALWAYS_LISTED}
     title = f"{len(items):,} {contents.noun}{'s' * (len(items) != 1)}"
-    return Table(f"{contents.noun}s", title, pd.DataFrame(used, index))
+    notes = [MADE_UP] * any(item.made_up for item in items)
+    return Table(f"{contents.noun}s", title, pd.DataFrame(used, index), notes)
 
 
 def cut(contents: Contents, text: str | None, arrangement: Arrangement) -> tuple[Table, Any]:
@@ -97,6 +99,7 @@ def cut(contents: Contents, text: str | None, arrangement: Arrangement) -> tuple
         frame = pd.DataFrame(array.values, list(free[0]), list(free[1]))
         frame = frame.rename_axis(index=down, columns=across)
         notes.append(f"Rows are {down}, and columns are {across}.")
+    notes += [MADE_UP] * item.made_up
     kind = "" if contents.noun == "header" else f" ({item.kind})"
     table = Table(whole.name, name + f": {whole.label}" * bool(whole.label) + kind, frame, notes)
     if is_matrix or len(columns) > 1:

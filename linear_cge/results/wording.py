@@ -4,9 +4,10 @@
 """
 
 from collections.abc import Mapping
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ..base.errors import some_of
+from ..base.errors import short_path, some_of
 
 HELD = "Firms held, for a stable start"
 MADE_UP = "These data are made up, so the results are illustrative only."
@@ -35,9 +36,17 @@ def made_up_notes(info: Mapping[str, Any]) -> list[str]:
     return [MADE_UP] if info.get("made_up") else []
 
 
+def files_used(info: Mapping[str, Any]) -> list[str]:
+    """A line on the model's files and one on the closures', with any edits to shipped ones."""
+    texts = zip(("Model", "Closures"), _files_texts(info), strict=True)
+    return [f"{heading}: {text}" for heading, text in texts if text]
+
+
 def facts(info: dict[str, Any], sizes: Mapping[str, int]) -> dict[str, str]:
     """Texts under headings. A GEMPACK solution file and a run on data alone have few of them."""
+    model_files, closures = _files_texts(info)
     found = {"Model": info["model"], "Description": info.get("description")}
+    found |= {"Model files": model_files, "Closures": closures}
     if "method" in info:
         method = info["method"]
         found["Method"] = _method_text(method) if method else "None: this run only works on data"
@@ -60,7 +69,8 @@ def notebook_facts(info: dict[str, Any], sizes: Mapping[str, int]) -> list[tuple
     warnings = info.get("warnings", [])
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings = [*warnings[:_MOST_WARNINGS], f'{more} more are in info["warnings"].']
-    found = [*facts(info, sizes).items(), *(("Warning", text) for text in warnings)]
+    found = [*facts(info, sizes).items(), *(("Note", text) for text in made_up_notes(info))]
+    found += [("Warning", text) for text in warnings]
     if sizes:
         found.append(("Variables", some_of(list(sizes), _MOST_NAMES)))
     return found
@@ -68,6 +78,33 @@ def notebook_facts(info: dict[str, Any], sizes: Mapping[str, int]) -> list[tuple
 
 def _sentences(texts: Mapping[str, str]) -> list[str]:
     return [f"{heading}: {text}." for heading, text in texts.items() if text]
+
+
+def _files_texts(info: Mapping[str, Any]) -> tuple[str, str]:
+    """The model's files, and the closures'. Older results have only the paths of their inputs."""
+    if used := info.get("files_used"):
+        model, closures = used["model"], used["closures"]
+    else:
+        inputs = [{"path": path} for path in info.get("inputs") or ()]
+        model = [file for file in inputs if file["path"].lower().endswith((".py", ".tab"))][:1]
+        closures = [file for file in inputs if file["path"].lower().endswith(".cls")]
+    # A shipped model draws only on other shipped ones.
+    if model and model[0].get("shipped"):
+        model = model[:1]
+    return ", ".join(map(_file_text, model)), ", ".join(map(_file_text, closures))
+
+
+def _file_text(file: Mapping[str, Any]) -> str:
+    """`edited` lists the parts that differ from the shipped ones. A user's own file has no such."""
+    path, edited = file["path"], file.get("edited")
+    # The results may come from a system with the other slash.
+    name = PureWindowsPath(path)
+    if file.get("shipped"):
+        return f"{name.stem} (shipped)"
+    shown = short_path(Path(path)) if Path(path).is_absolute() else path
+    if not edited:
+        return shown if edited is None else f"{shown} (unedited)"
+    return f"{shown} (edited)" if edited == [name.name] else f"{shown} (edited: {some_of(edited)})"
 
 
 def _method_text(method: dict[str, Any]) -> str:

@@ -7,10 +7,11 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from ..base.errors import CgeError, Place
 from ..base.files import sha256
@@ -24,6 +25,7 @@ from ..solve.stepping.options import Plan
 from ..solve.stepping.path import Group
 from .command_file.commands import Assign, Commands, OwnSets, Subtotal
 from .origin import Origin
+from .own_copies import UnusedCopy, record_of_files, unused_copies
 from .stages.closure import Closure, close
 from .stages.data import Data, read_data
 from .stages.ending import Ending, ending_of
@@ -39,12 +41,21 @@ def set_up(
     report: Reporter = silent,
     model: LinearModel | None = None,
     origin: Origin | None = None,
+    *,
+    trace_files: bool = True,
 ) -> "Run":
-    """A `model` that has been read already takes the place of the one that the commands name."""
+    """A `model` that has been read already takes the place of the one that the commands name.
+
+    One of many like runs, such as a study's draw, need not `trace_files` and their edited copies.
+    """
     path, notes = commands.path, list(commands.notes)
     clock, origin = Stopwatch(report, path), origin or Origin(path)
     with clock.stage("reading the model"):
         model = model or named_model(commands.model, path, notes)
+    traced: dict[str, Any] = {}
+    if trace_files:
+        traced["files_used"] = record_of_files(commands, model.sources)
+        traced["unused"] = unused_copies(commands, model.sources)
     if commands.model.postsim and not commands.model.postsim.value:
         model = replace(model, after_solving=[])
     plan = plan_of(commands.method, model, notes)
@@ -53,11 +64,11 @@ def set_up(
         data = read_data(model, commands.data, commands.parameters, own_sets, path, notes)
         if not _has_a_simulation(commands, model):
             data.workspace.finish(None)
-            return Run(commands, origin, clock, notes, model, data)
+            return Run(commands, origin, clock, notes, model, data, **traced)
         holds = commands.entry is not None and commands.entry.value == "where_stable"
         closure = close(data, commands.closure, hold_unstable=holds)
         shocks = shocks_of(closure, commands.shocks, commands.subtotals, plan)
-    return Simulation(commands, origin, clock, notes, model, data, closure, shocks, plan)
+    return Simulation(commands, origin, clock, notes, model, data, closure, shocks, plan, **traced)
 
 
 def _own_sets(commands: Commands, model: LinearModel) -> OwnSets:
@@ -111,6 +122,13 @@ class Run:
     notes: list[str]
     model: LinearModel
     data: Data
+    files_used: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    unused: Sequence[UnusedCopy] = field(default=(), kw_only=True)
+
+    def provenance(self) -> dict[str, Any]:
+        """The part of run.json that says whose model, closures and data these are."""
+        made_up = self.data.workspace.database.are_made_up()
+        return {"model": self.model.name, "files_used": self.files_used, "made_up": made_up}
 
     def inputs(self) -> list[Path]:
         """Every file that the run reads, by the name under which it was found."""
@@ -118,18 +136,18 @@ class Run:
         return list(dict.fromkeys(files + self.commands.files_of_numbers()))
 
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.data.warnings() + self.commands.warnings))
+        unused = [copy.warning() for copy in self.unused]
+        return list(dict.fromkeys(unused + self.data.warnings() + self.commands.warnings))
 
     def solve(self) -> Outcome:
         description = self.commands.description
         # Taken first, since a user may edit the files while a long run is solved.
         info = {
             "program_version": version("linear-cge"),
-            "model": self.model.name,
+            **self.provenance(),
             "description": description.value if description else "",
             "inputs": {str(path.resolve()): sha256(path) for path in self.inputs()},
             **self.origin.record(self.commands.sources),
-            "made_up": self.data.workspace.database.are_made_up(),
             "subtotals": [],
             "method": None,
         }

@@ -139,10 +139,10 @@ def _model_of(task: Task) -> LinearModel:
 def _attempt(draw: Draw, task: Task) -> Verdict:
     model = _model_of(task)
     try:
-        simulation = set_up(task.commands, model=model)
+        simulation = set_up(task.commands, model=model, trace_files=False)
     except CgeError as refusal:
         # The draw's values are to blame only if all is well without them.
-        set_up(task.base, model=model)
+        set_up(task.base, model=model, trace_files=False)
         return Verdict(draw.number, Status.INADMISSIBLE, [(0, refusal.cause)])
     except Exception as bug:
         return failed(draw.number, _described(bug))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..base.errors import some_of, suggestion
 from ..results import Array
-from ..results.wording import HELD
+from ..results.wording import HELD, files_used, made_up_notes
 from ..solve.layout import Block
 from ..tables.table import Table, render
 from .design import Design
@@ -35,6 +35,8 @@ class Study(Mapping[str, pd.DataFrame]):
         self._folder, self._layout, self._shown = folder, design.layout, design.shown
         self._method, self._inputs = design.request.method, design.headings
         self._subject = " less ".join(case.path.name for case in design.cases)
+        provenances = [case.simulation.provenance() for case in design.cases]
+        self._files = _files_lines(design, provenances)
         self._spelling = {name.lower(): name for name in design.layout.blocks}
         self._shown_names = [design.layout.cell_name(at) for at in design.shown]
         self.draws = self._table_of_draws(design, verdicts)
@@ -50,6 +52,7 @@ class Study(Mapping[str, pd.DataFrame]):
             "finished": not counts[Status.FAILED],
             "design": design.identity,
             "inputs": design.inputs,
+            "made_up": any(info["made_up"] for info in provenances),
             "counts": {str(status): counts[status] for status in Status},
             "draws_used": len(used),
             "interval": INTERVALS[self._method],
@@ -94,7 +97,7 @@ class Study(Mapping[str, pd.DataFrame]):
         from .plot import Picture, study_figure
 
         picture = Picture(
-            f"{self._subject}\n{self._tally()}",
+            "\n".join([self._subject, *made_up_notes(self.info), self._tally()]),
             self.draws["status"].map(Status).to_numpy(),
             self.draws[self._inputs],
             self.draws.iloc[:, -len(self._shown) :],
@@ -106,6 +109,7 @@ class Study(Mapping[str, pd.DataFrame]):
         design = self.info["design"]
         seed = "" if design["seed"] is None else f", seed {design['seed']}"
         lines = [
+            *self._files,
             f"{_METHODS[self._method]}{seed}, of {self._subject}",
             *(f"  {text}" for text in design["vary"]),
             self._tally(),
@@ -195,6 +199,17 @@ class Study(Mapping[str, pd.DataFrame]):
             yield "no result differs between the draws. Does the model use what is varied?"
 
 
+def _files_lines(design: Design, provenances: Sequence[dict[str, Any]]) -> list[str]:
+    """A line that holds for only one of two command files names it."""
+    lines = list(map(files_used, provenances))
+    named = (
+        line if all(line in other for other in lines) else f"{line}, in {case.path.name}"
+        for case, own in zip(design.cases, lines, strict=True)
+        for line in own
+    )
+    return list(dict.fromkeys(named))
+
+
 def _different_closures(verdicts: Sequence[Verdict]) -> Iterator[str]:
     counted = [verdict for verdict in verdicts if verdict.status.counts]
     if len({tuple(r for r in v.remarks if r[1].startswith(HELD)) for v in counted}) > 1:
@@ -236,7 +251,11 @@ def shown_table(study: Study) -> Table | None:
     notes = [f"Low and high are {study.info['interval']}."]
     if study._centre:
         notes.append(f"Draw {study._centre:,} is the centre. It is a check, and has no weight.")
-    return Table("statistics", title, study._shown_statistics, notes)
+    return Table("statistics", title, study._shown_statistics, notes + made_up_notes(study.info))
+
+
+def draws_table(study: Study) -> Table:
+    return Table("draws", "Draws", study.draws, made_up_notes(study.info), significant=True)
 
 
 def rows_of(study: Study, name: str) -> pd.DataFrame:

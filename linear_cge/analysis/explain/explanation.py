@@ -65,6 +65,9 @@ class Explanation:
     equations: dict[str, str]
     notes: list[str]
     warnings: list[str]
+    # Lines on the files that were used, and on made-up data.
+    _files: list[str] = field(default_factory=list)
+    _data_notes: list[str] = field(default_factory=list)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each term. Those one level deeper, straight below it, add up to it."""
@@ -93,14 +96,16 @@ class Explanation:
             frame, sources = self.by_variable(), [r.first_split().source for r in self._roots]
             if len(set(sources)) > 1:
                 frame.insert(frame.shape[1], "From", sources, True)
-            return Table("explanation", title, frame)
+            return Table("explanation", title, frame, self._data_notes)
         frame = self.to_frame()
         frame["Term"] = [". " * n + name for n, name in zip(frame.Level, frame.Term, strict=True)]
-        return Table("explanation", title, frame.set_index("Term").drop(columns=["Result"]))
+        frame = frame.set_index("Term").drop(columns=["Result"])
+        return Table("explanation", title, frame, self._data_notes)
 
     def text(self, decimals: int = 3) -> str:
         body = self._matrix_text(decimals) if self._is_matrix() else self._tree_text(decimals)
-        return "\n".join([body, *(f"{text}\n" for text in self.equations.values()), *self.notes])
+        equations = (f"{text}\n" for text in self.equations.values())
+        return "\n".join([body, *equations, *self.notes, *self._files, *self._data_notes])
 
     def __repr__(self) -> str:
         return "\n".join([self.text(), *(f"warning: {text}" for text in self.warnings)])

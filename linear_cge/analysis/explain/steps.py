@@ -13,6 +13,7 @@ from ...model.printing import equation_text
 from ...model.statements import LinearModel
 from ...results import Results
 from ...results.export import check_export_path
+from ...results.wording import files_used, made_up_notes
 from ...simulation.replay import Replay
 from ...simulation.road import Simulation
 from ...solve.layout import Block
@@ -96,7 +97,9 @@ def explanation_of(
             "weight that they are divided by comes near zero along the path. Try another equation."
         )
     unit = "its own units" if variable.change else "percentage points"
-    return Explanation(roots, depth, unit, _equations(simulation.model, terms), notes, warnings)
+    equations, info = _equations(simulation.model, terms), simulation.provenance()
+    files = files_used(info) if replay.stored is None else []
+    return Explanation(roots, depth, unit, equations, notes, warnings, files, made_up_notes(info))
 
 
 def _trace(

@@ -20,6 +20,7 @@ from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels, cell_name
 from ...data.csv_file import LabelledArrays, write_data_folder
 from ...data.database import Database
+from ...data.made_up import mark_folder
 from ...gtap.accounts import ratio
 from ...gtap.schema import AXES, sets_of
 
@@ -49,6 +50,7 @@ class AkmData:
     sets: dict[str, Labels]
     arrays: LabelledArrays
     warnings: list[str]
+    made_up: bool
 
 
 class _Gtap(Database):
@@ -94,6 +96,8 @@ def write_akm_data(source: Path, target: Path, choices: Choices) -> AkmData:
     data = build_akm_data(source, choices)
     with staged_folder(target) as stage:
         write_data_folder(stage, data.sets.values(), data.arrays)
+        if data.made_up:
+            mark_folder(stage)
     return data
 
 
@@ -134,7 +138,9 @@ def build_akm_data(source: Path, choices: Choices) -> AkmData:
         "ELEI": (np.array(1.0), ()),
         "COMP": (np.array(0.0), ()),
     }
-    return AkmData(sets, arrays, _cut_warnings(input_costs - affordable, (goods, regions)))
+    return AkmData(
+        sets, arrays, _cut_warnings(input_costs - affordable, (goods, regions)), gtap.are_made_up()
+    )
 
 
 def _check_ranges(choices: Choices) -> None:

@@ -11,6 +11,8 @@ import numpy as np
 from ...base.errors import CgeError, Place, short_path
 from ...base.files import require_empty, staged_folder
 from ...base.progress import Reporter
+from ...data.made_up import tables_are_made_up
+from ...results.wording import MADE_UP
 from .firm_data import sector_parameters
 from .gmm import Estimate, listed, two_step_gmm
 from .made_up_data import KNOWN, write_made_up_panel
@@ -61,6 +63,8 @@ def run_evaluation(
                 f"The {variants[0].name} variant made them, with {listed(known)}.",
             ]
             source = Observed(made_up / "later", made_up / "earlier")
+        elif tables_are_made_up(source.data):
+            lines = [MADE_UP]
         panel = read_panel(source.data, source.home, source.partner)
         regions = panel.regions.elements
         home, partner = regions[panel.episode.home], regions[panel.episode.partner]

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...base.labels import Labels
 from ...data.csv_file import write_data_folder
+from ...data.made_up import mark_folder
 from .panel import Episode
 from .prediction import Predictor
 from .variants import Variant
@@ -43,6 +44,7 @@ def write_made_up_panel(folder: Path, variant: Variant, sectors: int, seed: int)
             growth = 100 * Predictor(episode, variant).growth(known)
         _write_episode(folder / period, industries, recorded, cuts)
         _write_by_sector(folder / period, industries, MTG=growth[:, 0], MPG=growth[:, 1])
+        mark_folder(folder / period)
     _write_firms(folder / "later", industries, random)
     if "ALFA" in known:
         _write_by_sector(folder / "later", industries, ALFA=np.full(sectors, known["ALFA"]))

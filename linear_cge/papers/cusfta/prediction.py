@@ -50,7 +50,8 @@ class Predictor:
         values = {"ALFA": 0.0, "TREV": float(variant.revenue_tariffs), **parameters}
         commands = replace(self._commands, parameters=[_assign(*item) for item in values.items()])
         try:
-            results = set_up(commands, model=_shipped_model(variant.model)).solve().results
+            run = set_up(commands, model=_shipped_model(variant.model), trace_files=False)
+            results = run.solve().results
         except CgeError as error:
             if error.place and error.place.file == _NOWHERE.file:
                 raise CgeError(error.cause, Place(episode.folder)) from None

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...data.csv_file import write_array_csv, write_set_csv
 from ...data.har_writer import write_har
 from ...data.header import Header
+from ...data.made_up import MARK, mark_folder
 from ...data.text_format import write_text_arrays
 from ...evaluate.workspace import Input, Workspace
 from ...evaluate.written import array_header, strings_header
@@ -40,6 +41,9 @@ class UpdatedData:
             elif isinstance(statement, Read):
                 sets = self._workspace.sets_over(statement)
                 write_array_csv(folder / f"{statement.header}.csv", header.values, sets)
+        database = self._workspace.database
+        if database.are_made_up(set(database.files_read) - set(by_file)):
+            mark_folder(folder)
         for source, reads in by_file.items():
             # A data folder is searched for these suffixes only.
             keeps_name = source.suffix.lower() in (".har", ".prm") or not reads[0].statement.header
@@ -77,6 +81,8 @@ class UpdatedData:
             for name, header in self._workspace.database.contents(source).items()
             if isinstance(header, Header)
         }
+        if MARK.name not in stored and self._workspace.database.are_made_up(sources):
+            yield MARK
         for name, header in stored.items():
             if name in names or header.holds_text or header.values.size == 1 or not has_flows:
                 yield header

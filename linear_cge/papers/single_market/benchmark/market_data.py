@@ -10,6 +10,7 @@ from ....base.errors import CgeError, some_of, suggestion
 from ....base.files import staged_folder
 from ....base.labels import Labels
 from ....data.csv_file import write_array_csv, write_data_folder
+from ....data.made_up import mark_folder
 from ..gravity.estimates import read_estimates
 from ..gravity.formula import columns_of
 from .calibration import Sector, balanced_trade, implied_eta, log_freeness, relative_utility
@@ -134,7 +135,7 @@ def _without_agreement(
     return {**covariates, name: np.where(ends, 0.0, covariates[name])}
 
 
-def write_market(market: MarketData, folder: Path) -> None:
+def write_market(market: MarketData, folder: Path, made_up: bool = False) -> None:
     regions = Labels("REG", market.regions.labels)
     arrays = {
         "TRAD": (market.trade, [regions, regions]),
@@ -145,6 +146,8 @@ def write_market(market: MarketData, folder: Path) -> None:
     }
     with staged_folder(folder) as stage:
         write_data_folder(stage / "data", [regions], arrays)
+        if made_up:
+            mark_folder(stage / "data")
         write_array_csv(stage / "shock.csv", market.shock, [regions, regions])
         for closure, people in CLOSURES.items():
             text = _COMMAND_FILE.format(closure=closure, people=people)

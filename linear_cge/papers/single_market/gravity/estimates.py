@@ -4,9 +4,10 @@ from pathlib import Path
 
 from ....base.errors import CgeError
 from ....base.files import staged_folder
+from ....results.wording import MADE_UP
 from ....tables.table import Table, render
 from .formula import Term, parse_term
-from .observation_file import ObservationFile
+from .observation_file import MADE_UP_COLUMN, ObservationFile
 from .ppml import GravityFit
 
 ESTIMATES_FILE = "estimates.csv"
@@ -22,6 +23,7 @@ def summary(fit: GravityFit, decimals: int) -> str:
         f"{len(sample.flows):,} observations, {(sample.flows == 0).sum():,} of them zero.",
         f"Exporter and importer effects{by_year}. Standard errors are {errors}.",
         *sample.notes,
+        *[MADE_UP] * sample.made_up,
     ]
     frame = fit.table.rename(columns=_HEADINGS)
     return render(Table("gravity", f"PPML: {sample.formula}", frame, notes), decimals)
@@ -30,13 +32,18 @@ def summary(fit: GravityFit, decimals: int) -> str:
 def write_estimates(fit: GravityFit, folder: Path) -> None:
     if (folder / ESTIMATES_FILE).resolve() == fit.sample.file.resolve():
         raise CgeError("the estimates would replace the data. Choose another --out folder.")
+    table = fit.table.assign(**{MADE_UP_COLUMN: 1}) if fit.sample.made_up else fit.table
     with staged_folder(folder) as stage:
-        fit.table.to_csv(stage / ESTIMATES_FILE, encoding="utf-8", lineterminator="\n")
+        table.to_csv(stage / ESTIMATES_FILE, encoding="utf-8", lineterminator="\n")
+
+
+def estimates_file(path: Path) -> Path:
+    return path / ESTIMATES_FILE if path.is_dir() else path
 
 
 def read_estimates(path: Path) -> dict[Term, float]:
     """`path` is a file with the columns term and estimate, or the folder that holds it."""
-    file = ObservationFile(path / ESTIMATES_FILE if path.is_dir() else path)
+    file = ObservationFile(estimates_file(path))
     term_column, value_column = file.find("term"), file.find("estimate")
     file.load()
     values = file.numbers(value_column)

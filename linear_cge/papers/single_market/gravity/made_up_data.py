@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....base.errors import CgeError
+from .observation_file import MADE_UP_COLUMN
 
 # The coefficients of log(DIST), CNTG, EEA and INTL_BRDR.
 TRUE_COEFFICIENTS = {"goods": (-0.7, 0.5, 0.45, -2.0), "services": (-0.75, 0.2, 0.9, -3.0)}
@@ -25,7 +26,7 @@ def write_made_up_gravity(
     member = np.arange(countries) < countries // 2
     centres = random.uniform(0, 5000, (countries, 2))
     gdp = random.lognormal(6, 1, countries)
-    _trade(random, names, member, centres, gdp, years).to_csv(folder / "trade.csv", index=False)
+    _write(_trade(random, names, member, centres, gdp, years), folder / "trade.csv")
 
     home = np.sort(np.r_[np.arange(countries), np.arange(regions - countries) % member.sum()])
     divided = np.bincount(home)[home] > 1
@@ -36,11 +37,15 @@ def write_made_up_gravity(
     per_head = random.lognormal(3, 0.3, countries)[home] * random.lognormal(0, 0.1, regions)
     table = {"region": labels, "country": names[home], "gdp": income}
     frame = pd.DataFrame({**table, "population": income / per_head})
-    frame.to_csv(folder / "regions.csv", index=False, float_format="%.6g")
+    _write(frame, folder / "regions.csv", "%.6g")
     if divided.any():
         places = centres[home[divided]] + random.normal(0, 150, (divided.sum(), 2))
         pairs = _pairs(labels[divided]).assign(DIST=_distances(places, 40).ravel())
-        pairs.to_csv(folder / "region_pairs.csv", index=False)
+        _write(pairs, folder / "region_pairs.csv")
+
+
+def _write(frame: pd.DataFrame, path: Path, float_format: str | None = None) -> None:
+    frame.assign(**{MADE_UP_COLUMN: 1}).to_csv(path, index=False, float_format=float_format)
 
 
 def _trade(

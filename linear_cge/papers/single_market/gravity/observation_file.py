@@ -21,6 +21,9 @@ from ....data.csv_file import csv_rows, stated_delimiter
 from ....data.table import AMBIGUITY, NUMBER, Row, ambiguous_number, distinct
 from ....data.workbook import read_workbook
 
+# A file that has this column holds made-up data, or what was estimated from them.
+MADE_UP_COLUMN = "made_up_data"
+
 _MISSING = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 
@@ -64,6 +67,10 @@ class ObservationFile:
                 self._found.add(at := lowered.index(name.lower()))
                 return self._heading[at]
         return None
+
+    @property
+    def is_made_up(self) -> bool:
+        return MADE_UP_COLUMN in self._heading
 
     def find(self, *names: str, way_out: str = "") -> str:
         if (found := self.find_optional(*names)) is None:

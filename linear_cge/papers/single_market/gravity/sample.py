@@ -26,6 +26,7 @@ class Sample:
     pair: np.ndarray
     years: int
     notes: tuple[str, ...]
+    made_up: bool
 
 
 def read_sample(path: Path, formula: Formula, keys: KeyColumns, drop_missing: bool) -> Sample:
@@ -67,7 +68,7 @@ def read_sample(path: Path, formula: Formula, keys: KeyColumns, drop_missing: bo
     notes += _left_out(file.lines[idle], "their exporter or importer has only zero flows")
     notes += _left_out(file.lines[~idle & ~kept], "the fixed effects fit them exactly")
     arrays = flows[kept], regressors[kept], effects[kept], pair[kept]
-    return Sample(path, formula, *arrays, count, tuple(notes))
+    return Sample(path, formula, *arrays, count, tuple(notes), file.is_made_up)
 
 
 def _left_out(lines: np.ndarray, reason: str) -> list[str]:

@@ -166,7 +166,7 @@ def _namesakes(used: Sequence[_File], folder: Path) -> Iterator[tuple[_File, _Fi
     exists = cache(lambda name: os.path.exists(folder / name))  # noqa: PTH110
     for file in used:
         first, *rest = file.name.parts
-        if exists(first):
+        if exists(first) and not (rest and _is_another_package(folder / first, file.entry)):
             yield _File(folder, file.name), file
         # Release 0.1.0 copied a model as gtap.py, with its parts in gtap_modules/.
         if rest == [CONTENTS]:
@@ -174,6 +174,12 @@ def _namesakes(used: Sequence[_File], folder: Path) -> Iterator[tuple[_File, _Fi
                 yield _File(folder, Path(f"{first}.py")), file
         elif rest and exists(first + PARTS):
             yield _File(folder, Path(first + PARTS, *rest)), file
+
+
+def _is_another_package(folder: Path, model: Path) -> bool:
+    """Other Python code may have a model's name, but it will lack most of the model's parts."""
+    theirs, parts = ({path.name for path in place.glob("*.py")} for place in (folder, model))
+    return CONTENTS in theirs and len(parts & theirs) <= len(parts) / 2
 
 
 def _is_edited(copy: _File, used: _File) -> bool:

@@ -129,7 +129,7 @@ def test_a_released_copy_counts_only_once_it_is_edited(tmp_path, monkeypatch):
     assert traced(EXAMPLE)[1][0].startswith("chaney_modules/firms.py is not used")
 
 
-def test_a_namesake_that_cannot_be_read_stops_nothing(work):
-    write_files(Path(), {"chaney": "a plain file"})
+def test_namesakes_that_are_no_copies_are_passed_over(work):
+    write_files(Path(), {"chaney": "a plain file", "scripts/chaney/__init__.py": "x = 1"})
     Path("chaney_wages.cls").write_bytes(b"ab\0\0")
     assert traced(EXAMPLE)[1] == []

@@ -93,4 +93,4 @@ def _print_provenance(simulation: "Run") -> None:
     own = [p for p in database.files_read if not p.resolve().is_relative_to(shipped.EXAMPLES)]
     if info["made_up"] and (marked := next((p for p in own if database.are_made_up([p])), None)):
         folder = short_path(marked.parent)
-        print(f"If you have put real data in their place, delete header {MARK.name} in {folder}")
+        print(f'If you have replaced them with real data, delete header {MARK.name} in "{folder}".')

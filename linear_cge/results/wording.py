@@ -95,7 +95,7 @@ def _files_texts(info: Mapping[str, Any]) -> tuple[str, str]:
 
 
 def _file_text(file: Mapping[str, Any]) -> str:
-    """`edited` lists the parts that differ from the shipped ones. A user's own file has no such."""
+    """`edited` lists the parts that differ from the shipped ones."""
     path, edited = file["path"], file.get("edited")
     # The results may come from a system with the other slash.
     name = PureWindowsPath(path)
@@ -103,7 +103,7 @@ def _file_text(file: Mapping[str, Any]) -> str:
         return f"{name.stem} (shipped)"
     shown = short_path(Path(path)) if Path(path).is_absolute() else path
     if not edited:
-        return shown if edited is None else f"{shown} (unedited)"
+        return shown
     return f"{shown} (edited)" if edited == [name.name] else f"{shown} (edited: {some_of(edited)})"
 
 

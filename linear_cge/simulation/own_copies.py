@@ -6,6 +6,7 @@ a copy in another folder gets the unedited answer, and must be told.
 
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -97,7 +98,7 @@ def unused_copies(commands: Commands, model_files: Sequence[Path]) -> list[Unuse
         pairs = [
             (copy, file)
             for copy, file in _namesakes(used if folder in near else from_shipped, folder)
-            if copy.path.resolve() not in paths and _is_edited(copy, file)
+            if copy.path not in paths and _is_edited(copy, file)
         ]
         if pairs:
             copies, originals = zip(*pairs, strict=True)
@@ -108,9 +109,9 @@ def unused_copies(commands: Commands, model_files: Sequence[Path]) -> list[Unuse
 
 
 def _of_model(paths: Sequence[Path]) -> list[_File]:
-    files = []
-    for path in map(Path.resolve, paths):
-        homes = (shipped.MODELS, home_of(paths[0].resolve()))
+    files, resolved = [], [path.resolve() for path in paths]
+    for path in resolved:
+        homes = (shipped.MODELS, home_of(resolved[0]))
         home = next(filter(path.is_relative_to, homes), path.parent)
         files.append(_File(home, path.relative_to(home)))
     return files
@@ -122,9 +123,10 @@ def _closures(commands: Commands) -> list[_File]:
 
 
 def _records(files: Sequence[_File]) -> list[dict[str, Any]]:
-    records = []
-    for entry in dict.fromkeys(file.entry for file in files):
-        parts = [file for file in files if file.entry == entry]
+    records, by_entry = [], defaultdict(list)
+    for file in files:
+        by_entry[file.entry].append(file)
+    for entry, parts in by_entry.items():
         record = {"path": str(entry), "shipped": parts[0].is_shipped}
         if not parts[0].is_shipped and parts[0].has_an_original():
             record["edited"] = [file.name.name for file in parts if not file.is_unedited()]
@@ -164,9 +166,10 @@ def _namesakes(used: Sequence[_File], folder: Path) -> Iterator[tuple[_File, _Fi
     if folder in (shipped.MODELS, shipped.CLOSURES):
         return
     exists = cache(lambda name: os.path.exists(folder / name))  # noqa: PTH110
+    is_another_package = cache(_is_another_package)
     for file in used:
         first, *rest = file.name.parts
-        if exists(first) and not (rest and _is_another_package(folder / first, file.entry)):
+        if exists(first) and not (rest and is_another_package(folder / first, file.entry)):
             yield _File(folder, file.name), file
         # Release 0.1.0 copied a model as gtap.py, with its parts in gtap_modules/.
         if rest == [CONTENTS]:

@@ -64,7 +64,7 @@ def test_the_mark_goes_from_made_up_trade_to_a_market(cli):
 def test_a_user_with_real_data_is_told_how_to_remove_the_mark(cli):
     cli("new", "chaney", "work")
     write_files(Path("work/data"), {"SIGM.csv": "value\n3.9\n"})
-    assert "delete header DREL in work/data" in cli("check", "work/wages.cmf")[1]
+    assert 'delete header DREL in "work/data"' in cli("check", "work/wages.cmf")[1]
     for text in ("label\nRelease 11\n", "value\n1\n", '"'):
         write_files(Path("work/data"), {"DREL.csv": text})
         assert not says_so(cli, "check", "work/wages.cmf")

@@ -86,7 +86,7 @@ def test_other_line_ends_and_encodings_are_no_edit(work):
     for path in (work / "chaney/firms.py", work / "chaney_wages.cls"):
         path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-16"))
     assert traced(EXAMPLE)[1] == []
-    assert traced(work / "x.cmf")[0][0] == "Model: work/chaney (unedited)"
+    assert traced(work / "x.cmf")[0][0] == "Model: work/chaney"
 
 
 def test_variants_side_by_side_warn_only_from_inside_the_other(work, monkeypatch):
@@ -124,7 +124,7 @@ def test_a_released_copy_counts_only_once_it_is_edited(tmp_path, monkeypatch):
         archive.extractall(tmp_path)
     monkeypatch.chdir(tmp_path / "chaney")
     assert traced(EXAMPLE)[1] == []
-    assert traced("x.cmf")[0][0] == "Model: chaney.py (unedited), chaney_modules (unedited)"
+    assert traced("x.cmf")[0][0] == "Model: chaney.py, chaney_modules"
     edit(Path("chaney_modules/firms.py"))
     assert traced(EXAMPLE)[1][0].startswith("chaney_modules/firms.py is not used")
 

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
         total,
         where,
     )
+    from .papers.a2m.experiment import a2m
+    from .report.comparison import Comparison, compare
     from .report.slices import show
     from .report.web.page import write_report
     from .results import Results, welfare_table
@@ -40,16 +42,19 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CgeError",
+    "Comparison",
     "Eq",
     "Model",
     "Ne",
     "Prepared",
     "Results",
     "Study",
+    "a2m",
     "aggregate",
     "boxcox",
     "ces",
     "ces_of",
+    "compare",
     "convert",
     "delta",
     "ev_table",
@@ -73,11 +78,14 @@ __all__ = [
 
 _HOMES = {
     "CgeError": ".base.errors",
+    "Comparison": ".report.comparison",
     "Model": ".model.builder",
     "Prepared": ".simulation.run",
     "Results": ".results",
     "Study": ".study.findings",
+    "a2m": ".papers.a2m.experiment",
     "aggregate": ".gtap.aggregation.aggregate",
+    "compare": ".report.comparison",
     "convert": ".data.conversion",
     "ev_table": ".analysis.ev_split",
     "explain": ".analysis.explain.steps",

@@ -1,6 +1,5 @@
 """The arithmetic of Dixon and Rimmer's Table 3, as in their section 3.2."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 # Below this many percent, a ratio of two devaluations is mostly noise.
@@ -15,13 +14,9 @@ class Figure:
     arithmetic: str
 
 
-def domestic_supply_cost(goods: Sequence[tuple[float, float]]) -> Figure:
-    """Column (5) is -sum(share * cost).
-
-    Each good has its domestic variety's share of consumption and the % rise in its cost.
-    """
-    value = -sum(share * cost for share, cost in goods)
-    return Figure(value, " ".join(f"-{share:.4g} x {_operand(cost)}" for share, cost in goods))
+def domestic_supply_cost(share: float, cost: float) -> Figure:
+    """Column (5) sums this: a domestic good's share of consumption, and the % rise in its cost."""
+    return Figure(-share * cost, f"-{share:.4g} x {_operand(cost)}")
 
 
 def largest_cost_that_counts(sigma: float) -> float:

@@ -1,6 +1,8 @@
-"""Chooses the tables that compare two runs."""
+"""Sets two runs side by side: what they show, the tables behind that, and how they are unlike."""
 
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +10,13 @@ import pandas as pd
 from ..base.errors import CgeError
 from ..base.labels import cell_name
 from ..data.header import LABEL_WIDTH
-from ..results import Array, Results, welfare_table
-from ..results.accounts import accounts_table
+from ..results import Array, Results, welfare_accounts, welfare_table
+from ..results.accounts import SETS_IN_WORDS, accounts_table, chosen_regions
+from ..results.wording import made_up_notes
 from ..tables.table import Table
-from .melitz_gap import back_of_envelope_table, exact_table, melitz_industries
+from .likeness import differences, unmatched_imports
+from .markets import Market, melitz_industries, shocked_markets
+from .melitz_gap import back_of_envelope_tables, exact_table, gap_in_words
 
 # With its headings, the table of differences then fits a terminal.
 _LARGEST_SHOWN = 15
@@ -20,13 +25,116 @@ _IN_BOTH_RUNS = ("tm", "tms", "pfactor", "pfactwld")
 _IN_MELITZ_RUN = ("cnt_effic_home", "cnt_effic_export")
 
 
+@dataclass(frozen=True)
+class Contrast:
+    """`runs` are by the names that the tables use, and their sets stand in one order.
+
+    `finding` is a few sentences, and `about` says what was run. `warnings` say how the runs are
+    unlike, where that may mislead.
+    """
+
+    runs: dict[str, Results]
+    finding: list[str]
+    about: list[str]
+    tables: list[Table]
+    warnings: list[str]
+    markets: list[Market] = field(default_factory=list)
+
+    def made_up(self) -> list[str]:
+        notes = (note for run in self.runs.values() for note in made_up_notes(run.info))
+        return list(dict.fromkeys(notes))
+
+    def standalone_tables(self) -> list[Table]:
+        """A table in a file is read apart from the rest, so its notes say all that bears on it."""
+        warnings = [text[0].upper() + text[1:] for text in self.warnings]
+        return [table.with_notes(self.about + warnings + self.made_up()) for table in self.tables]
+
+
 def compare(
-    first: Results, second: Results, decimals: int, *, either_order: bool = False
-) -> list[Table]:
+    runs: Mapping[str, Results],
+    decimals: int,
+    regions: str | Iterable[str] | None = None,
+    *,
+    either_order: bool = False,
+) -> Contrast:
     """Tables 2 and 3 for an Armington and a Melitz run; for other pairs, what differs most."""
-    armington, melitz = sorted((first, second), key=lambda run: bool(melitz_industries(run)))
-    if armington is not first and not either_order:
-        raise CgeError("only the first run has a Melitz industry. Give the Armington run first.")
+    names = sorted(runs, key=lambda name: bool(melitz_industries(runs[name])))
+    if names != list(runs) and not either_order:
+        raise CgeError(f"only {names[1]} has a Melitz industry. Give the Armington run first.")
+    is_melitz_pair = _has_table3(*(runs[name] for name in names))
+    names = names if is_melitz_pair else list(runs)
+    first, second = (runs[name] for name in names)
+    # Table 3 takes its coefficients from the Melitz run, so that keeps its order.
+    pair = (_like(second, first), second) if is_melitz_pair else (first, _like(first, second))
+    runs = dict(zip(names, pair, strict=True))
+    shared = _shared_variables(*pair)
+    if not (first.accounts and first.accounts == second.accounts):
+        if regions is not None:
+            raise CgeError(
+                "these runs share no welfare accounts, so they have no regions to choose."
+            )
+        return _of_any_two(runs, [], [_largest_differences(shared, names)])
+    chosen = chosen_regions(welfare_accounts(pair[1]).regions, regions)
+    if is_melitz_pair:
+        return _of_armington_and_melitz(runs, chosen, decimals)
+    gaps = (welfare_table(pair[1]) - welfare_table(pair[0])).loc[chosen or slice(None)]
+    title = f"Welfare and its sources, {names[1]} less {names[0]} (percentage points)"
+    tables = [
+        _accounts(runs, chosen),
+        Table("difference", title, gaps, headings=SETS_IN_WORDS),
+        _largest_differences(shared, names),
+    ]
+    region = gaps["Welfare"].abs().idxmax()
+    each = (f"{welfare_table(runs[n])['Welfare'][region]:+z.{decimals}f}% in {n}" for n in names)
+    finding = (
+        f"The largest gap in welfare is in {region}, where it changes by {' and '.join(each)}."
+    )
+    return _of_any_two(runs, [finding] * bool(gaps["Welfare"].any()), tables)
+
+
+def _of_any_two(runs: dict[str, Results], finding: list[str], tables: list[Table]) -> Contrast:
+    """One kind of difference is what the comparison is for. More kinds confound it."""
+    if len(unlike := differences(runs)) > 1:
+        cause = "the runs differ in more than one way, and the tables mix their effects."
+        return Contrast(runs, finding, [], tables, [" ".join([cause, *unlike])])
+    return Contrast(runs, finding, unlike, tables, [])
+
+
+def _of_armington_and_melitz(
+    named: dict[str, Results], regions: list[str], decimals: int
+) -> Contrast:
+    armington, melitz = named.values()
+    runs, markets = {"Armington": armington, "Melitz": melitz}, shocked_markets(melitz)
+    envelope, arithmetic = back_of_envelope_tables(armington, melitz, regions)
+    tables = [
+        _accounts(runs, regions),
+        envelope,
+        exact_table(armington, melitz, regions),
+        arithmetic,
+    ]
+    warnings = []
+    if unlike := differences(named, melitz_industries(melitz)) + unmatched_imports(named, markets):
+        cause = "the runs are not alike, so Table 3 does not show the effect of Melitz alone."
+        warnings = [" ".join([cause, *unlike])]
+    about = [policy for market in markets if (policy := market.policy())]
+    if [name.lower() for name in named] != ["armington", "melitz"]:
+        about.append("The Armington run is {}, and the Melitz run is {}.".format(*named))
+    return Contrast(runs, gap_in_words(envelope, decimals), about, tables, warnings, markets)
+
+
+def _accounts(runs: dict[str, Results], regions: list[str]) -> Table:
+    return accounts_table({name: welfare_accounts(run) for name, run in runs.items()}, regions)
+
+
+def _has_table3(armington: Results, melitz: Results) -> bool:
+    if melitz_industries(armington) or not melitz_industries(melitz):
+        return False
+    needed = _IN_BOTH_RUNS + _IN_MELITZ_RUN
+    has_all = all(map(armington.find, _IN_BOTH_RUNS)) and all(map(melitz.find, needed))
+    return has_all and armington.accounts is not None and armington.accounts == melitz.accounts
+
+
+def _shared_variables(first: Results, second: Results) -> list[tuple[Array, Array]]:
     common = [(one, other) for name, one in first.variables.items() if (other := second.find(name))]
     shared = [(one, other) for one, other in common if same_cells(one, other)]
     # The tables of welfare need all the sets to agree. A list of differences can do with half.
@@ -35,43 +143,32 @@ def compare(
         raise CgeError(
             "the two runs have different sets or no variable in common, so they cannot be compared."
         )
-    if not (first.accounts and first.accounts == second.accounts):
-        return [_largest_differences(shared)]
-    if _has_table3(armington, melitz):
-        armington = _spelled_like(melitz, armington)
-        accounts = _accounts({"Armington": armington, "Melitz": melitz})
-        if not all(np.allclose(armington[name], melitz[name]) for name in ("tm", "tms")):
-            accounts.notes.append("The two runs have different tariff shocks.")
-        envelope = back_of_envelope_table(armington, melitz, decimals)
-        return [accounts, envelope, exact_table(armington, melitz)]
-    # By position, since the two may spell a region differently.
-    difference = welfare_table(second).to_numpy() - welfare_table(first)
-    return [
-        _accounts({"First": first, "Second": second}),
-        Table("difference", "The second run less the first", difference),
-        _largest_differences(shared),
-    ]
+    return shared
 
 
-def _accounts(runs: dict[str, Results]) -> Table:
-    frames = {name: welfare_table(run) for name, run in runs.items()}
-    return accounts_table(pd.concat(frames, names=["Run"]))
-
-
-def _has_table3(armington: Results, melitz: Results) -> bool:
-    if melitz_industries(armington) or not melitz_industries(melitz):
-        return False
-    needed = _IN_BOTH_RUNS + _IN_MELITZ_RUN
-    return all(map(armington.find, _IN_BOTH_RUNS)) and all(map(melitz.find, needed))
-
-
-def _spelled_like(model: Results, run: Results) -> Results:
-    """Table 3 pairs regions by name, and two runs' data may spell one in different case."""
-    arrays = [
-        replace(array, sets=(model.find(name) or array).sets)
-        for name, array in run.variables.items()
-    ]
+def _like(model: Results, run: Results) -> Results:
+    """The run, with its elements spelled and ordered as in the `model` run where both have them."""
+    arrays = [_array_like(model.find(name) or one, one) for name, one in run.variables.items()]
     return Results(arrays, run.coefficients.values(), run.accounts, run.info)
+
+
+def _array_like(model: Array, array: Array) -> Array:
+    wanted, own = _elements(model), _elements(array)
+    if wanted == own:
+        return replace(array, sets=model.sets)
+    if list(map(sorted, wanted)) != list(map(sorted, own)) or any(len({*e}) < len(e) for e in own):
+        return array
+    positions = [{element: at for at, element in enumerate(elements)} for elements in own]
+    order = np.ix_(
+        *([at[e] for e in elements] for at, elements in zip(positions, wanted, strict=True))
+    )
+    moved: dict[str, Any] = {
+        name: values[order]
+        for name, values in vars(array).items()
+        if isinstance(values, np.ndarray)
+    }
+    subtotals = {group: values[order] for group, values in array.subtotals.items()}
+    return replace(array, sets=model.sets, subtotals=subtotals, **moved)
 
 
 def same_cells(one: Array, other: Array) -> bool:
@@ -83,7 +180,7 @@ def _elements(array: Array) -> list[list[str]]:
     return [[element[:LABEL_WIDTH].lower() for element in labels] for labels in array.sets]
 
 
-def _largest_differences(pairs: list[tuple[Array, Array]]) -> Table:
+def _largest_differences(pairs: list[tuple[Array, Array]], names: list[str]) -> Table:
     """For each variable and each subtotal, the cell with the largest |b - a| / max(1, |a|, |b|)."""
     rows = {}
     for one, other in pairs:
@@ -95,8 +192,9 @@ def _largest_differences(pairs: list[tuple[Array, Array]]) -> Table:
                 at = int(np.nanargmax(gaps))
                 a, b = first.flat[at], second.flat[at]
                 rows[cell_name(one.name, one.sets, at) + group] = (a, b, b - a, gaps.flat[at])
-    columns = ["First", "Second", "Difference", "Relative"]
-    frame = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
-    frame = frame.sort_values("Relative", ascending=False, kind="stable").head(_LARGEST_SHOWN)
+    largest = sorted(rows, key=lambda cell: -rows[cell][-1])[:_LARGEST_SHOWN]
+    frame = pd.DataFrame(
+        [rows[cell] for cell in largest], largest, [*names, "Difference", "Relative"]
+    )
     note = f"Of {len(pairs)} variables, one cell each. Relative: over the larger result, or over 1."
     return Table("largest", "Largest differences", frame, [note], significant=True)

@@ -4,6 +4,7 @@ Besides the shipped models' `ev_` variables, this reads the `CNT` variables of G
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from ..base.errors import CgeError
 from ..base.labels import Labels
 from ..results import Array, Results
-from ..results.accounts import REST
+from ..results.accounts import REST, SETS_IN_WORDS, chosen_regions
 from ..tables.table import Table
 
 EV, TOTAL = "EV", "Total"
@@ -122,7 +123,7 @@ def ev_table(results: Results) -> pd.DataFrame:
     return _Split(results).summary()
 
 
-def ev_tables(results: Results) -> list[Table]:
+def ev_tables(results: Results, regions: str | None = None) -> list[Table]:
     """The summary, then each term's detail, or nothing for a run with no decomposition.
 
     Every table has a row for each region, and a first column that the others add up to. Detail
@@ -132,7 +133,9 @@ def ev_tables(results: Results) -> list[Table]:
     if split.missing:
         return []
     title = "Equivalent variation and its sources, in the data's money"
-    return _tables(title, split.summary(), _details(split))
+    rows = chosen_regions(split.regions, regions) or slice(None)
+    details = (replace(table, frame=table.frame.loc[rows]) for table in _details(split))
+    return _tables(title, split.summary().loc[rows], details)
 
 
 def ev_region_tables(results: Results, region: str) -> list[Table]:
@@ -224,7 +227,8 @@ def _tables(title: str, summary: pd.DataFrame, details: Iterable[Table]) -> list
         summary, notes = summary.assign(**{REST: rest}), [_REST_NOTE]
     least = _least_visible(summary)
     visible = [table for table in details if np.abs(table.frame.to_numpy()).max() > least]
-    return [Table("ev", title, summary, notes), *visible]
+    tables = [Table("ev", title, summary, notes), *visible]
+    return [replace(table, money=True, headings=SETS_IN_WORDS) for table in tables]
 
 
 def _least_visible(summary: pd.DataFrame) -> float:

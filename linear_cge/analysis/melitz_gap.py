@@ -1,25 +1,22 @@
 """Why welfare differs between an Armington and a Melitz run of gtap_a2m."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from ..base.errors import some_of
 from ..results import Results
-from ..results.accounts import VISIBLE, rest_note, with_rest
+from ..results.accounts import SETS_IN_WORDS, VISIBLE, rest_note, with_rest
 from ..tables.table import Table
 from . import back_of_envelope as envelope
+from .markets import melitz_industries
 
+_ARMINGTON, _MELITZ, _DIFFERENCE = "(1) Armington", "(2) Melitz", "(3) Difference"
 _COLUMNS = (
     "(5) Domestic supply cost",
     "(6) Rebalancing terms of trade",
     "(7) Other tax-carrying flows",
 )
-
-
-def melitz_industries(results: Results) -> list[str]:
-    if "MELITZ" not in results.coefficients or "homecost" not in results:
-        return []
-    flags = results.coefficients["MELITZ"]
-    return [name for name, flag in zip(flags.sets[0], flags.values, strict=True) if flag]
 
 
 def _real_devaluation(results: Results) -> pd.Series:
@@ -43,61 +40,108 @@ def _costs_that_count(melitz: Results) -> tuple[pd.Series, list[str]]:
     return costs.clip(upper=limits), [f"{good} in {r}" for good, r in costs.index[costs > limits]]
 
 
-def back_of_envelope_table(armington: Results, melitz: Results, decimals: int) -> Table:
-    runs = (armington, melitz)
+def back_of_envelope_tables(
+    armington: Results, melitz: Results, regions: Sequence[str] = ()
+) -> tuple[Table, Table]:
+    """Table 3, and the appendix that gives the arithmetic of its figures. No `regions` is all."""
+    runs, industries = (armington, melitz), melitz_industries(melitz)
     shares = pd.Series(melitz.coefficients["DOMSHR"].labelled())
     costs, capped = _costs_that_count(melitz)
     tot_a, tot_m = (run["cnt_tot"] for run in runs)
     tax_a, tax_m = (run["cnt_tax"] for run in runs)
+    welfare_a, welfare_m = (run["welfare"].loc[list(regions) or slice(None)] for run in runs)
     devalue_a, devalue_m = map(_real_devaluation, runs)
     sets_tariff = _sets_tariff(melitz)
-    rows, arithmetic = {}, []
-    for region in tot_a.index:
-        goods = [(shares[good, region], costs[good, region]) for good in melitz_industries(melitz)]
+    rows, sums = {}, {}
+    for region in welfare_m.index:
+        supply = {
+            good: envelope.domestic_supply_cost(shares[good, region], costs[good, region])
+            for good in industries
+        }
         pairs = (tot_a[region], tot_m[region]), (devalue_a[region], devalue_m[region])
-        figures = (
-            envelope.domestic_supply_cost(goods),
-            envelope.rebalancing_terms_of_trade(*pairs, sets_tariff=sets_tariff[region]),
-            envelope.difference(tax_a[region], tax_m[region]),
-        )
-        rows[region] = [figure.value for figure in figures]
-        arithmetic.append(f"  {region}")
-        arithmetic += [
-            f"    {column[:3]} {figure.value:+.{decimals}f} = {figure.arithmetic}"
-            for column, figure in zip(_COLUMNS, figures, strict=True)
-        ]
-    parts = pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
-    difference = melitz["welfare"] - armington["welfare"]
+        trade = envelope.rebalancing_terms_of_trade(*pairs, sets_tariff=sets_tariff[region])
+        taxes = envelope.difference(tax_a[region], tax_m[region])
+        rows[region] = [sum(figure.value for figure in supply.values()), trade.value, taxes.value]
+        for good, figure in supply.items():
+            sums[region, _COLUMNS[0] + f", {good}" * (len(industries) > 1)] = figure
+        sums |= {(region, _COLUMNS[1]): trade, (region, _COLUMNS[2]): taxes}
+    parts, difference = (
+        pd.DataFrame.from_dict(rows, "index", columns=_COLUMNS),
+        welfare_m - welfare_a,
+    )
     columns = {
-        "(1) Armington": armington["welfare"],
-        "(2) Melitz": melitz["welfare"],
-        "(3) Difference": difference,
+        _ARMINGTON: welfare_a,
+        _MELITZ: welfare_m,
+        _DIFFERENCE: difference,
         "(4) Explained": parts.sum(axis=1),
         **parts,
         "Unexplained": difference - parts.sum(axis=1),
     }
-    cap = [
-        "    That rise counts up to 100 / (sigma - 1), the worth of losing the good,",
-        f"    and is cut to that for {some_of(capped)}.",
+    frame = pd.DataFrame(columns).rename_axis(difference.index.name)
+    title = "Back-of-the-envelope account of the difference in welfare, Melitz less Armington"
+    headings = SETS_IN_WORDS | {"Unexplained": "Not explained"}
+    table = Table("table3", title, frame, _notes(capped), number="Table 3", headings=headings)
+    return table, _appendix(sums)
+
+
+def _notes(capped: list[str]) -> list[str]:
+    cap = (
+        " That rise counts up to 100 / (sigma - 1), the worth of losing the good, and is cut to "
+        f"that for {some_of(capped)}."
+    )
+    return [
+        "(1) and (2) are % changes in welfare, and the other columns are percentage points. "
+        "(3) = (2) - (1), (4) = (5) + (6) + (7), and the last column is (3) - (4).",
+        "(5) is minus the domestic good's share of consumption, times the % rise in its real cost."
+        + cap * bool(capped),
+        "(6) is the Armington terms-of-trade effect, times the proportion by which real "
+        "devaluation is greater under Melitz. For a region that sets the tariff, or whose effect "
+        "cannot be from devaluation, it is the whole difference in the terms-of-trade effects.",
+        "(7) is the difference in the effects of tax-carrying flows.",
     ]
+
+
+def _appendix(sums: dict[tuple[str, str], envelope.Figure]) -> Table:
+    index = pd.MultiIndex.from_tuples(sums, names=["Region", "Column"])
+    rows = [(figure.value, figure.arithmetic) for figure in sums.values()]
     notes = [
-        "(3) = (2) - (1), (4) = (5) + (6) + (7), and Unexplained = (3) - (4).",
-        "(5) is minus the domestic good's share of consumption, times the % rise in its real cost.",
-        *(cap if capped else []),
-        "(6) is (Melitz / Armington real devaluation - 1) x Armington's (c). For the",
-        "    region that sets the tariff, or where that ratio is unsound, it is the gap in (c).",
-        "(7) is the gap in (d), Melitz less Armington.",
-        *arithmetic,
+        "(5) is minus a share of consumption, times a % rise in cost.",
+        "(6) is (Melitz real devaluation / Armington real devaluation - 1), times the Armington "
+        "terms-of-trade effect, or else the Melitz effect less the Armington effect.",
+        "(7) is the Melitz effect of tax-carrying flows less the Armington effect.",
     ]
-    title = "Table 3. Back-of-the-envelope account of the difference, Melitz less Armington"
-    return Table("table3", title, pd.DataFrame(columns).rename_axis(difference.index.name), notes)
+    frame = pd.DataFrame(rows, index, ["Percentage points", "Arithmetic"])
+    title = "The arithmetic of the back-of-the-envelope account"
+    return Table("arithmetic", title, frame, notes, number="Appendix", grouped=True)
 
 
-def exact_table(armington: Results, melitz: Results) -> Table:
+def gap_in_words(table3: Table, decimals: int) -> list[str]:
+    """Of the table's regions, those that lose and gain most, and where Melitz matters most."""
+    frame, sentences = table3.frame, []
+    for sign, verb in ((-1, "loses"), (1, "gains")):
+        row = frame.loc[(sign * frame[_MELITZ]).idxmax()]
+        if sign * row[_MELITZ] > VISIBLE:
+            sentences.append(
+                f"{row.name} {verb} most under Melitz: its welfare changes by "
+                f"{row[_MELITZ]:+z.{decimals}f}%, against {row[_ARMINGTON]:+z.{decimals}f}% "
+                "under Armington."
+            )
+    row = frame.loc[frame[_DIFFERENCE].abs().idxmax()]
+    if abs(row[_DIFFERENCE]) > VISIBLE:
+        cause = (row[list(_COLUMNS)] * row[_DIFFERENCE]).idxmax()
+        sentences.append(
+            f"The two models differ most for {row.name}, by {row[_DIFFERENCE]:+z.{decimals}f} "
+            f"points. The largest part of the back-of-the-envelope account of that is "
+            f"{cause[4:].lower()}, at {row[cause]:+z.{decimals}f}."
+        )
+    return sentences
+
+
+def exact_table(armington: Results, melitz: Results, regions: Sequence[str] = ()) -> Table:
     """Each term of the Melitz run's welfare accounts, less the Armington run's."""
 
     def gap(name: str) -> pd.Series:
-        return melitz[name] - armington.get(name, 0.0)
+        return (melitz[name] - armington.get(name, 0.0)).loc[list(regions) or slice(None)]
 
     home, export = gap("cnt_effic_home"), gap("cnt_effic_export")
     columns = {
@@ -115,10 +159,17 @@ def exact_table(armington: Results, melitz: Results) -> Table:
     columns |= {name: gaps for name, gaps in others.items() if gaps.abs().max() > VISIBLE}
     columns = with_rest(columns)
     parts = {"of net: efficiency, export links": export, "of net: terms of trade": gap("cnt_tot")}
+    headings = SETS_IN_WORDS | {
+        "Efficiency, domestic link": "Efficiency in home sales",
+        "Terms of trade, net": "Net terms of trade",
+        "of net: efficiency, export links": "Memo: efficiency in exports",
+        "of net: terms of trade": "Memo: gross terms of trade",
+    }
     notes = [
-        "The columns before the last two add up to the difference. Foreigners pay for",
-        "efficiency lost on export links, so it is netted against the terms of trade.",
+        "The columns before the two memo items add up to the difference. Foreigners pay for "
+        "efficiency that is lost in exports, so the net terms of trade are the sum of those two.",
         *rest_note(columns),
     ]
-    title = "Table 3, exact. The same difference, with nothing unexplained"
-    return Table("table3_exact", title, pd.DataFrame(columns | parts), notes)
+    title = "The whole difference in welfare, Melitz less Armington (percentage points)"
+    frame = pd.DataFrame(columns | parts)
+    return Table("table3_exact", title, frame, notes, number="Table 3, exact", headings=headings)

@@ -60,10 +60,18 @@ class CgeError(Exception):
             caller = caller.called_from
         return message
 
+    def _render_traceback_(self) -> list[str]:
+        """A notebook shows this in the place of a traceback through our code."""
+        return [f"CgeError: {self}"]
+
     def at(self, place: Place | None) -> "CgeError":
         """This error, given a place if it had none."""
         self.place = self.place or place
         return self
+
+
+class NoSuchName(CgeError, KeyError):
+    """A name that a mapping of results does not have."""
 
 
 def short_path(path: Path) -> str:

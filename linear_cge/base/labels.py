@@ -43,6 +43,12 @@ class Labels:
         return np.array([self._positions.get(e.lower(), -1) for e in elements], dtype=np.intp)
 
 
+def listed(names: str | Iterable[str] | None) -> list[str]:
+    """Names come as a list, or as one text with commas between them."""
+    parts = names.split(",") if isinstance(names, str) else () if names is None else names
+    return [name for part in parts if (name := str(part).strip())]
+
+
 def shape_of(sets: Sequence[Labels]) -> tuple[int, ...]:
     return tuple(len(labels) for labels in sets)
 

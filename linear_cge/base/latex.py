@@ -22,3 +22,8 @@ _SPECIALS = str.maketrans(
 def latex_text(text: str) -> str:
     """Escape what LaTeX would obey, and part the hyphens that it would join into a dash."""
     return re.sub(r"-(?=-)", "-{}", text.translate(_SPECIALS))
+
+
+def literal(text: str) -> str:
+    """Matplotlib would set whatever stands between two $ signs as mathematics."""
+    return text.replace("$", r"\$")

@@ -48,7 +48,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in _SUBCOMMANDS:
-    settings = _PASS_ON if command in (run, check, sensitivity) else None
+    settings = _PASS_ON if command in (run, check, a2m, sensitivity) else None
     app.command(context_settings=settings)(command)
 
 

@@ -10,6 +10,9 @@ from ..base.errors import CgeError
 
 Decimals = Annotated[int, Option(min=0, max=12, help="Decimals in the tables.")]
 NewFolder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.")]
+Regions = Annotated[
+    str | None, Option(metavar="A,B,C", help="Only these regions' rows, in this order.")
+]
 DataFolder = Annotated[Path | None, Option(metavar="DIR", help="Use this data folder instead.")]
 
 

@@ -6,10 +6,10 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from ..base.errors import CgeError, short_path
-from .options import Decimals
+from .options import Decimals, Regions, numbered_arguments
 from .terminal import progress, warn
 
 
@@ -19,8 +19,13 @@ class Entry(StrEnum):
 
 
 def a2m(
+    context: Context,
+    command_file: Annotated[
+        Path | None,
+        Argument(metavar="[MELITZ.cmf]", help="Your own Melitz run. Default: the options' tariff."),
+    ] = None,
     data: Annotated[
-        Path | None, Option(metavar="DIR", help="GTAP data. Default: made-up data.")
+        Path | None, Option(metavar="DIR", help="GTAP data. Default: the file's, or made-up data.")
     ] = None,
     industry: Annotated[str | None, Option(help="The commodity that turns Melitz.")] = None,
     importer: Annotated[str | None, Option(help="The region that changes its tariff.")] = None,
@@ -30,22 +35,27 @@ def a2m(
     entry: Annotated[
         Entry, Option(help="where-stable holds the firms of industries that start unstable.")
     ] = Entry.free,
+    regions: Regions = None,
     out: Annotated[Path, Option(metavar="DIR")] = Path("a2m_results"),
     decimals: Decimals = 3,
 ) -> None:
     """Run Dixon and Rimmer's Armington-Melitz experiment."""
-    from ..papers.a2m import ten_regions
-    from ..papers.a2m.experiment import Setting, run_experiment
+    from ..papers.a2m.experiment import run_experiment, setting_of
+    from ..papers.a2m.setting import Options
 
-    if data is not None and not (industry and importer):
-        raise CgeError("with --data, name the --industry and the --importer too.")
-    industry, importer = industry or ten_regions.INDUSTRY, importer or ten_regions.IMPORTER
-    setting = Setting(data, industry, importer, tariff, sigma, pareto, entry is Entry.where_stable)
+    # With no command file, Typer takes an unknown option for one.
+    if command_file is not None and str(command_file).startswith("-"):
+        command_file, context.args = None, [str(command_file), *context.args]
+    sources = {name: context.get_parameter_source(name) for name in vars(Options())}
+    typed = [name for name, source in sources.items() if source and source.name != "DEFAULT"]
+    options = Options(**{name: context.params[name] for name in typed})
+    setting = setting_of(command_file, data, numbered_arguments(context.args), options, out)
     with progress() as report:
-        summary, warnings = run_experiment(setting, out, report, decimals)
-    print(summary)
-    print(f"The tables, figures, command files and both runs are in {short_path(out)}")
-    warn(warnings)
+        experiment = run_experiment(setting, regions, decimals, report)
+    print(experiment.text())
+    print(f"The tables, figures, command files and both runs are in {short_path(setting.out)}")
+    warn(experiment.notes, "note")
+    warn(experiment.warnings)
 
 
 def akm_data(

@@ -51,9 +51,7 @@ def run(
     _print_provenance(simulation)
     print(run_summary(results.info))
     if results.accounts:
-        from ..results.accounts import accounts_text
-
-        print("\n" + accounts_text(*welfare_accounts(results), decimals))
+        print("\n" + welfare_accounts(results).text(decimals))
     print(f"{'Results and updated data' if results else 'Results'} are in {short_path(folder)}")
     warn(results.info["notes"], "note")
     warn(results.info["warnings"])

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .options import Decimals, Export
+from ..base.errors import CgeError, short_path
+from .options import Decimals, Export, Regions
 from .terminal import warn
 
 # A table of EV has a column for each commodity. So many fit on a wide terminal.
@@ -22,28 +23,37 @@ def welfare(
     region: Annotated[
         str | None, Option(metavar="NAME", help="Print one region's decomposition of EV in full.")
     ] = None,
+    regions: Regions = None,
     decimals: Decimals = 3,
     export: Export = None,
 ) -> None:
     """Print the welfare accounts of a run, or GTAP's decomposition of EV."""
     from ..analysis.ev_split import ev_region_tables, ev_tables, require_ev_split
-    from ..results import welfare_table
-    from ..results.accounts import accounts_table
+    from ..results import welfare_accounts
+    from ..results.accounts import accounts_table, chosen_regions
     from ..results.export import inputs_of, write_tables
     from ..results.folder import load
-    from ..results.wording import entry_notes
+    from ..results.wording import entry_notes, made_up_notes
     from ..tables.table import render
 
+    if region is not None and regions is not None:
+        raise CgeError("--region gives one region in full, so it does not go with --regions.")
     results = load(folder)
     if ev or region is not None:
         require_ev_split(results)
-        tables = ev_tables(results) if region is None else ev_region_tables(results, region)
+        tables = (
+            ev_tables(results, regions) if region is None else ev_region_tables(results, region)
+        )
         shown = [block for table in tables for block in table.in_blocks(_COLUMNS_IN_A_BLOCK)]
     else:
-        shown = tables = [accounts_table(welfare_table(results))]
+        accounts = welfare_accounts(results)
+        shown = tables = [accounts_table(accounts, chosen_regions(accounts.regions, regions))]
+    made_up = made_up_notes(results.info)
     if export:
+        tables = [table.with_notes(entry_notes(results.info) + made_up) for table in tables]
         write_tables(tables, export, decimals, inputs_of(results.info))
-    print("\n".join(render(table, decimals) for table in shown), end="")
+    parts = [render(table, decimals) for table in shown] + [f"{note}\n" for note in made_up]
+    print("\n".join(parts), end="")
     warn(entry_notes(results.info), "note")
     warn(results.info["warnings"])
 
@@ -53,20 +63,25 @@ def compare(
     second: Annotated[
         Path, Argument(metavar="MELITZ_RUN", help="Another, or a GEMPACK .sl4 file.")
     ],
+    names: Annotated[
+        str | None, Option(metavar="A,B", help="What to call the runs. Default: their folders.")
+    ] = None,
+    regions: Regions = None,
     decimals: Decimals = 3,
     export: Export = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save each table and figure, as a2m does.")
+    ] = None,
 ) -> None:
     """Account for the difference in welfare between two runs."""
-    from ..analysis.comparison import compare as comparison
-    from ..results.export import inputs_of, write_tables
-    from ..results.folder import load
-    from ..results.wording import entry_notes
-    from ..tables.table import render
+    from ..report.comparison import comparison_of
 
-    runs = {first: load(first), second: load(second)}
-    tables = comparison(runs[first], runs[second], decimals)
+    comparison = comparison_of([first, second], names, regions, decimals)
     if export is not None:
-        write_tables(tables, export, decimals, inputs_of(runs[first].info, runs[second].info))
-    print("\n".join(render(table, decimals) for table in tables), end="")
-    warn((f"{path}: {text}" for path in runs for text in entry_notes(runs[path].info)), "note")
-    warn(f"{path}: {text}" for path, results in runs.items() for text in results.info["warnings"])
+        comparison.export(export)
+    print(comparison.text(), end="")
+    if out is not None:
+        comparison.save(out)
+        print(f"\nThe tables and figures are in {short_path(out)}")
+    warn(comparison.notes, "note")
+    warn(comparison.warnings)

@@ -8,8 +8,9 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +21,21 @@ from .table import Table, tidy_rows
 # Excel's limits for a sheet, and for the characters in its name and in a cell.
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
+_WIDEST_COLUMN = 80
 _PLAIN_TEXT = re.compile(r"\w[\w ]{0,200}")
 # A percent sign that is quoted or escaped is only a suffix, and scales nothing.
 _PERCENT_FORMAT = re.compile(r'(?:"[^"]*"|\\.|[^"\\%])*%')
 
 Cells = Sequence[str | float | None]
+
+
+@dataclass(frozen=True)
+class Look:
+    """Each column's width and number format. Rows down to the headings, from 0, are bold."""
+
+    widths: Sequence[int]
+    formats: Sequence[str]
+    heading_row: int
 
 
 def read_workbook(path: Path) -> list[Table]:
@@ -59,12 +70,14 @@ def _cell_text(value: object) -> str:
     return "" if value is None else unicodedata.normalize("NFC", str(value))
 
 
-def write_workbook(path: Path, sheets: Iterable[tuple[str, Iterable[Cells]]]) -> None:
+def write_workbook(
+    path: Path, sheets: Iterable[tuple[str, Iterable[Cells]]], looks: Sequence[Look] = ()
+) -> None:
     """A sheet's name is changed as far as Excel demands. NaN and None leave a cell empty."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    for name, lazy_rows in sheets:
+    for number, (name, lazy_rows) in enumerate(sheets):
         # Writing is slow, so a sheet that cannot fit is refused before it is begun.
         rows = list(itertools.islice(lazy_rows, MOST_ROWS + 1))
         if len(rows) > MOST_ROWS or max(map(len, rows), default=0) > MOST_COLUMNS:
@@ -73,9 +86,28 @@ def write_workbook(path: Path, sheets: Iterable[tuple[str, Iterable[Cells]]]) ->
                 f"{MOST_COLUMNS:,} columns. Write CSV instead."
             )
         with closing(book.create_sheet(_sheet_name(name, book.sheetnames))) as sheet:
-            for row in rows:
-                sheet.append([_cell(sheet, value) for value in row])
+            cells = ([_cell(sheet, value) for value in row] for row in rows)
+            for row in _styled(sheet, cells, looks[number]) if looks else cells:
+                sheet.append(row)
     book.save(path)
+
+
+def _styled(sheet: Any, rows: Iterable[list[Any]], look: Look) -> Iterator[list[Any]]:
+    from openpyxl.cell.cell import Cell, WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    for number, width in enumerate(look.widths, 1):
+        sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST_COLUMN)
+    for number, row in enumerate(rows):
+        cells = [cell if isinstance(cell, Cell) else WriteOnlyCell(sheet, cell) for cell in row]
+        for cell, form in zip(cells, look.formats, strict=False):
+            if number <= look.heading_row:
+                cell.font = Font(bold=True)
+                cell.alignment = Alignment(wrap_text=number == look.heading_row)
+            elif isinstance(cell.value, float | str) and cell.data_type == "n":
+                cell.number_format = form
+        yield cells
 
 
 def _sheet_name(wanted: str, taken: Sequence[str]) -> str:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.errors import CgeError, suggestion
+from ..base.errors import CgeError, NoSuchName, suggestion
 from ..base.labels import Labels
+from ..tables.html import as_paragraph, for_a_notebook
+from .accounts import WelfareAccounts, accounts_table
 from .wording import notebook_facts
 
 if TYPE_CHECKING:
@@ -85,7 +87,7 @@ class Results(Mapping[str, Any]):
     def _array(self, name: str) -> Array:
         if array := self.find(str(name)):
             return array
-        raise KeyError(f"There is no variable {name}.{suggestion(str(name), self.variables)}")
+        raise NoSuchName(f"There is no variable {name}.{suggestion(str(name), self.variables)}")
 
     def __getitem__(self, name: str) -> Any:
         return self._array(name).labelled()
@@ -100,11 +102,8 @@ class Results(Mapping[str, Any]):
         return f"<Results of {self.info['model']}: {len(self)} variables>"
 
     def _repr_html_(self) -> str:
-        from ..tables.html import as_paragraph, for_a_notebook  # a plain run may lay no table out
-        from .accounts import accounts_table
-
         sizes = {name: array.values.size for name, array in self.variables.items()}
-        table = accounts_table(welfare_table(self)).html() if self.accounts else ""
+        table = accounts_table(welfare_accounts(self)).html() if self.accounts else ""
         return for_a_notebook(as_paragraph(notebook_facts(self.info, sizes)) + table)
 
     def error(self, name: str) -> Any:
@@ -135,19 +134,16 @@ class Results(Mapping[str, Any]):
         return pd.DataFrame(columns)
 
 
-def welfare_accounts(results: Results) -> tuple[Labels, dict[str, np.ndarray]]:
-    """The regions, and under their headings, welfare and then each term that adds up to it."""
+def welfare_accounts(results: Results) -> WelfareAccounts:
     if results.accounts is None:
         hint = ' For its decomposition of EV, use "welfare --ev".' if "EV" in results else ""
         raise CgeError(f"model {results.info['model']} declares no welfare accounts.{hint}")
-    (regions,) = results.variables[results.accounts.total].sets
+    total = results.variables[results.accounts.total]
     headings = {results.accounts.total: "Welfare", **results.accounts.terms}
-    return regions, {heading: results.variables[name].values for name, heading in headings.items()}
+    columns = {heading: results.variables[name].values for name, heading in headings.items()}
+    return WelfareAccounts(total.sets[0], columns, total.label, "EV" in results)
 
 
 def welfare_table(results: Results) -> "pd.DataFrame":
     """Welfare in percent, and the percentage points that each term of the accounts contributes."""
-    import pandas as pd
-
-    regions, columns = welfare_accounts(results)
-    return pd.DataFrame(columns, index=pd.Index(regions.elements, name=regions.name))
+    return welfare_accounts(results).frame()

@@ -1,6 +1,7 @@
 """Exports tables, but never in the place of a run's results or of its inputs."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,8 @@ from .folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_CAPTION, _CAPTION_FIELDS = "caption", ("title", "number", "notes", "grouped")
 
 
 def check_export_path(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -55,6 +58,13 @@ def write_tables(
         write_file(tables, stage / path.name, decimals)
 
 
+def as_frame(table: Table) -> "pd.DataFrame":
+    """The table as it is printed. Its caption and notes go with it, for `export_table`."""
+    frame = table.printed_frame().copy()
+    frame.attrs[_CAPTION] = {field: getattr(table, field) for field in _CAPTION_FIELDS}
+    return frame
+
+
 def export_table(
     table: "pd.DataFrame | pd.Series | Table", path: str | PathLike[str], decimals: int = 3
 ) -> None:
@@ -65,7 +75,8 @@ def export_table(
     if isinstance(table, pd.Series):
         table = table.to_frame(heading_text(table.name) or "value")
     if isinstance(table, pd.DataFrame):
-        table = Table(Path(path).stem, "", table)
+        table = replace(Table(Path(path).stem, "", table), **table.attrs.get(_CAPTION, {}))
+        table = replace(table, grouped=table.grouped and table.frame.index.nlevels > 1)
     if not isinstance(table, Table):
         raise CgeError(f"only a DataFrame or a Series can be exported, not {type(table).__name__}.")
     write_tables([table], Path(path), decimals)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..base.errors import CgeError, Place
 from ..base.files import read_text
-from ..base.progress import Reporter, silent
+from ..base.progress import Reporter, in_a_notebook
 from ..results import Results
 from .origin import Origin, with_shocks
 from .road import Run, Simulation, set_up
@@ -37,7 +37,8 @@ class Prepared:
         data: str | PathLike[str] | None = None,
         arguments: Sequence[str] = (),
     ) -> None:
-        self._run = prepare(Path(command_file), Path(data) if data else None, arguments, silent)
+        with in_a_notebook() as report:
+            self._run = prepare(Path(command_file), Path(data) if data else None, arguments, report)
 
     def run(self, shocks: str | None = None, out: str | PathLike[str] | None = None) -> Results:
         """`shocks` holds shock and subtotal statements that take the place of the file's own."""
@@ -49,7 +50,9 @@ class Prepared:
                 raise CgeError(cause, Place(given.path))
             run = run.with_shocks(given.shocks, given.subtotals)
             run = replace(run, origin=replace(run.origin, shocks=shocks))
-        return run.solve().results if out is None else solve_and_save(run, Path(out))
+        with in_a_notebook() as report:
+            run.clock.report = report
+            return run.solve().results if out is None else solve_and_save(run, Path(out))
 
 
 def prepare(

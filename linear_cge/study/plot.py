@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..tables.markup import literal
+from ..base.latex import literal
 from .draw_solver import Status
 
 _BLUE = "#4477aa"

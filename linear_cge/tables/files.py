@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import CgeError, short_path
 from ..data.csv_file import write_csv_text
-from ..data.workbook import write_workbook
-from .grid import Cell
-from .markup import LATEX_PREAMBLE, as_latex, as_markdown
+from ..data.workbook import Look, write_workbook
+from .grid import Cell, Grid, heading_lines
+from .latex import PREAMBLE, as_latex
+from .markdown import as_markdown
 from .table import Table
 
 # Where Excel expects semicolons between cells, one inside a label starts a new cell.
@@ -28,14 +30,15 @@ def check_format(path: Path) -> None:
 
 def write_file(tables: Sequence[Table], path: Path, decimals: int) -> None:
     """The suffix chooses the format. Excel and CSV keep full precision, whatever `decimals` is."""
-    grids = (table.grid(decimals) for table in tables)
+    grids = [table.grid(decimals) for table in tables]
     match path.suffix.lower():
         case ".xlsx":
-            write_workbook(path, ((table.name, _titled_rows(table)) for table in tables))
+            sheets = [(grid.name, _titled_rows(grid)) for grid in grids]
+            write_workbook(path, sheets, list(map(_look, grids)))
         case ".md":
             path.write_bytes("\n".join(map(as_markdown, grids)).encode())
         case ".tex":
-            path.write_bytes("\n".join([LATEX_PREAMBLE, *map(as_latex, grids)]).encode())
+            path.write_bytes("\n".join([PREAMBLE, *map(as_latex, grids)]).encode())
         case ".csv":
             write_csv_text(path, as_csv(tables))
 
@@ -44,7 +47,8 @@ def as_csv(tables: Sequence[Table]) -> str:
     """One table is bare, for programs to read. Several stand apart, each under its title."""
     rows: list[list[Cell]] = []
     for table in tables:
-        rows += _bare_rows(table) if len(tables) == 1 else [*_titled_rows(table), []]
+        grid = replace(table, headings={}).grid()
+        rows += [list(grid.headings), *grid.rows] if len(tables) == 1 else [*_titled_rows(grid), []]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_never_formula, row) for row in rows)
     return text.getvalue()
@@ -57,16 +61,26 @@ def _never_formula(cell: Cell) -> Cell:
     return _FORMULA_START.sub(r"\1'", cell.replace("\r", "\n"))
 
 
-def _bare_rows(table: Table) -> list[list[Cell]]:
-    grid = table.grid()
-    return [list(grid.headings), *grid.rows]
-
-
-def _titled_rows(table: Table) -> list[list[Cell]]:
-    rows = _bare_rows(table)
-    if table.title:
-        rows.insert(0, [table.title])
-    if table.notes:
+def _titled_rows(grid: Grid) -> list[list[Cell]]:
+    rows: list[list[Cell]] = [list(grid.headings), *grid.rows]
+    if grid.title:
+        rows.insert(0, [grid.title])
+    if grid.notes:
         rows.append([])
-        rows.extend([note] for note in table.notes)
+        rows.extend([note] for note in grid.notes)
     return rows
+
+
+def _look(grid: Grid) -> Look:
+    """A sheet shows the figures as they are printed, and holds them in full."""
+    columns = zip(*grid.texts(), strict=True) if grid.rows else [()] * len(grid.headings)
+    widths = [
+        max(map(len, [*heading_lines(heading), *cells])) + 2
+        for heading, cells in zip(grid.headings, columns, strict=True)
+    ]
+    fixed = (re.fullmatch(r"z(,?)\.(\d+)f", form) for form in grid.forms)
+    formats = [
+        f"{'#,##' * bool(form[1])}0.{'0' * int(form[2])}".rstrip(".") if form else "General"
+        for form in fixed
+    ]
+    return Look(widths, formats, heading_row=int(bool(grid.title)))

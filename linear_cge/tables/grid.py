@@ -21,6 +21,7 @@ class Grid:
     """The first `label_count` columns name the rows. An empty cell is None.
 
     For each column, `numeric` says whether it holds only values, and `forms` how to format them.
+    A `caption` is the title without its number. In a `grouped` table the first label names a group.
     """
 
     title: str
@@ -30,22 +31,29 @@ class Grid:
     label_count: int
     numeric: list[bool]
     forms: list[str]
+    name: str = ""
+    caption: str = ""
+    grouped: bool = False
 
     def texts(self) -> Iterator[list[str]]:
         """Each row as it is read."""
         for row in self.rows:
             yield list(map(cell_text, row, self.forms))
 
-    def panels(self, widths: Sequence[int], page_width: int) -> list[list[int]]:
-        """The columns of each part of a table that is too wide for a page. Labels are repeated."""
-        labels = range(self.label_count)
-        parts = [list(labels)]
-        for column in range(len(labels), len(widths)):
-            width = sum(widths[at] + len(GAP) for at in (*parts[-1], column))
-            if width > page_width and len(parts[-1]) > len(labels):
-                parts.append(list(labels))
-            parts[-1].append(column)
-        return parts
+
+def panels(widths: Sequence[float], label_count: int, page_width: float) -> list[list[int]]:
+    """The columns of each part of a table that is too wide for a page. Labels are repeated.
+
+    Each of the `widths` includes the gap after its column.
+    """
+    labels = range(label_count)
+    parts = [list(labels)]
+    for column in range(label_count, len(widths)):
+        width = sum(widths[at] for at in (*parts[-1], column))
+        if width > page_width and len(parts[-1]) > label_count:
+            parts.append(list(labels))
+        parts[-1].append(column)
+    return parts
 
 
 def padded(rows: Sequence[Sequence[str]], right: Sequence[bool], least: int = 0) -> list[list[str]]:

@@ -1,11 +1,15 @@
 """Tables as plain text, the same in a terminal, a log and a file."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rich.cells import cell_len
 
-from .grid import GAP, Grid, cell_text, heading_lines, heading_text, one_line, padded
+from .grid import GAP, Cell, Grid, cell_text, heading_lines, heading_text, one_line, padded, panels
+
+# Notes are paragraphs, which are wrapped to the width of the widest usual table.
+_LINE = 100
 
 
 def aligned(rows: Sequence[Sequence[str]], right: Sequence[bool]) -> list[str]:
@@ -16,7 +20,7 @@ def aligned(rows: Sequence[Sequence[str]], right: Sequence[bool]) -> list[str]:
 def as_summary(
     title: str,
     headings: Sequence[str],
-    rows: Iterable[tuple[Any, Iterable[float]]],
+    rows: Iterable[tuple[Any, Iterable[Cell]]],
     notes: Sequence[str],
     form: str,
 ) -> str:
@@ -28,15 +32,27 @@ def as_summary(
     height = max(map(len, stacks))
     stacks = [[""] * (height - len(stack)) + stack for stack in stacks]
     cells, group = list(zip(*stacks, strict=True)), None
-    for key, values in rows:
+    right = [True] * len(headings)
+    for key, row in rows:
+        values = list(row)
+        right = [was and not isinstance(v, str) for was, v in zip(right, values, strict=True)]
         if isinstance(key, tuple) and key[0] != group:
             group = key[0]
             cells.append((one_line(str(group)), *[""] * len(headings)))
         label = f"  {heading_text(key[1:])}" if isinstance(key, tuple) else str(key)
         cells.append((one_line(label), *(cell_text(value, form) for value in values)))
-    lines = aligned(cells, right=[False] + [True] * len(headings))
+    lines = aligned(cells, right=[False, *right])
     lines.insert(height, "-" * max(map(cell_len, lines)))
-    return "\n".join([title, "", *lines, *(["", *notes] if notes else []), ""])
+    return "\n".join([title, "", *lines, *(["", *map(paragraph, notes)] if notes else []), ""])
+
+
+def paragraph(text: str) -> str:
+    """A text with lines of its own, such as an equation, stays as it is."""
+    if len(text) <= _LINE or "\n" in text:
+        return text
+    return textwrap.fill(
+        text, _LINE, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def as_columns(grid: Grid, width: int | None) -> str:
@@ -46,10 +62,10 @@ def as_columns(grid: Grid, width: int | None) -> str:
     widths = list(map(cell_len, rows[0]))
     rows.insert(1, ["-" * size for size in widths])
     whole = [list(range(len(widths)))]
-    panels = grid.panels(widths, width) if width and any(grid.numeric) else whole
+    spans = [size + len(GAP) for size in widths]
+    parts = panels(spans, grid.label_count, width) if width and any(grid.numeric) else whole
     blocks = [
-        "\n".join(GAP.join(row[at] for at in columns).rstrip() for row in rows)
-        for columns in panels
+        "\n".join(GAP.join(row[at] for at in columns).rstrip() for row in rows) for columns in parts
     ]
     notes = "\n".join(map(one_line, grid.notes))
     return "\n\n".join(filter(None, [one_line(grid.title), *blocks, notes]))

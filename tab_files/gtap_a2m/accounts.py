@@ -53,3 +53,5 @@ model.coefficient(
 model.coefficient(
     "VMBASIC", c, r, equals=total(s, VMSB[c, s, r]), keep=True, label="imports with their tariffs"
 )
+model.coefficient("ROUTEMSB", c, s, d, equals=VMSB[c, s, d], keep=True, label="the same, by source")
+model.coefficient("ROUTECIF", c, s, d, equals=VCIF[c, s, d], keep=True, label="imports, by source")

@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from helpers import refusal, solve_gtap
 
+from linear_cge.analysis import comparison
 from linear_cge.analysis.back_of_envelope import (
     difference,
     domestic_supply_cost,
     rebalancing_terms_of_trade,
 )
-from linear_cge.analysis.comparison import compare
 from linear_cge.base.labels import Labels
-from linear_cge.report.web.exhibits import comparison_exhibits
 from linear_cge.results import Results
 from linear_cge.tables.table import render
 
@@ -25,7 +24,7 @@ from linear_cge.tables.table import render
     ],
 )
 def test_column_5_from_the_papers_inputs(share, cost, printed, arithmetic):
-    figure = domestic_supply_cost([(share, cost)])
+    figure = domestic_supply_cost(share, cost)
     assert (round(figure.value, 2), figure.arithmetic) == (printed, arithmetic)
 
 
@@ -56,6 +55,10 @@ def test_column_7_from_the_papers_inputs():
     assert difference(-0.05, -0.08).value == pytest.approx(-0.03)
 
 
+def compare(first, second, decimals):
+    return comparison.compare({"one": first, "other": second}, decimals).tables
+
+
 @pytest.fixture(scope="module")
 def runs(gtap_data):
     shock = 'shock tm("sector2", "region1") = 3; shock aoreg("region2") = 1;'
@@ -66,17 +69,24 @@ def runs(gtap_data):
 
 
 def test_the_exact_table_leaves_nothing_unexplained(runs):
-    accounts, envelope, exact = (table.frame for table in compare(*runs, 3))
+    accounts, envelope, exact, _ = (table.frame for table in compare(*runs, 3))
     assert "Rest" not in exact and "Rest" not in accounts
     np.testing.assert_allclose(exact.iloc[:, 1:-2].sum(axis=1), exact["Difference"], atol=1e-7)
     np.testing.assert_allclose(exact.iloc[:, -2:].sum(axis=1), exact["Terms of trade, net"])
     np.testing.assert_allclose(envelope.iloc[:, 4:].sum(axis=1), exact["Difference"])
 
 
-def test_table_3_pairs_regions_that_differ_only_in_letter_case(runs):
+def test_table_3_pairs_regions_that_differ_in_order_and_letter_case(runs):
     armington, melitz = runs
     arrays = [
-        replace(array, sets=tuple(Labels(s.name, map(str.upper, s)) for s in array.sets))
+        replace(
+            array,
+            sets=tuple(Labels(s.name, map(str.upper, s.elements[::-1])) for s in array.sets),
+            **{
+                field: np.flip(getattr(array, field))
+                for field in ("values", "shocked", "exogenous")
+            },
+        )
         for array in armington.variables.values()
     ]
     respelled = Results(arrays, [], armington.accounts, armington.info)
@@ -88,12 +98,10 @@ def test_runs_in_the_wrong_order_are_refused(runs):
     assert "Give the Armington run first" in refusal(compare, runs[1], runs[0], 3)
 
 
-def test_a_report_takes_either_order_and_its_bars_add_up(runs):
-    accounts, _, exact = comparison_exhibits(runs[1], runs[0], 3)
-    assert [bar.run for bar in accounts.chart.bars] == ["Armington", "Melitz"] * 3
-    gaps = runs[1]["welfare"] - runs[0]["welfare"]
-    stacks = [sum(part.value for part in bar.segments) for bar in exact.chart.bars]
-    np.testing.assert_allclose(stacks, gaps, atol=1e-7)
+def test_a_report_may_take_them_in_either_order(runs):
+    contrast = comparison.compare({"m": runs[1], "a": runs[0]}, 3, either_order=True)
+    assert contrast.runs["Melitz"] is runs[1]
+    assert "The Armington run is a, and the Melitz run is m." in contrast.about
 
 
 def test_a_run_that_lacks_the_variables_of_table_3_is_compared_without_it(runs):
@@ -106,8 +114,8 @@ def test_a_run_that_lacks_the_variables_of_table_3_is_compared_without_it(runs):
 def test_a_report_without_table_3_keeps_a_melitz_run_first(runs):
     kept = [array for name, array in runs[0].variables.items() if name != "pfactor"]
     thinned = Results(kept, [], runs[0].accounts, runs[0].info)
-    _, gaps, _ = comparison_exhibits(runs[1], thinned, 3)
-    np.testing.assert_allclose(gaps.table.frame["Welfare"], thinned["welfare"] - runs[1]["welfare"])
+    gaps = comparison.compare({"m": runs[1], "a": thinned}, 3, either_order=True).tables[1]
+    np.testing.assert_allclose(gaps.frame["Welfare"], thinned["welfare"] - runs[1]["welfare"])
 
 
 def test_two_armington_runs_are_compared_without_table_3(runs, gtap_data):

@@ -264,7 +264,7 @@ def test_the_command_prints_and_exports_the_tables(everything, cli, tmp_path):
     figure = f"{everything['ev_tot']['region3']:.1f}"
     assert status == 0
     assert figure in out
-    assert figure in (tmp_path / "ev.md").read_text()
+    assert figure in (tmp_path / "ev.md").read_text().replace(",", "")
     out = cli("welfare", "run", "--region", "region2")[1]
     assert "region2: allocative efficiency, by commodity and tax" in out
     assert 'Did you mean "region' in cli("welfare", "run", "--region", "regin2")[2]

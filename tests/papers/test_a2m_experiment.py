@@ -7,8 +7,8 @@ import linear_cge
 from linear_cge.data import read_har
 from linear_cge.gtap.made_up_data import random_blueprint, write_database
 from linear_cge.papers.a2m import matching
-from linear_cge.papers.a2m.experiment import BUILT_IN_DATA
 from linear_cge.papers.a2m.matching import matching_sigma
+from linear_cge.papers.a2m.setting import BUILT_IN_DATA
 from linear_cge.papers.a2m.ten_regions import paper_blueprint
 
 SETTING = ["--industry", "SECTOR2", "--importer", "region1", "--sigma", 4, "--pareto", 3.6]
@@ -69,7 +69,7 @@ def test_the_built_in_base_is_stable_at_the_papers_parameters():
 @pytest.mark.parametrize("tariff", [3, -2])
 def test_the_experiment_matches_imports_and_saves_what_reruns(cli, gtap_data, tmp_path, tariff):
     status, out, _ = cli("a2m", "--data", gtap_data, "--tariff", tariff, *SETTING)
-    assert status == 0 and "made up" not in out
+    assert status == 0 and out.index("most under Melitz") < out.index("Table 2.")
     folder = tmp_path / "a2m_results"
     imports = [
         linear_cge.load(folder / run)["qms"]["sector2", "region1"]
@@ -79,7 +79,8 @@ def test_the_experiment_matches_imports_and_saves_what_reruns(cli, gtap_data, tm
     table = pd.read_csv(folder / "table3.csv", index_col=0)
     for run, column in (("armington", "(1) Armington"), ("melitz", "(2) Melitz")):
         np.testing.assert_allclose(linear_cge.run(folder / f"{run}.cmf")["welfare"], table[column])
-    assert cli("compare", folder / "armington", folder / "melitz")[1] in out
+    _, compared, warnings = cli("compare", folder / "armington", folder / "melitz")
+    assert compared[compared.index("Table 2.") :] in out and not warnings
     recorded = linear_cge.load(folder / "melitz").info["command_files"]
     assert next(iter(recorded.values())) == (folder / "melitz.cmf").read_text("utf-8")
     for figure in ("figure1.png", "figure2.png"):
@@ -129,7 +130,8 @@ def test_tables_are_printed_at_the_nearest_sigma_and_with_firms_held(cli, tmp_pa
     setting = ["--data", "data", *SETTING[:4], "--sigma", 2, "--tariff", 1]
     assert 'The option "--entry where-stable" makes the start stable' in cli("a2m", *setting)[2]
     status, out, err = cli("a2m", *setting, "--entry", "where-stable")
-    assert (status, err) == (0, "") and "Table 3." in out
+    assert status == 0 and "Table 3." in out
+    assert err.startswith("warning: the runs are not alike") and err.count("\n") == 1
     assert 'Firms held, for a stable start: num("sector2","region2").' in out
     assert "no sigma from 2 to 2.2 gives the same change. The nearest is sigma 2.20" in out
     assert "entry = where_stable;" in (tmp_path / "a2m_results/melitz.cmf").read_text()

@@ -1,6 +1,7 @@
-"""Dixon and Rimmer's comparison of a tariff under Armington and under Melitz.
+"""Dixon and Rimmer's comparison of a shock under Armington and under Melitz.
 
-GTAP data and a tariff come in. Two runs go out, with the paper's Tables 2 and 3 and its figures.
-Read `experiment.py` first. `matching.py` finds the Armington elasticity, `figures.py` draws, and
+A Melitz command file, or GTAP data and a tariff, come in. Two runs go out, with the paper's Tables
+2 and 3 and its figures. Read `experiment.py` first. `setting.py` says what the Melitz run is,
+`twins.py` solves it and its Armington twin, `matching.py` finds the twin's elasticities, and
 `ten_regions.py` makes up the built-in data.
 """

@@ -1,7 +1,8 @@
-"""Finds the Armington elasticity at which imports change as they do under Melitz."""
+"""Finds the Armington elasticities at which imports change as they do under Melitz."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -12,6 +13,12 @@ from ...solve.failures import PathEnds
 _SMALLEST_SIGMA, _LARGEST_SIGMA = 0.05, 500.0
 # Each try is a whole run. From a sigma of 2.5, six strides reach either end.
 _STRIDE = 2.5
+# Imports match when their logs differ by less than this, which is 0.005 of a percentage point.
+_CLOSE = 5e-5
+# Broyden's method takes about eight runs where it works. A round takes as many for each industry.
+_MOST_STEPS, _MOST_ROUNDS = 16, 4
+
+Shortfalls = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,53 @@ class Match:
     is_exact: bool
     searched: tuple[float, float]
     unsolved: float | None = None
+
+
+def matching_sigmas(shortfalls: Shortfalls, first: Sequence[float]) -> list[Match]:
+    """One for each industry. They are sought together, and if that fails, one at a time."""
+    sigmas = np.array(first, float)
+    if len(sigmas) > 1 and (found := _together(shortfalls, sigmas)) is not None:
+        return [Match(round(sigma, 4), True, (sigma, sigma)) for sigma in found.tolist()]
+    matches: dict[int, Match] = {}
+    for _ in range(_MOST_ROUNDS):
+        for at in range(len(sigmas)):
+
+            def shortfall(sigma: float, at: int = at) -> float:
+                return float(shortfalls(np.where(np.arange(len(sigmas)) == at, sigma, sigmas))[at])
+
+            # An industry that has no match keeps its nearest, so that the others can settle.
+            if at not in matches or matches[at].is_exact:
+                matches[at] = matching_sigma(shortfall, float(sigmas[at]))
+                sigmas[at] = matches[at].sigma
+        if len(sigmas) < 2:
+            break
+        gaps = np.abs(shortfalls(sigmas))
+        if not (unsettled := [at for at in matches if matches[at].is_exact and gaps[at] > _CLOSE]):
+            break
+    else:
+        matches |= {at: replace(matches[at], is_exact=False) for at in unsettled}
+    return list(matches.values())
+
+
+def _together(shortfalls: Shortfalls, first: np.ndarray) -> np.ndarray | None:
+    """Broyden's method in the logs of sigma. Each starts as moving only its own imports."""
+    longest, ends = np.log(_STRIDE), np.log([_SMALLEST_SIGMA, _LARGEST_SIGMA])
+    logs, gaps = np.log(first), shortfalls(first)
+    step, slopes = np.where(gaps < 0, -longest, longest), None
+    with suppress(PathEnds, np.linalg.LinAlgError):
+        for _ in range(_MOST_STEPS):
+            logs = logs + step
+            if not (ends[0] <= logs.min() and logs.max() <= ends[1]):
+                break
+            before, gaps = gaps, shortfalls(np.exp(logs))
+            if np.abs(gaps).max() < _CLOSE:
+                return np.exp(logs)
+            if slopes is None:
+                slopes = np.diag((gaps - before) / step)
+            else:
+                slopes += np.outer(gaps - before - slopes @ step, step) / (step @ step)
+            step = np.clip(np.linalg.solve(slopes, -gaps), -longest, longest)
+    return None
 
 
 def matching_sigma(shortfall: Callable[[float], float], first: float) -> Match:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...analysis.comparison import compare
 from ...analysis.ev_split import EV, ev_tables
-from ...results import Results, welfare_table
+from ...results import Results, welfare_accounts
 from ...results.accounts import REST, accounts_table
 from ...tables.table import Table
 from .bars import Chart, stacked_bars
@@ -32,9 +32,9 @@ def charted(table: Table, title: str = "") -> Exhibit:
     return Exhibit(table, stacked_bars(title or table.title, table.frame))
 
 
-def comparison_exhibits(first: Results, second: Results, decimals: int) -> list[Exhibit]:
+def comparison_exhibits(runs: Mapping[str, Results], decimals: int) -> list[Exhibit]:
     """The tables of `compare`. They name the Armington and Melitz runs, so either may be first."""
-    return list(map(_comparison_exhibit, compare(first, second, decimals, either_order=True)))
+    return list(map(_comparison_exhibit, compare(runs, decimals, either_order=True).tables))
 
 
 def _comparison_exhibit(table: Table) -> Exhibit:
@@ -56,7 +56,7 @@ def welfare_exhibits(runs: Mapping[str, Results]) -> list[Exhibit]:
     is_compared = bool(others) and first.accounts == others[0].accounts
     for name, results in runs.items():
         if results.accounts and not is_compared:
-            table = replace(accounts_table(welfare_table(results)), title=_WELFARE_TITLE)
+            table = replace(accounts_table(welfare_accounts(results)), number="")
             exhibits.append(charted(_of_run(table, name)))
     exhibits += _ev_exhibits(runs)
     for name, results in runs.items():

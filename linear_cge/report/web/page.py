@@ -79,8 +79,7 @@ def make_report(
         for role, source in sources.items()
     ]
     by_role = {run.role: run.results for run in runs}
-    results, *others = by_role.values()
-    comparison = comparison_exhibits(results, others[0], decimals) if others else []
+    comparison = comparison_exhibits(by_role, decimals) if len(runs) > 1 else []
     embedded = embedding.embed(by_role)
     page = _render(
         decimals,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base import shipped
-from ...base.errors import CgeError, suggestion
+from ...base.errors import CgeError, Place, short_path, suggestion
 from ...base.files import find_typed_path, locate, read_text
 from ...base.selections import Argument
 from ...base.source_text import SourceFile, StatementText
@@ -30,16 +30,11 @@ _MOST_CLOSURES = 5_000
 
 def read_commands(path: Path, text: str | None = None, arguments: Sequence[str] = ()) -> Commands:
     """`text`, where given, stands for the file's content. `arguments` fill in <p1>, <p2>..."""
-    reader = _Reader(commands := Commands(path))
+    reader = _Reader(commands := Commands(path), arguments)
     if text is None:
         text = read_text(path)
         commands.sources.append(path)
-    source = SourceFile(path, re.sub("(?i)<cmf>", lambda _: path.stem, text))
-    for found in _PLACEHOLDER.finditer(without_comments(source.text)):
-        if int(found[1]) > len(arguments):
-            cause = f"{found[0]} has no value. Give one on the command line: -p{found[1]}=VALUE."
-            raise CgeError(cause, source.place(found.start(), len(found[0])))
-    reader.read(replace(source, text=_filled_in(source.text, arguments)))
+    reader.read_command_file(SourceFile(path, text))
     if listed := ", ".join(dict.fromkeys(reader.ignored)):
         commands.notes.append(f"these GEMPACK options change no result, and are ignored: {listed}.")
     return commands
@@ -57,8 +52,10 @@ def models_of_closure(path: Path) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, commands: Commands) -> None:
-        self.commands = commands
+    def __init__(self, commands: Commands, arguments: Sequence[str]) -> None:
+        self.commands, self._arguments = commands, arguments
+        # Those of the command files, where closures are looked for.
+        self._folders: list[Path] = []
         self.ignored: list[str] = []
         self._applied = 0
         self._open_files: list[Path] = []
@@ -85,6 +82,7 @@ class _Reader:
             "check-on-read all": partial(self._severity, "labels"),
             "file": partial(self._logical_file, data.files),
             "updated file": partial(self._logical_file, data.updated_files),
+            "include": self._include,
             "closure": self._apply_closure,
             "exogenous": partial(self._set_status, True),
             "endogenous": partial(self._set_status, False),
@@ -99,7 +97,18 @@ class _Reader:
                 if (prefix, measure) != ("a", "final_level"):
                     self._handlers[prefix + measure] = partial(self._shock, measure, again)
 
-    def read(self, source: SourceFile) -> None:
+    def read_command_file(self, source: SourceFile) -> None:
+        self._folders.append(source.path.parent)
+        source = replace(source, text=re.sub("(?i)<cmf>", lambda _: source.path.stem, source.text))
+        for found in _PLACEHOLDER.finditer(without_comments(source.text)):
+            if int(found[1]) > len(self._arguments):
+                cause = (
+                    f"{found[0]} has no value. Give one on the command line: -p{found[1]}=VALUE."
+                )
+                raise CgeError(cause, source.place(found.start(), len(found[0])))
+        self._read(replace(source, text=_filled_in(source.text, self._arguments)))
+
+    def _read(self, source: SourceFile) -> None:
         self._open_files.append(source.path.resolve())
         for statement in split_statements(source):
             self._dispatch(statement)
@@ -214,16 +223,26 @@ class _Reader:
 
     def _apply_closure(self, body: StatementText) -> None:
         name, arguments = parse(body, "closure_call")
-        path = _find_closure(name, [body.source.path.parent, self.commands.path.parent])
+        path = _find_closure(name, [body.source.path.parent, *self._folders])
+        self._admit(path, f"closure {name.text}", name.place)
+        self._read(SourceFile(path, _with_arguments(read_text(path), name, arguments), name.place))
+
+    def _include(self, body: StatementText) -> None:
+        path, place = self._path(body), body.after(1).place()
+        if not path.is_file():
+            raise CgeError(f"there is no command file {short_path(path)}.", place)
+        self._admit(path, path.name, place)
+        self.read_command_file(SourceFile(path, read_text(path), place))
+
+    def _admit(self, path: Path, called: str, place: Place) -> None:
         if path.resolve() in self._open_files or len(self._open_files) > _DEEPEST_NESTING:
-            cause = f"closure {name.text} applies itself, or nests over {_DEEPEST_NESTING} deep."
-            raise CgeError(cause, name.place)
+            cause = f"{called} applies itself, or nests over {_DEEPEST_NESTING} deep."
+            raise CgeError(cause, place)
         self._applied += 1
         if self._applied > _MOST_CLOSURES:
-            raise CgeError(f"a run may apply at most {_MOST_CLOSURES:,} closure files.", name.place)
+            raise CgeError(f"a run may apply at most {_MOST_CLOSURES:,} closure files.", place)
         if path not in self.commands.sources:
             self.commands.sources.append(path)
-        self.read(SourceFile(path, _with_arguments(read_text(path), name, arguments), name.place))
 
 
 def _find_closure(name: Argument, folders: Sequence[Path]) -> Path:

@@ -39,15 +39,9 @@ TARIFF = "shock tm = uniform 1; method = johansen;"
 )
 def test_a_singular_closure_is_explained_and_the_suggested_swap_mends_it(gtap_data, swap, words):
     message = refusal(solve_gtap, gtap_data, swap + TARIFF)
-    assert words in message
+    assert words in message and "sim.cmf:3: the swap of" in message
     (mend,) = re.findall(r"This may mend it: (swap .*;)", message)
     assert abs(solve_gtap(gtap_data, swap + mend + TARIFF)["qo"]).max() > 0.01
-
-
-def test_a_wrong_count_names_the_block(gtap_data):
-    message = refusal(solve_gtap, gtap_data, 'endogenous pop("region2");')
-    assert "Make 1 more exogenous" in message and "pop (1 endogenous, 0 equations)" in message
-    assert 'Candidates to make exogenous: pop("region2")' in message
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -7,14 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError
+from ...base.errors import CgeError, Place
 from ...base.memory import require_memory
 from ...base.selections import Selection
 from ...model.statements import Variable
 from ...solve.layout import Layout
 from ...solve.problem import Problem
 from ..command_file.commands import ClosureStep, SetStatus, Swap
-from .closure_count import wrong_count
+from .closure_count import Count
+from .closure_slips import History, Move
 from .data import Data
 from .selection import VariableCells
 from .solution import Solver
@@ -45,13 +46,14 @@ def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> C
     require_memory(_BYTES_PER_VARIABLE * variables.size, f"a model of {variables.size:,} variables")
     data.selector.check_own_sets()
     finder = VariableCells(model, variables, data.selector)
-    exogenous = _Statuses(model.variables, finder).apply(steps)
-    workspace.finish(lambda name: variables[name].view(exogenous))
+    statuses = _Statuses(model.variables, finder)
+    exogenous = statuses.apply(steps)
+    workspace.finish(statuses.read_by_model)
     problem = Problem(workspace, variables, equations)
-    solver = Solver(problem, exogenous, hold_unstable=hold_unstable)
-    if miscount := wrong_count(variables, equations, exogenous, model.complementarities):
-        raise CgeError(miscount + solver.diagnosis(None))
-    warnings = []
+    solver = Solver(problem, exogenous, statuses.history, hold_unstable=hold_unstable)
+    if Count(variables, equations, exogenous, model.complementarities).excess:
+        raise CgeError(solver.fault_of_closure(None))
+    warnings = statuses.warnings
     # GEMPACK goes on where the data do not satisfy a TAB file's levels equations.
     for failure in chain(problem.residuals.failures_at_base(), solver.bounds.failures_at_start()):
         if not model.from_tablo:
@@ -71,6 +73,8 @@ class _Statuses:
         self._swapped_by: dict[tuple[Path, int, int], np.ndarray] = {}
         self._decided = np.zeros(variables.size, dtype=bool)
         self.exogenous = variables.per_block(list(map(bool, defaults)))
+        self.history = History()
+        self.warnings: list[str] = []
 
     def apply(self, steps: Sequence[ClosureStep]) -> np.ndarray:
         for step in steps:
@@ -90,23 +94,32 @@ class _Statuses:
             )
         return self.exogenous
 
+    def read_by_model(self, name: str) -> np.ndarray:
+        self.history.watched.add(name)
+        return self._variables[name].view(self.exogenous)
+
     def _undecided(self, cells: np.ndarray) -> np.ndarray:
         return cells[~(self._decided[cells] | self._has_default[cells])]
 
     def _set_status(self, step: SetStatus) -> None:
         if step.selections is None:
-            self.exogenous[self._undecided(np.arange(self._variables.size))] = step.exogenous
+            if len(rest := self._undecided(np.arange(self._variables.size))):
+                self.history.left_to_rest, self.history.rest_is_exogenous = rest, step.exogenous
+            self.exogenous[rest] = step.exogenous
             self._decided[:] = True
             return
-        complete = self._decided.all()
+        complete, late = self._decided.all(), (self._decided | self._has_default).all()
         for selection in step.selections:
             cells = self._finder.cells(selection, omitted_too=step.exogenous).positions
             clashes = cells[self._decided[cells] & (self.exogenous[cells] != step.exogenous)]
             if len(clashes) and not complete:
                 name = self._variables.cell_name(clashes[0])
                 raise CgeError(f"{name} is listed as exogenous and as endogenous.", selection.place)
+            changed = cells[self.exogenous[cells] != step.exogenous]
+            moved = np.union1d(changed, self._undecided(cells))
             self.exogenous[cells] = step.exogenous
             self._decided[cells] = True
+            self._record(selection, moved, late=bool(late))
 
     def _swap(self, swap: Swap) -> None:
         left, right = (self._finder.cells(side).positions for side in (swap.left, swap.right))
@@ -135,6 +148,30 @@ class _Statuses:
         for cells in (left, right):
             self.exogenous[cells] ^= True
             self._decided[cells] = True
+        if swap.place.called_from:
+            self._warn_of_surprises(swap, swap.place.called_from, np.concatenate([left, right]))
+        self._record(swap, np.concatenate([left, right]), late=True)
+
+    def _record(self, source: Selection | Swap, cells: np.ndarray, *, late: bool) -> None:
+        if len(cells):
+            self.history.moves.append(Move(source, cells, self.exogenous[cells], late))
+
+    def _warn_of_surprises(self, swap: Swap, caller: Place, cells: np.ndarray) -> None:
+        """One who applies a closure file does not see its swaps, which work in either direction."""
+        start = f"{caller}: {swap.place.file.stem}"
+        # A closure file may well apply another to a set that is empty on some data.
+        if not len(cells) and caller.called_from is None:
+            pair = f"{swap.left.name} for {swap.right.name}"
+            self.warnings.append(f"{start} swaps no cell of {pair}, because a set is empty.")
+        freed = cells[~self.exogenous[cells]]
+        for move in self.history.moves:
+            if not isinstance(move.source, Swap) or move.place.file == swap.place.file:
+                continue
+            if len(undone := np.intersect1d(freed, move.cells[move.exogenous])):
+                self.warnings.append(
+                    f"{start} makes {self._variables.summary(undone)} endogenous again, after the "
+                    f"swap at {move.place} fixed it. To keep it fixed, use only one of the two."
+                )
 
     def _check_side(self, selection: Selection, cells: np.ndarray) -> None:
         if len(self._undecided(cells)):

@@ -17,30 +17,50 @@ _MOST_LISTED = 12
 Counts = list[tuple[Block, int]]
 
 
-def wrong_count(
-    variables: Layout, equations: Layout, exogenous: np.ndarray, bounded: Sequence[Complementarity]
-) -> str:
-    """Empty where there are as many endogenous variables as equations."""
-    # The user counts a complementarity as one equation, and does not see its parts.
-    parts = owners_of_parts(bounded)
-    free = [(b, int((~b.view(exogenous)).sum())) for b in variables if b.name not in parts]
-    equations = Layout({parts.get(block.name, block.name): block.sets for block in equations})
-    if not (excess := sum(count for _, count in free) - equations.size):
-        return ""
-    return (
-        f"the model has {equations.size:,} equations, but this closure leaves "
-        f"{equations.size + excess:,} variables endogenous. Make {abs(excess):,} more "
-        f"{'exogenous' if excess > 0 else 'endogenous'}."
-        f"{_by_name(free, equations) or _by_sets(free, equations)}"
-    )
+class Count:
+    """`excess` is the number of endogenous cells less that of the equations."""
+
+    def __init__(
+        self,
+        variables: Layout,
+        equations: Layout,
+        exogenous: np.ndarray,
+        bounded: Sequence[Complementarity],
+    ) -> None:
+        # The user counts a complementarity as one equation, and does not see its parts.
+        parts = owners_of_parts(bounded)
+        self._free = [
+            (b, int((~b.view(exogenous)).sum())) for b in variables if b.name not in parts
+        ]
+        self.equations = Layout({parts.get(b.name, b.name): b.sets for b in equations})
+        self.excess = sum(count for _, count in self._free) - self.equations.size
+
+    def fault(self) -> str:
+        size, excess = self.equations.size, self.excess
+        return (
+            f"the model has {size:,} equations, but this closure leaves {size + excess:,} "
+            f"variables endogenous. Make {abs(excess):,} more "
+            f"{'exogenous' if excess > 0 else 'endogenous'}."
+        )
+
+    def differences(self) -> str:
+        """Where to look, for when no statement can be named."""
+        return _by_name(self._free, self.equations) or _by_sets(self._free, self.equations)
+
+
+def equation_counts(variables: Sequence[Block], equations: Layout) -> dict[str, int]:
+    """For each variable x, the number of cells in the equations named E_x or E_x_other."""
+    counts = {variable.name: 0 for variable in variables}
+    for block in equations:
+        if owners := [variable.name for variable in variables if block.is_named_for(variable)]:
+            counts[max(owners, key=len)] += block.size
+    return counts
 
 
 def _by_name(free: Counts, equations: Layout) -> str:
-    """Variables whose count differs from that of their equations, where those are named E_x."""
-    counts = {variable.name: [count, 0] for variable, count in free}
-    for block in equations:
-        if owners := [variable.name for variable, _ in free if block.is_named_for(variable)]:
-            counts[max(owners, key=len)][1] += block.size
+    """Variables whose count differs from that of the equations named for them."""
+    named = equation_counts([variable for variable, _ in free], equations)
+    counts = {variable.name: [count, named[variable.name]] for variable, count in free}
     if not 0 < len(gaps := _gaps(counts)) <= _MOST_LISTED:
         return ""
     return f"\n  These differ from the equations named for them: {', '.join(gaps)}."

@@ -18,12 +18,21 @@ from ...solve.one_path import Arrival, Leg, begin
 from ...solve.problem import Problem
 from ...solve.stepping.options import Plan
 from ...solve.stepping.path import Group, ShockPath
+from .closure_blame import Blame
+from .closure_count import Count
+from .closure_customs import Customs
+from .closure_slips import History
+
+_SINGULAR = "this closure does not determine the model: its matrix is singular, or nearly so."
 
 
 class Solver:
     """`exogenous` is the user's closure, with the starting state of each complementarity."""
 
-    def __init__(self, problem: Problem, exogenous: np.ndarray, *, hold_unstable: bool) -> None:
+    def __init__(
+        self, problem: Problem, exogenous: np.ndarray, history: History, *, hold_unstable: bool
+    ) -> None:
+        self._as_given, self._history = exogenous, history
         self.problem, self.holds_unstable = problem, hold_unstable
         self.bounds = Complementarities(problem.workspace, problem.variables)
         self.exogenous = self.bounds.fixing(exogenous, self.bounds.first_states)
@@ -56,10 +65,7 @@ class Solver:
                     leg = begin_at_a_tie(self.problem, self.bounds, self.exogenous, shocks, plan)
                     self.start = examine_start(entry, first_pass, hold_unstable=False)
                     return leg
-            cause = (
-                "this closure does not determine the model: its matrix is singular, or nearly so."
-            )
-            raise NoStart(cause + self.diagnosis(singular.free_direction)) from None
+            raise NoStart(self.fault_of_closure(singular.free_direction)) from None
         except PassFailed as failure:
             raise NoStart(f"on the starting data, {failure.cause}.", failure.place) from None
         self.start = start
@@ -74,13 +80,33 @@ class Solver:
         closure = self.entry.holding(self.exogenous, self.start.fixed)
         return arrive(BoundedRun(*model, closure, first, shocks, groups, report), self.start)
 
-    def diagnosis(self, free_direction: np.ndarray | None) -> str:
+    def fault_of_closure(self, free_direction: np.ndarray | None) -> str:
         """What is wrong with the closure. `free_direction` is None where the counts differ."""
         # Its graph routines are slow to import, and a sound run never needs them.
-        from ...solve.diagnosis.closures import ClosureDiagnosis
+        from ...solve.diagnosis.closures import ClosureDiagnosis, Findings
 
-        closure = self.entry.holding(self.exogenous, self.entry.closed_at_start)
+        problem, exogenous = self.problem, self._as_given
+        variables, model = problem.variables, problem.model
+        count = Count(variables, problem.equations, exogenous, model.complementarities)
         try:
-            return ClosureDiagnosis(self.problem.system(closure)).explain(free_direction)
+            found = ClosureDiagnosis(problem.system(self._at_start())).explain(free_direction)
         except PassFailed:
-            return ""
+            found = Findings()
+        customs = Customs(model.variables, variables, count.equations)
+        blame = Blame(variables, exogenous, self._history, customs, found.cells, self._is_regular)
+        cause = blame.likely_cause(count.excess)
+        if count.excess:
+            return count.fault() + (cause or count.differences() + found.text)
+        return _SINGULAR + found.text + cause
+
+    def _at_start(self) -> np.ndarray:
+        return self.entry.holding(self.exogenous, self.entry.closed_at_start)
+
+    def _is_regular(self, exogenous: np.ndarray) -> bool:
+        """Whether another closure determines the model on the starting data."""
+        other = Solver(self.problem, exogenous, History(), hold_unstable=False)
+        try:
+            begin(self.problem, other._at_start(), np.zeros(len(exogenous)), [], Plan())
+        except PassFailed:
+            return False
+        return True

@@ -6,6 +6,8 @@ A v = 0 for a free direction v, and w A = 0 for a combination w of equations. Th
 that v moves, and frees an exogenous one whose column b has w b other than 0.
 """
 
+from dataclasses import dataclass, field
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
@@ -20,6 +22,18 @@ from ..system import LinearSystem
 
 # Under this share of the largest, a part of a free direction is judged to be rounding.
 _NEGLIGIBLE = 1e-5
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`cells` are those whose change of status could help, the most promising first."""
+
+    lines: list[str] = field(default_factory=list)
+    cells: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+
+    @property
+    def text(self) -> str:
+        return "".join(f"\n  {line}" for line in self.lines)
 
 
 class ClosureDiagnosis:
@@ -40,21 +54,20 @@ class ClosureDiagnosis:
         self._matrix, self._fixed = weights[0].matrix.copy(), weights[1].matrix
         self._matrix.eliminate_zeros()
 
-    def explain(self, free_direction: np.ndarray | None) -> str:
+    def explain(self, free_direction: np.ndarray | None) -> Findings:
         """`free_direction` is None where the counts already differ."""
         weights = abs(self._matrix).sum(axis=1) + abs(self._fixed).sum(axis=1)
         if free_direction is not None and len(empty := np.flatnonzero(weights == 0)):
-            return (
-                "\n  On these data every weight is zero in "
+            line = (
+                "On these data every weight is zero in "
                 f"{self._equations.summary(empty)}, so no "
                 "closure can mend it. Give such cells a weight of their own, as ID01 does in TABLO."
             )
-        lines = self._structural()
-        if free_direction is not None and not lines:
-            lines = self._numerical(free_direction)
-        return "".join(f"\n  {line}" for line in lines)
+            return Findings([line])
+        found = self._structural()
+        return found if free_direction is None or found.lines else self._numerical(free_direction)
 
-    def _structural(self) -> list[str]:
+    def _structural(self) -> Findings:
         """The Dulmage-Mendelsohn parts: all that an unmatched row or column can reach."""
         matrix, lines = self._matrix, []
         column_of = maximum_bipartite_matching(matrix, perm_type="column")
@@ -82,7 +95,7 @@ class ClosureDiagnosis:
         elif len(to_fix) or len(to_free):
             cells, status = (to_fix, "exogenous") if len(to_fix) else (to_free, "endogenous")
             lines.append(f"Candidates to make {status}: {self._variables.summary(cells, 4)}.")
-        return lines
+        return Findings(lines, np.concatenate([to_fix, to_free]))
 
     def _in_order(self, cells: np.ndarray, *, with_equation_first: bool) -> np.ndarray:
         """A variable with an equation named for it is likelier meant to be endogenous."""
@@ -97,7 +110,7 @@ class ClosureDiagnosis:
         cells = cells[np.sort(np.unique(cells, return_index=True)[1])]
         return self._in_order(cells, with_equation_first=True)
 
-    def _numerical(self, direction: np.ndarray) -> list[str]:
+    def _numerical(self, direction: np.ndarray) -> Findings:
         path = self._path
         direction = direction / np.abs(direction).max()
         moving = _by_size(direction)
@@ -117,7 +130,7 @@ class ClosureDiagnosis:
             ranks = np.array([len(block.sets) for block in self._variables])
             cells = cells[np.lexsort((cells, ranks[self._variables.block_numbers(cells)]))]
         if (combination := self._dependent_rows()) is None:
-            return lines
+            return Findings(lines, path.endogenous[moving])
         weights, row_scale = combination
         rows = _by_size(weights)
         lines.append(
@@ -136,7 +149,9 @@ class ClosureDiagnosis:
             twin = own.start + strong[0] - other.start
             to_fix = twin if own.sets == other.sets and twin in cells else cells[0]
             lines.append(self._swap(to_fix, strong[0]))
-        return lines
+        return Findings(
+            lines, np.r_[path.endogenous[moving], self._exogenous[leverage > _NEGLIGIBLE]]
+        )
 
     def _dependent_rows(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Weights with which the scaled rows add up to nothing: the transpose's free direction."""

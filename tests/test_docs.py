@@ -6,6 +6,8 @@ In a `console` block, lines that start with `$` are run, and the others must app
 
 import re
 import shlex
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -44,6 +46,10 @@ def run_console(text, cli, monkeypatch):
     for line in text.splitlines():
         if line.startswith("$ cd "):
             monkeypatch.chdir(line.removeprefix("$ cd "))
+        elif line.startswith("$ pdflatex"):
+            if shutil.which("pdflatex"):
+                done = subprocess.run(shlex.split(line[2:]), capture_output=True, input=b"")
+                assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout[-800:]
         elif line.startswith("$ "):
             program, *arguments = shlex.split(line[2:])
             status, out, err = cli(*arguments)

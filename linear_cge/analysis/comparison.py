@@ -39,6 +39,8 @@ class Contrast:
     tables: list[Table]
     warnings: list[str]
     markets: list[Market] = field(default_factory=list)
+    # Lines on the model and closure files, which a table for a paper does without.
+    files: list[str] = field(default_factory=list)
 
     def made_up(self) -> list[str]:
         notes = (note for run in self.runs.values() for note in made_up_notes(run.info))
@@ -89,7 +91,7 @@ def compare(
     finding = (
         f"The largest gap in welfare is in {region}, where it changes by {' and '.join(each)}."
     )
-    return _of_any_two(runs, [finding] * bool(gaps["Welfare"].any()), tables)
+    return _of_any_two(runs, _among(chosen, [finding] * bool(gaps["Welfare"].any())), tables)
 
 
 def _of_any_two(runs: dict[str, Results], finding: list[str], tables: list[Table]) -> Contrast:
@@ -116,10 +118,16 @@ def _of_armington_and_melitz(
     if unlike := differences(named, melitz_industries(melitz)) + unmatched_imports(named, markets):
         cause = "the runs are not alike, so Table 3 does not show the effect of Melitz alone."
         warnings = [" ".join([cause, *unlike])]
+    finding = _among(regions, gap_in_words(envelope, decimals))
     about = [policy for market in markets if (policy := market.policy())]
     if [name.lower() for name in named] != ["armington", "melitz"]:
         about.append("The Armington run is {}, and the Melitz run is {}.".format(*named))
-    return Contrast(runs, gap_in_words(envelope, decimals), about, tables, warnings, markets)
+    return Contrast(runs, finding, about, tables, warnings, markets)
+
+
+def _among(regions: list[str], finding: list[str]) -> list[str]:
+    """What is most or largest is so only among the regions that were chosen."""
+    return [f"Only these regions are compared: {', '.join(regions)}."] * bool(regions) + finding
 
 
 def _accounts(runs: dict[str, Results], regions: list[str]) -> Table:

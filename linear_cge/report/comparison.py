@@ -117,7 +117,7 @@ class Comparison:
     def text(self) -> str:
         """The finding, and then the tables."""
         contrast = self._contrast
-        opening = [contrast.made_up() + contrast.finding, contrast.about]
+        opening = [contrast.made_up() + contrast.finding, contrast.about + contrast.files]
         parts = ["".join(f"{paragraph(line)}\n" for line in lines) for lines in opening if lines]
         return "\n".join([*parts, *(render(table, self._decimals) for table in contrast.tables)])
 
@@ -131,7 +131,12 @@ class Comparison:
             f'src="data:image/png;base64,{base64.b64encode(figure._repr_png_()).decode()}">'
             for figure in self.figures.values()
         ]
-        texts = [self.finding, " ".join(self._contrast.about), *self._remarks()]
+        texts = [
+            self.finding,
+            " ".join(self._contrast.about),
+            *self._contrast.files,
+            *self._remarks(),
+        ]
         parts = [f"<p>{html.escape(text)}</p>" for text in texts if text]
         more = "".join(tables[2:])
         details = f"<details><summary>More tables</summary>{more}</details>" if more else ""

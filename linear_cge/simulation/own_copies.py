@@ -118,7 +118,8 @@ def _of_model(paths: Sequence[Path]) -> list[_File]:
 
 
 def _closures(commands: Commands) -> list[_File]:
-    paths = dict.fromkeys(path.resolve() for path in commands.sources if path != commands.path)
+    others = (path for path in commands.sources if path != commands.path)
+    paths = dict.fromkeys(path.resolve() for path in others if path.suffix.lower() != ".cmf")
     return [_File(path.parent, Path(path.name)) for path in paths]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..base.errors import CgeError, short_path
 from ..base.files import staged_folder
-from ..base.progress import Reporter, silent
+from ..base.progress import Reporter, in_a_notebook, silent
 from ..results.export import check_export_path
 from .cluster import connected, solve_on_cluster
 from .design import Design
@@ -67,7 +67,8 @@ def sensitivity(
     with ExitStack() as cleanup:
         if out is None:
             cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
-        study = run_study(request, folder, workers, scheduler, write=out is not None)
+        with in_a_notebook() as report:
+            study = run_study(request, folder, workers, scheduler, report, write=out is not None)
         # The study reads its draws from the folder when it is asked for them.
         weakref.finalize(study, cleanup.pop_all().close)
     if study.doubts:

@@ -14,7 +14,7 @@ _GAP = 0.4
 # A column of text or of figures may widen to this, to save its heading a line.
 _ROOMY = 3.6
 # Computer Modern's widths, rounded up. Its other characters are about as wide as a digit.
-_WIDTHS = {" .,:;'!|ijlf": 0.3, "()[]rstI": 0.4, "acez": 0.45, "-+<>=%&wmMW": 0.84}
+_WIDTHS = {" .,:;'!|ijlf": 0.3, "()[]rstI": 0.4, "cez": 0.45, "bdhnpu": 0.56, "-+<>=%&wmMW": 0.84}
 _CAPITAL, _DIGIT = 0.76, 0.52
 # A float cannot break across pages, so a table with more lines than this is a longtable.
 _MOST_LINES_IN_A_FLOAT = 42

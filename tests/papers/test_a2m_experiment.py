@@ -135,3 +135,77 @@ def test_tables_are_printed_at_the_nearest_sigma_and_with_firms_held(cli, tmp_pa
     assert 'Firms held, for a stable start: num("sector2","region2").' in out
     assert "no sigma from 2 to 2.2 gives the same change. The nearest is sigma 2.20" in out
     assert "entry = where_stable;" in (tmp_path / "a2m_results/melitz.cmf").read_text()
+
+
+OWN = """model = gtap_a2m; data = "{data}"; closure = gtap_standard; closure = fixed_macro;
+xset MEL (sector1, sector2, sector3); closure = a2m_melitz(MEL);
+parameter SIGMA(MEL) = 5; parameter PARETO(MEL) = 4.5;
+shock tms("sector2", "region3", "region1") = <p1>; shock tm("sector1", "region2") = -1;
+"""
+
+
+def test_a_users_own_model_and_several_industries_are_matched(cli, gtap_data, tmp_path):
+    cli("new", "gtap_a2m", "work")
+    equations = tmp_path / "work/gtap_a2m/melitz.py"
+    equations.write_text(equations.read_text().replace("[at] ** (1 / (SIG", "[at] ** (0.7 / (SIG"))
+    (tmp_path / "work/own.cmf").write_text(OWN.format(data=gtap_data))
+    status, out, err = cli("a2m", "work/own.cmf", "-p1=3", "--regions", "REGION3, region1")
+    assert (status, err) == (0, "") and "(edited: melitz.py)" in out
+    assert "region1 changes the power of its tariff on sector2 from region3 by +3%." in out
+    assert "Armington, sector3: sigma 5.5, the shape plus 1." in out
+    folder = tmp_path / "a2m_results"
+    armington, melitz = (linear_cge.load(folder / run) for run in ("armington", "melitz"))
+    route, market = ("sector2", "region3", "region1"), ("sector1", "region2")
+    quality_adjusted = (100 + melitz["qxs"][route]) * (100 + melitz["as"][route]) / 100 - 100
+    assert armington["qxs"][route] == pytest.approx(quality_adjusted, abs=0.01)
+    assert armington["qms"][market] == pytest.approx(melitz["qms"][market], abs=0.01)
+    assert not armington["num"].any()
+    table = pd.read_csv(folder / "table3.csv", index_col="REG")
+    assert list(table.index) == ["region3", "region1"]
+    own = linear_cge.run("work/own.cmf", arguments=["3"])["welfare"]
+    twin = linear_cge.run(folder / "armington.cmf", arguments=["3"])["welfare"]
+    np.testing.assert_allclose(table["(2) Melitz"], own[table.index])
+    np.testing.assert_allclose(table["(1) Armington"], twin[table.index])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "options", "words"),
+    [
+        ("", "", ["--sigma", 2.5, "--entry", "free"], "leave out --sigma, --entry"),
+        ("", "", ["--regions", "region1,regio2"], 'Did you mean "region2"?'),
+        ("", "", ["--out", "."], "own.cmf, an input of this run, is inside"),
+        ("closure = a2m_melitz(MEL);", "", [], "own.cmf: no industry is Melitz"),
+        (
+            "<p1>;",
+            '<p1>; shock f_as("sector2",REG,"home") = uniform 1;',
+            [],
+            "in the Armington run",
+        ),
+    ],
+)
+def test_a_file_that_has_no_twin_is_refused(cli, gtap_data, tmp_path, old, new, options, words):
+    (tmp_path / "own.cmf").write_text(OWN.format(data=gtap_data).replace(old, new))
+    status, _, err = cli("a2m", "own.cmf", "-p1=1", *options)
+    assert status == 1 and words in err
+    assert [path.name for path in tmp_path.iterdir()] == ["own.cmf"]
+
+
+def test_sigmas_that_move_each_others_imports_are_matched_in_few_runs():
+    runs, weights = [], np.eye(4) + 0.1
+
+    def shortfalls(sigmas):
+        runs.append(sigmas)
+        return 0.05 * weights @ (np.array([9, 20, 2, 5]) ** 0.8 - sigmas**0.8)
+
+    matches = matching.matching_sigmas(shortfalls, [3, 3, 3, 3])
+    assert [match.sigma for match in matches] == pytest.approx([9, 20, 2, 5], rel=1e-3)
+    assert all(match.is_exact for match in matches) and len(runs) < 18
+
+
+def test_an_industry_with_no_match_does_not_spoil_the_others():
+    def shortfalls(sigmas):
+        return np.array([7 - sigmas[0] + 1 / sigmas[1], 1 + 1 / sigmas[1]])
+
+    one, other = matching.matching_sigmas(shortfalls, [3, 3])
+    assert one.is_exact and one.sigma == pytest.approx(7.002, abs=1e-3)
+    assert not other.is_exact and other.sigma == 500

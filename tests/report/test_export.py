@@ -135,3 +135,24 @@ def test_a_notebook_gets_small_escaped_html(text):
     for html, count in ((results._repr_html_(), "100"), (table._repr_html_(), "20,000")):
         assert f"the first 60 of {count} rows" in html and len(html) < 40_000
         assert text not in html and "window.hit" in html
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.parametrize("size", ["10pt", "11pt", "12pt"])
+def test_tables_of_any_shape_stay_on_the_page(tmp_path, size):
+    headings = [f"({n}) Rebalancing terms of trade" for n in range(30)]
+    tables = [
+        Table(
+            f"t{n}", "Title", pd.DataFrame(-1234.5, ["MEastNAfrica"] * m, headings[:n]), ["Note."]
+        )
+        for m, n in [(3, 2), (38, 6), (90, 7), (3, 30)]
+    ]
+    write_tables(tables, tmp_path / "t.tex", 2)
+    (tmp_path / "main.tex").write_text(
+        rf"\documentclass[{size}]{{article}}\usepackage{{booktabs,longtable}}"
+        r"\begin{document}\input{t}\end{document}"
+    )
+    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "main.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, input=b"").stdout.decode()
+    assert "Output written" in log and "Overfull" not in log and "too large" not in log
+    assert (tmp_path / "t.tex").read_text().count("(continued)") == 4

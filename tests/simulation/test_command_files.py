@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from helpers import MARKET_START, refusal, run_market, run_text, write_files
 
+import linear_cge
 from linear_cge.data import Dimension, Header, write_har
 
 
@@ -139,3 +140,15 @@ def test_the_file_of_an_xset_is_among_the_inputs(market):
     results = run_market(market, text)
     assert results["p"]["Food", "EU"] == pytest.approx(10)
     assert str((market / "FARM.csv").resolve()) in results.info["inputs"]
+
+
+def test_an_included_file_finds_its_own_model_data_and_closures(market):
+    (market / "base.cmf").write_text(MARKET_START)
+    (market / "doubled.cls").write_text('shock a("Fuel","NA") = 100;')
+    (market / "elsewhere").mkdir()
+    (path := market / "elsewhere/sim.cmf").write_text("include = ../base.cmf; closure = doubled;")
+    assert linear_cge.run(path)["a"]["Fuel", "NA"] == pytest.approx(100)
+    path.write_text("include = sim.cmf;")
+    assert "sim.cmf applies itself" in refusal(linear_cge.run, path)
+    path.write_text("include = base.cmf;")
+    assert "there is no command file" in refusal(linear_cge.run, path)

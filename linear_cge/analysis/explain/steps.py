@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import CgeError, some_of, spelling
-from ...base.progress import Reporter, silent
+from ...base.progress import Reporter, in_a_notebook
 from ...base.selections import Selection, chosen_cells, parse_selection, resolve_selection
 from ...model.printing import equation_text
 from ...model.statements import LinearModel
@@ -45,7 +45,8 @@ def explain(
     `run` is results, their folder, or a command file. Each term is split in its turn, to `depth`
     equations. `equation` names the first. Terms under `cutoff` percent of the largest are pooled.
     """
-    return explanation_of(run, result, depth, equation, cutoff, silent)
+    with in_a_notebook() as report:
+        return explanation_of(run, result, depth, equation, cutoff, report)
 
 
 def explanation_of(

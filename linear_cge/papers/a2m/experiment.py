@@ -17,7 +17,7 @@ from ...report.comparison import Comparison, check_folder, files_outdated
 from ...results import Results
 from ...results.accounts import chosen_regions
 from ...results.export import check_decimals
-from ...results.wording import entry_notes
+from ...results.wording import entry_notes, files_used
 from ...simulation.road import Outcome
 from ...simulation.saving import save
 from ...solve.bounds.entry_stability import HOW_TO_HOLD
@@ -107,7 +107,9 @@ def run_experiment(
     runs = {"Armington": armington.results, "Melitz": melitz.results}
     contrast = compare(runs, decimals, rows)
     about = _about(twins, runs, dict(zip(markets, matches, strict=True)))
-    contrast = replace(contrast, about=contrast.about + about)
+    contrast = replace(
+        contrast, about=contrast.about + about, files=files_used(armington.results.info)
+    )
     experiment = Experiment(contrast, decimals, _notes(twins, melitz), _warnings(contrast, setting))
     experiment.sigma = sigmas
     if write:
@@ -122,7 +124,7 @@ def _match(
     twins: Twins, melitz: Results, markets: list[Market]
 ) -> tuple[dict[str, float], list[Match]]:
     """An industry with no imports to match takes the sigma with the same partial elasticity of
-    trade to trade costs: sigma - 1 under Armington, and the Pareto shape under Melitz.
+    trade to iceberg costs: sigma - 1 under Armington, and the Pareto shape under Melitz.
     """
     sigmas = {name: round(twins.pareto[name] + 1, 4) for name in twins.industries}
     names = [market.industry for market in markets]
@@ -151,7 +153,8 @@ def _about(twins: Twins, runs: Mapping[str, Results], matches: Mapping[Market, M
         else:
             armington = (
                 f"sigma {twins.pareto[name] + 1:g}, the shape plus 1. The cost of trading {name} "
-                "is not shocked, so this matches the partial elasticity of trade, and not imports."
+                "is not shocked, so there are no imports to match. In the paper's model, this "
+                "sigma gives the same partial elasticity of trade to iceberg costs."
             )
         lines += [melitz, f"Armington{of}: {armington}"]
     return lines + entry_notes(runs["Melitz"].info)

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ...base.errors import CgeError, Place
+from ...base.errors import CgeError, Place, short_path
 from ...base.progress import Reporter
 from ...simulation.command_file.commands import Placed
+from ...simulation.own_copies import UnusedCopy
 from ...simulation.road import Outcome, Run, Simulation, set_up
-from .setting import Setting
+from .setting import MELITZ_FILE, Setting
 
 # GTAP-HET's switches, which draw a warning in an Armington industry.
 _SWITCHES = ("FIXEDVA", "ONEPRICE")
@@ -81,7 +82,17 @@ class Twins:
         def titled(stage: str, done: float | None) -> None:
             self._report(f"{title}: {stage}", done)
 
-        return set_up(commands, titled, self.melitz.model if added else None, origin)
+        model = self.melitz.model if added else None
+        run = set_up(commands, titled, model, origin, trace_files=not is_trial)
+        return replace(run, unused=list(map(self._advised, run.unused)))
+
+    def _advised(self, copy: UnusedCopy) -> UnusedCopy:
+        """Options never use a copy, wherever it lies."""
+        if not self._setting.is_from_options:
+            return copy
+        example = short_path(copy.folder / MELITZ_FILE)
+        advice = f'{copy.advice} Give it to this command, as in "linear-cge a2m {example}".'
+        return replace(copy, advice=advice)
 
     @contextmanager
     def _errors_of(self, title: str, *, is_twin: bool = False) -> Iterator[None]:

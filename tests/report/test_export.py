@@ -155,4 +155,6 @@ def test_tables_of_any_shape_stay_on_the_page(tmp_path, size):
     command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "main.tex"]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, input=b"").stdout.decode()
     assert "Output written" in log and "Overfull" not in log and "too large" not in log
-    assert (tmp_path / "t.tex").read_text().count("(continued)") == 4
+    text = (tmp_path / "t.tex").read_text()
+    assert text.count("$-1234.50$") == sum(table.frame.size for table in tables)
+    assert "(continued)" not in text.partition("tab:t30")[0]

@@ -18,13 +18,17 @@ if TYPE_CHECKING:
 
     from ..model.statements import Accounts
 
+# A flow with no more than this share of each total that it is part of is too small to matter.
+SMALL_SHARE = 0.001
+
 
 @dataclass(frozen=True, eq=False)
 class Array:
     """A variable or a coefficient. `values` has an axis for each of `sets`, as do the other arrays.
 
     `change` tells an ordinary change from a percent change. `shocked` and `exogenous` mark cells,
-    and are None where the run does not say.
+    as does `small` for those whose flow is too small to matter. Each is None where the run does
+    not say.
     """
 
     name: str
@@ -36,6 +40,7 @@ class Array:
     subtotals: dict[str, np.ndarray] = field(default_factory=dict)
     shocked: np.ndarray | None = None
     exogenous: np.ndarray | None = None
+    small: np.ndarray | None = None
 
     def element_names(self) -> list[str]:
         """Each cell's elements, joined by colons."""

@@ -1,8 +1,11 @@
 """The stored form of results: results.csv, coefficients.csv and run.json."""
 
+import base64
 import io
 import json
+import math
 import mmap
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
@@ -86,6 +89,7 @@ def _descriptions(arrays: Iterable[Array]) -> dict[str, Any]:
     return {
         a.name: {"label": a.label, "sets": [labels.name for labels in a.sets], "change": a.change}
         | {mark: _ranges(cells) for mark in _MARKS if (cells := getattr(a, mark)) is not None}
+        | ({} if a.small is None else {"small": _packed(a.small)})
         for a in arrays
     }
 
@@ -102,6 +106,16 @@ def _marked(ranges: str, shape: tuple[int, ...]) -> np.ndarray:
         start, stop = map(int, span.split(":"))
         cells.flat[start:stop] = True
     return cells
+
+
+def _packed(cells: np.ndarray) -> str:
+    """Scattered marks would make long ranges, so these take a bit each, deflated."""
+    return base64.b64encode(zlib.compress(np.packbits(cells).tobytes(), 1)).decode("ascii")
+
+
+def _unpacked(text: str, shape: tuple[int, ...]) -> np.ndarray:
+    bits = np.frombuffer(zlib.decompress(base64.b64decode(text)), np.uint8)
+    return np.unpackbits(bits)[: math.prod(shape)].view(bool).reshape(shape)
 
 
 def _quoted(text: str) -> str:
@@ -173,7 +187,7 @@ class StoredRun:
             )
             stored = record.pop("accounts")
             self._accounts = stored and (stored["total"], stored["terms"])
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
+        except (ValueError, KeyError, TypeError, AttributeError, zlib.error) as error:
             raise CgeError(f"this file is damaged ({error!r}).", Place(path)) from None
         self.info: dict[str, Any] = record
         is_parquet = (folder / _PARQUET_FILE).exists()
@@ -203,6 +217,8 @@ def _blank_array(name: str, about: dict[str, Any], sets: dict[str, Labels]) -> A
     own = tuple(sets[set_name] for set_name in about["sets"])
     values, errors = np.zeros(shape_of(own)), np.full(shape_of(own), np.nan)
     marks: dict[str, Any] = {m: _marked(about[m], values.shape) for m in _MARKS if m in about}
+    if "small" in about:
+        marks["small"] = _unpacked(about["small"], values.shape)
     return Array(name, own, values, about["label"], about["change"], errors, **marks)
 
 

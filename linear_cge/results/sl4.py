@@ -100,6 +100,9 @@ class _Solution:
         for at, (variable, label, kind, sets, values) in enumerate(rows):
             variable, label, errors = variable.strip(), label.strip(), np.full(values.shape, np.nan)
             groups = {text: parts[at] for text, parts in subtotals.items()}
-            arrays.append(Array(variable, sets, values, label, kind == "c", errors, groups))
+            shocked = np.nan_to_num(shocks[at]).reshape(values.shape, order="F") != 0
+            arrays.append(
+                Array(variable, sets, values, label, kind == "c", errors, groups, shocked)
+            )
         info = {"model": name, "description": " ".join(self._list("VDSC"))}
         return Results(arrays, [], None, {**info, "subtotals": list(subtotals), "warnings": []})

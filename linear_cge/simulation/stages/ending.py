@@ -19,6 +19,7 @@ from ...solve.stepping.path import ShockPath
 from ...solve.stepping.states import Solution
 from .accuracy import assess
 from .shocks import Shocks
+from .small_flows import small_cells
 from .solution import Solver
 
 # Enough for a parameter of each of GTAP's commodities or regions.
@@ -65,11 +66,17 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
         notes.append('no industry has free entry here, so "entry = where_stable;" does nothing.')
     elif solver.holds_unstable and not len(events.held):
         notes.append("the start is stable, so no industry has its firms held.")
-    return Ending(final, _arrays(path, solution, shocks, solver.exogenous), record, warnings, notes)
+    small = small_cells(problem.workspace, final)
+    arrays = _arrays(path, solution, shocks, solver.exogenous, small)
+    return Ending(final, arrays, record, warnings, notes)
 
 
 def _arrays(
-    path: ShockPath, solution: Solution, shocks: Shocks, exogenous: np.ndarray
+    path: ShockPath,
+    solution: Solution,
+    shocks: Shocks,
+    exogenous: np.ndarray,
+    small: dict[str, np.ndarray],
 ) -> list[Array]:
     declared = path.workspace.model.variables
     errors = np.full(len(solution.state), np.nan) if solution.errors is None else solution.errors
@@ -85,6 +92,7 @@ def _arrays(
             {group: block.view(values) for group, values in subtotals.items()},
             block.view(shocks.vector) != 0,
             block.view(exogenous),
+            small.get(block.name),
         )
         for block in path.variables
     ]

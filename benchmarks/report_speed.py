@@ -1,6 +1,6 @@
 """Times the report of a finished run: writing it, and using it in a browser. Also times `show`.
 
-    python benchmarks/report_speed.py RUN [RUN2]
+    python benchmarks/report_speed.py RUN [RUN2 ...]
 
 It needs Playwright, and Chromium on the PATH or in LINEAR_CGE_BROWSER.
 """
@@ -65,6 +65,9 @@ def time_page(page: Page, path: Path, name: str, element: str) -> None:
         "search, and open it": ("#search", name),
         "sort it": ("#values th.number button", None),
         "turn a page": ("#next", None),
+        "copy all of it": ("#copy", None),
+        "show it as a matrix": ("#as-matrix", None),
+        "go back to a list": ("#as-matrix", None),
         "filter by element": ("#filter", element),
     }
     rounds = [

@@ -67,7 +67,11 @@ def compare(
     names = names if is_melitz_pair else list(runs)
     first, second = (runs[name] for name in names)
     # Table 3 takes its coefficients from the Melitz run, so that keeps its order.
-    pair = (_like(second, first), second) if is_melitz_pair else (first, _like(first, second))
+    pair = (
+        (arranged_like(second, first), second)
+        if is_melitz_pair
+        else (first, arranged_like(first, second))
+    )
     runs = dict(zip(names, pair, strict=True))
     shared = _shared_variables(*pair)
     if not (first.accounts and first.accounts == second.accounts):
@@ -154,7 +158,7 @@ def _shared_variables(first: Results, second: Results) -> list[tuple[Array, Arra
     return shared
 
 
-def _like(model: Results, run: Results) -> Results:
+def arranged_like(model: Results, run: Results) -> Results:
     """The run, with its elements spelled and ordered as in the `model` run where both have them."""
     arrays = [_array_like(model.find(name) or one, one) for name, one in run.variables.items()]
     return Results(arrays, run.coefficients.values(), run.accounts, run.info)

@@ -16,19 +16,23 @@ _MOST_ROWS = _MOST_COLUMNS = 100
 
 
 def report(
-    first: Annotated[
-        Path, Argument(metavar="RUN", help="A results folder, or a GEMPACK .sl4 file.")
+    run: Annotated[
+        Path,
+        Argument(metavar="RUN", help="A results folder, an a2m folder, or a GEMPACK .sl4 file."),
     ],
-    second: Annotated[
-        Path | None, Argument(metavar="[RUN2]", help="Another, to compare with it.")
+    others: Annotated[
+        list[Path] | None, Argument(metavar="[RUN2 ...]", help="Others, to set beside it.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Default: RUN/report.html.")] = None,
+    names: Annotated[
+        str | None, Option(metavar="A,B,...", help="What to call the runs. Default: their folders.")
+    ] = None,
     decimals: Decimals = 3,
 ) -> None:
-    """Write a web page of a run's results: one file, which works offline."""
+    """Write a web page of the results of one run or several: one file, which works offline."""
     from ..report.web.page import make_report
 
-    path, warnings = make_report(first, second, out, decimals)
+    path, warnings = make_report([run, *(others or ())], out, decimals, names)
     print(f"The report is in {short_path(path)}")
     warn(warnings)
 

@@ -14,11 +14,13 @@ import linear_cge
 from linear_cge.data import Header, write_har
 from linear_cge.report.web import embedding
 from linear_cge.report.web.bars import Palette, stacked_bars
-from linear_cge.report.web.exhibits import welfare_exhibits
+from linear_cge.report.web.exhibits import subtotal_exhibits
 from linear_cge.report.web.movers import largest_movers
+from linear_cge.report.web.outline import outline_of
 from linear_cge.report.web.page import write_report
 from linear_cge.results import Results
 from linear_cge.results.folder import OWN_FILES, outdated_files, write_results
+from linear_cge.results.wording import MADE_UP
 
 
 def changed(results, **arrays):
@@ -60,6 +62,41 @@ def test_older_thinned_and_parquet_folders_have_reports(market, cli):
     assert "do not say which cells were shocked" in path.read_text("utf-8")
 
 
+def test_an_experiment_s_folder_has_one_report_of_both_runs(tmp_path, cli):
+    for seed, name in enumerate(["armington", "melitz"]):
+        (tmp_path / "a2m" / name).mkdir(parents=True)
+        write_results(made_up_results(seed=seed), tmp_path / "a2m" / name)
+    (tmp_path / "a2m/tables.txt").write_text(f"{MADE_UP}\n")
+    assert cli("report", "a2m")[0] == 0
+    page = (tmp_path / "a2m/report.html").read_text("utf-8")
+    assert "<h1>Armington and Melitz</h1>" in page and "<img" not in page
+    assert page.index("These data are made up") < page.index("</header>")
+    (tmp_path / "a2m/figure2.png").write_bytes(b"picture")
+    assert "data:image/png;base64,cGljdHVyZQ==" in write_report(tmp_path / "a2m").read_text("utf-8")
+    (tmp_path / "a2m/melitz/run.json").unlink()
+    assert "melitz is not a results folder" in refusal(write_report, tmp_path / "a2m")
+
+
+def test_several_runs_go_by_their_names(tmp_path, cli):
+    for seed, name in enumerate(["low", "mid", "high"]):
+        (tmp_path / name).mkdir()
+        write_results(made_up_results(seed=seed, warnings=["all", name]), tmp_path / name)
+    _, _, warned = cli("report", "low", "mid", "high")
+    assert warned.count("all") == 1 and "high: high" in warned
+    page = (tmp_path / "low/report.html").read_text("utf-8")
+    assert "high against low" in page and not re.search(r"\b(First|Second)\b", page)
+    assert page.index("high: high") < page.index('class="chart') < page.index('id="run"')
+    assert cli("report", "low", "mid", "high", "--names", "A, B,C")[0] == 0
+    assert index_of(tmp_path / "low/report.html")["variables"][0]["runs"] == ["A", "B", "C"]
+    assert "one for each run" in cli("report", "low", "mid", "--names", "A")[2]
+
+
+def test_runs_that_order_their_regions_differently_still_stand_side_by_side():
+    runs = {"a": made_up_results(["N", "S"]), "b": made_up_results(["S", "N"], seed=1)}
+    (beside,) = outline_of(runs, 3).side_by_side
+    assert beside.table.frame["b"].to_dict() == runs["b"]["welfare"].to_dict()
+
+
 def test_a_run_on_data_alone_has_a_report(tmp_path):
     write_files(tmp_path, {"sums.tab": "Coefficient A; Formula A = 1;"})
     page = write_report(run_text(tmp_path, "model = sums;"), path=tmp_path / "r.html").read_text(
@@ -80,23 +117,24 @@ def test_a_solution_file_has_a_report_beside_it(tmp_path, cli):
     assert cli("report", "a.sl4")[1] == "The report is in a_report.html\n"
     page = (tmp_path / "a_report.html").read_text("utf-8")
     assert "GEMPACK solution file" in page and "15.000" in page and ">nan<" not in page
+    assert "the largest rise is +15.000%, in income: y, and there is no fall" in page
     assert cli("show", "a.sl4", "x", "--sort")[1].splitlines()[-2:] == ["s2  20.000", "s1"]
 
 
 def test_gains_and_losses_stack_apart_and_the_total_is_marked():
     frame = pd.DataFrame([[1, 2, -4, 3, 0], [np.nan] * 5], ["a", "b"], ["sum", *"wxyz"])
-    chart = stacked_bars("", frame)
+    chart = stacked_bars(frame)
     assert [text for _, text in chart.ticks] == ["-4", "-2", "0", "2", "4", "6"]
     (bar,) = chart.bars
     spans = [(part.part, part.start, part.width) for part in bar.segments]
     assert spans == [("w", 40, 20), ("x", 0, 40), ("y", 60, 30)]
     assert (chart.zero, bar.marker) == (40, 50) and "not drawn" in chart.notes[0]
-    assert stacked_bars("", 0 * frame) is None
+    assert stacked_bars(0 * frame) is None
 
 
 def test_a_crowded_chart_keeps_the_largest_and_says_so():
     parts = np.outer(np.arange(1, 101), np.arange(1, 16))
-    chart = stacked_bars("", pd.DataFrame(np.column_stack([parts.sum(axis=1), parts])))
+    chart = stacked_bars(pd.DataFrame(np.column_stack([parts.sum(axis=1), parts])))
     assert [bar.group for bar in chart.bars] == [str(n) for n in range(40, 100)]
     assert chart.legend[-1] == (9, "All others") and "Of 100, the 60" in chart.notes[0]
     assert all(sum(part.value for part in bar.segments) == bar.total for bar in chart.bars)
@@ -105,9 +143,9 @@ def test_a_crowded_chart_keeps_the_largest_and_says_so():
 def test_subtotals_that_miss_the_total_show_the_rest():
     results = made_up_results()
     welfare = results.variables["welfare"]
-    assert "Rest" not in welfare_exhibits({"": results})[-1].table.frame
+    assert "Rest" not in subtotal_exhibits({"": results})[-1].table.frame
     partial = changed(results, welfare=replace(welfare, subtotals={"some": welfare.values / 4}))
-    rest = welfare_exhibits({"": partial})[-1].table.frame["Rest"]
+    rest = subtotal_exhibits({"": partial})[-1].table.frame["Rest"]
     np.testing.assert_allclose(rest, 0.75 * welfare.values)
 
 
@@ -181,7 +219,7 @@ def test_a_new_run_records_its_shocks_and_removes_the_old_report(market, cli):
 def test_a_part_keeps_its_colour_from_chart_to_chart():
     palette, colours = Palette(), []
     for parts in (["(c) Terms of trade", "tax"], ["tax", "new", "Terms of trade"]):
-        chart = stacked_bars("t", pd.DataFrame(1.0, ["USA"], ["Total", *parts]))
+        chart = stacked_bars(pd.DataFrame(1.0, ["USA"], ["Total", *parts]))
         colours.append(list(map(palette(chart).get, range(len(parts)))))
     assert colours == [[0, 1], [1, 2, 0]]
 

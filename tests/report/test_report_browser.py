@@ -11,11 +11,14 @@ from chromium import find_browser, launch
 from helpers import run_text
 from report_helpers import HOSTILE, made_up_results
 
+from linear_cge import load
 from linear_cge.report.web.page import write_report
 from linear_cge.results import Results
 from linear_cge.tables.table import Table
 
 ROWS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+CUT_OFF = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
+CLIPBOARD = ["clipboard-read", "clipboard-write"]
 
 
 @pytest.fixture(scope="module")
@@ -129,17 +132,73 @@ def test_search_and_sort_work_from_the_keyboard(run, visit):
     assert page.locator("#values th[aria-sort]").count() == 1
 
 
-def test_a_mover_opens_its_variable_and_charts_fit_a_phone(run, visit):
+def test_a_mover_opens_its_variable_and_nothing_is_cut_off_on_a_phone(run, visit):
     page = visit(run / "report.html", viewport={"width": 360, "height": 700})
     link = page.locator("#movers a.variable").nth(3)
     link.click()
     assert rows(page) and page.inner_text("#name") == link.inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    titles = page.locator("#welfare .card:has(.chart rect) > h3").all_inner_texts()
-    assert [title.split()[0] for title in titles] == ["Welfare", "Equivalent"] * 2
+    titles = page.locator(".exhibit:has(.chart rect) > h3").all_inner_texts()
+    assert [title[:7] for title in titles[:4]] == ["Equival", "Welfare", "Welfare", "Equival"]
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.eval_on_selector_all("nav, pre, .scroll:not(:has(#values)), .bar", CUT_OFF) == []
 
 
-def test_two_runs_stand_beside_their_difference_and_gaps_sort_last(visit, tmp_path):
+def copied(page, button):
+    page.click(button)
+    page.wait_for_selector(f"{button} + span:has-text('Copied')")
+    return [
+        line.split("\t") for line in page.evaluate("navigator.clipboard.readText()").splitlines()
+    ]
+
+
+def test_a_matrix_of_any_two_sets_is_shown_and_copied(run, visit):
+    page = visit(run / "report.html", permissions=CLIPBOARD)
+    qxs = load(run).variables["qxs"]
+    goods, regions, _ = (list(labels) for labels in qxs.sets)
+    search(page, "qxs")
+    page.check("#as-matrix")
+    assert [list(map(float, row[1:])) for row in rows(page)] == qxs.values[0].tolist()
+    page.select_option("#column-set", label="COMM")
+    page.select_option("#dimensions select", label=regions[1])
+    page.select_option("#showing", label="tariffs")
+    page.select_option("#decimals", "1")
+    heading, *body = copied(page, "#copy")
+    assert heading == [f"qxs(COMM, REG, {regions[1]}): tariffs", *goods]
+    assert [row[0] for row in body] == regions
+    expected = qxs.subtotals["tariffs"][:, :, 1]
+    assert [list(map(float, row[1:])) for row in body] == expected.T.tolist()
+    page.select_option("#row-set", label="COMM")
+    assert [list(map(float, row[1:])) for row in copied(page, "#copy")[1:]] == expected.tolist()
+
+
+def test_copies_are_whole_and_exact_though_the_page_rounds_money(run, visit):
+    page = visit(run / "report.html", permissions=CLIPBOARD)
+    ev = load(run)["EV"]
+    shown = page.eval_on_selector_all("#finding tbody tr", ROWS)
+    assert abs(ev).max() > 1000 and any("," in row[1] for row in shown)
+    body = copied(page, "#finding .exhibit > .copy button")[1:]
+    assert {row[0]: float(row[1]) for row in body} == ev.to_dict()
+    search(page, "qfd")
+    page.select_option("#page-size", "25")
+    # Without the newer interface to the clipboard, the older one serves.
+    page.evaluate("navigator.clipboard.writeText = undefined")
+    body = copied(page, "#copy")[1:]
+    assert [float(row[3]) for row in body] == [float(row[1]) for row in stored(run, "qfd")]
+
+
+def test_copied_labels_never_become_formulas(visit, tmp_path):
+    labels = ["=1+1", ' "=1+1"', "a\t=1+1\n@x", "-x", "-5"]
+    path = write_report(made_up_results(labels, "+x"), path=tmp_path / "r.html")
+    page = visit(path, permissions=CLIPBOARD)
+    rows(page)
+    for button in ("#copy", "#finding .copy button"):
+        heading, *body = copied(page, button)
+        assert [row[0] for row in body] == ["'=1+1", '\' "=1+1"', "a =1+1 @x", "'-x", "-5"]
+        assert "'+x" in heading
+
+
+def test_runs_stand_beside_their_differences_and_gaps_sort_last(visit, tmp_path):
     first, second = made_up_results(), made_up_results(["north", "SOUTH"], seed=1)
     flow = second.variables["flow"]
     flow.values[0, 0, 0] = np.nan
@@ -148,20 +207,20 @@ def test_two_runs_stand_beside_their_difference_and_gaps_sort_last(visit, tmp_pa
     )
     arrays = second.variables | {"flow": flow, "extra": replace(flow, name="extra")}
     second = Results(arrays.values(), [], second.accounts, second.info)
-    page = visit(write_report(first, second, tmp_path / "two.html"))
-    assert "The second run less the first" in page.inner_text("#comparison")
+    page = visit(write_report(first, [second, first], tmp_path / "r.html", names=["A", "B", "C"]))
+    assert "B less A" in page.inner_text("#comparison")
     shown = search(page, "flow")
-    assert page.locator("#values th").all_inner_texts()[3:7] == [
-        "First", "Second", "Second less first", "First: error"
+    assert page.locator("#values th").all_inner_texts()[3:9] == [
+        "A", "B", "C", "B less A", "C less A", "A: error"
     ]  # fmt: skip
     gaps = (flow.values - first.variables["flow"].values).ravel()
-    assert [float(row[5]) for row in shown[1:]] == gaps[1:].tolist()
+    assert [float(row[6]) for row in shown[1:]] == gaps[1:].tolist()
     assert float(page.inner_text("#values .shocked")) == np.nanmax(flow.values)
     for _ in range(2):
-        page.click("#values th:has-text('less') button")
-        assert rows(page)[-1][4:6] == ["n/a", "n/a"]
+        page.click("#values th:has-text('B less') button")
+        assert rows(page)[-1][4:7:2] == ["n/a", "n/a"]
     search(page, "extra")
-    assert "second run only" in page.inner_text("#about")
+    assert "Only in B." in page.inner_text("#about")
 
 
 @pytest.mark.parametrize("text", HOSTILE[:4])

@@ -39,7 +39,6 @@ class Bar:
 
 @dataclass(frozen=True)
 class Chart:
-    title: str
     total: str
     legend: list[tuple[int, str]]
     ticks: list[tuple[float, str]]
@@ -67,18 +66,20 @@ class Palette:
         return colours
 
 
-def stacked_bars(title: str, frame: pd.DataFrame) -> Chart | None:
+def stacked_bars(frame: pd.DataFrame) -> Chart | None:
     """The first column is a total, and the others its parts. Rows may be indexed by run and region.
 
-    Gains stack to the right of zero and losses to the left. All zeros give no chart.
+    Gains stack to the right of zero and losses to the left. A total with no parts is a plain bar,
+    and all zeros give no chart.
     """
     keys = [(str(k[-1]), str(k[0])) if isinstance(k, tuple) else (str(k), "") for k in frame.index]
     values = frame.to_numpy(float)
     rows, notes = _drawn_rows(keys, values)
-    totals, parts = values[rows, 0], values[rows, 1:]
+    first_part = min(1, frame.shape[1] - 1)
+    totals, parts = values[rows, 0], values[rows, first_part:]
     if np.abs(values[rows]).max(initial=0) < _SMALLEST_DRAWN:
         return None
-    parts, legend = _drawn_parts(parts, list(map(str, frame.columns[1:])))
+    parts, legend = _drawn_parts(parts, list(map(str, frame.columns[first_part:])))
     gains, losses = np.maximum(parts, 0).cumsum(axis=1), np.minimum(parts, 0).cumsum(axis=1)
     ends = np.concatenate([losses.ravel(), gains.ravel(), totals])
     ticks = _ticks(ends.min(initial=0), ends.max(initial=0))
@@ -96,7 +97,7 @@ def stacked_bars(title: str, frame: pd.DataFrame) -> Chart | None:
         marker = (totals[at] - ticks[0]) * scale
         bars.append(Bar("" if repeats else group, run, segments, totals[at], marker))
     axis = [((tick - ticks[0]) * scale, format(tick, "z,.10g")) for tick in ticks]
-    return Chart(title, str(frame.columns[0]), legend, axis, -ticks[0] * scale, bars, notes)
+    return Chart(str(frame.columns[0]), legend, axis, -ticks[0] * scale, bars, notes)
 
 
 def _drawn_rows(keys: list[tuple[str, str]], values: np.ndarray) -> tuple[list[int], list[str]]:
@@ -126,7 +127,7 @@ def _drawn_parts(parts: np.ndarray, names: list[str]) -> tuple[np.ndarray, list[
 
 def _ticks(low: float, high: float) -> list[float]:
     """Round numbers that enclose the range, and include zero."""
-    rough = (high - low) / 5
+    rough = (high - low) / 7
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
     # Rounding noise on one side of zero earns no tick of its own.

@@ -72,7 +72,7 @@ def _paired(runs: Mapping[str, Results]) -> list[ByRun]:
 
 
 def _columns(by_run: ByRun) -> Iterator[tuple[str, str, np.ndarray]]:
-    """Each column's kind, heading and values. The page works out the difference itself."""
+    """Each column's kind, heading and values. The page works out the differences itself."""
     for run, array in by_run.items():
         yield "value", run or "Value", array.values
     for run, array in by_run.items():

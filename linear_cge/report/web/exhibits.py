@@ -1,4 +1,7 @@
-"""Chooses the welfare tables of a report, and the charts that go with them."""
+"""Chooses the tables of a report, and the charts that go with them.
+
+Everywhere here, `runs` are by the names that their titles take, and a lone run has none.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,14 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...analysis.comparison import compare
+from ...analysis.comparison import same_cells
 from ...analysis.ev_split import EV, ev_tables
+from ...analysis.headline import Measure, meaning_of, of_run, welfare_of
 from ...results import Results, welfare_accounts
 from ...results.accounts import REST, accounts_table
 from ...tables.table import Table
 from .bars import Chart, stacked_bars
 
-_WELFARE_TITLE = "Welfare (% change) and its sources (percentage points)"
+Runs = Mapping[str, Results]
+
+_EV_TITLE = "Equivalent variation{}, in the data's money"
 _REST_NOTE = "Rest: the groups overlap, or leave some shocks out."
 # Single precision, as in GEMPACK's files, leaves less than this share of a total over.
 _ROUNDING = 1e-5
@@ -28,69 +34,103 @@ class Exhibit:
     details: Sequence["Exhibit"] = ()
 
 
-def charted(table: Table, title: str = "") -> Exhibit:
-    return Exhibit(table, stacked_bars(title or table.title, table.frame))
+def charted(table: Table) -> Exhibit:
+    return Exhibit(table, stacked_bars(table.printed_frame()))
 
 
-def comparison_exhibits(runs: Mapping[str, Results], decimals: int) -> list[Exhibit]:
-    """The tables of `compare`. They name the Armington and Melitz runs, so either may be first."""
-    return list(map(_comparison_exhibit, compare(runs, decimals, either_order=True).tables))
+def comparison_exhibits(tables: Sequence[Table]) -> list[Exhibit]:
+    """The tables of `compare`, but for the accounts, which the page has for all runs at once."""
+    return [_comparison_exhibit(table) for table in tables if table.name != "table2"]
 
 
 def _comparison_exhibit(table: Table) -> Exhibit:
-    if table.name == "table2":
-        return charted(table, _WELFARE_TITLE)
     if table.name == "difference":
-        return charted(table, "The second run's welfare less the first's (percentage points)")
+        return charted(table)
     if table.name == "table3_exact":
         # The last two columns are parts of an earlier one.
-        title = "Melitz welfare less Armington welfare (percentage points)"
-        return Exhibit(table, stacked_bars(title, table.frame.iloc[:, :-2]))
+        return Exhibit(table, stacked_bars(table.printed_frame().iloc[:, :-2]))
     return Exhibit(table)
 
 
-def welfare_exhibits(runs: Mapping[str, Results]) -> list[Exhibit]:
-    """`runs` are by the names that their titles take, and a lone run has none."""
+def side_by_side(runs: Runs, measure: Measure | None) -> list[Exhibit]:
+    """The leading measure of welfare, with a column for each run."""
+    found = {name: a for name, run in runs.items() if measure and (a := welfare_of(run, measure))}
+    arrays = list(found.values())
+    if len(arrays) < 2 or not all(same_cells(arrays[0], other) for other in arrays):
+        return []
+    frame = pd.DataFrame({name: array.values for name, array in found.items()}, arrays[0].index())
+    is_money = measure == "ev"
+    title = _EV_TITLE.format(" in each run") if is_money else "Welfare in each run (% change)"
+    return [Exhibit(Table("runs", title, frame.rename_axis("Region"), money=is_money))]
+
+
+def accounts_exhibits(runs: Runs) -> list[Exhibit]:
+    """Runs that keep the same accounts share a table."""
+    found = {name: run for name, run in runs.items() if run.accounts}
+    accounts = [run.accounts for run in found.values()]
+    groups = [{name: run} for name, run in found.items()]
+    if accounts and accounts.count(accounts[0]) == len(accounts):
+        groups = [found]
     exhibits = []
-    first, *others = runs.values()
-    is_compared = bool(others) and first.accounts == others[0].accounts
-    for name, results in runs.items():
-        if results.accounts and not is_compared:
-            table = replace(accounts_table(welfare_accounts(results)), number="")
-            exhibits.append(charted(_of_run(table, name)))
-    exhibits += _ev_exhibits(runs)
-    for name, results in runs.items():
-        exhibits += [charted(_of_run(table, name)) for table in _subtotal_tables(results)]
+    for group in groups:
+        name, first = next(iter(group.items()))
+        each = {name: welfare_accounts(run) for name, run in group.items()}
+        table = accounts_table(each if len(each) > 1 else each[name])
+        welfare = welfare_of(first, "accounts")
+        meaning = f", as {meaning_of(welfare)}" if welfare else ""
+        title = f"Welfare{meaning} (% change), and its sources (percentage points)"
+        title = of_run(name, title) if len(group) == 1 else title
+        exhibits.append(charted(replace(table, title=title, number="")))
     return exhibits
 
 
-def _of_run(table: Table, name: str) -> Table:
-    return replace(table, title=f"{name} run. {table.title}") if name else table
-
-
-def _ev_exhibits(runs: Mapping[str, Results]) -> list[Exhibit]:
-    found = {name: tables for name, results in runs.items() if (tables := ev_tables(results))}
-    if not found:
+def ev_exhibits(runs: Runs) -> list[Exhibit]:
+    """EV and its sources. If a run does not have those, the summary is of EV alone."""
+    totals = {name: array for name, run in runs.items() if (array := welfare_of(run, "ev"))}
+    if not totals:
         return []
-    details = [charted(_of_run(t, name)) for name, tables in found.items() for t in tables[1:]]
-    (name, (summary, *_)), *others = found.items()
-    if others:
-        both = pd.concat({name: tables[0].frame for name, tables in found.items()}, names=["Run"])
-        notes = list(dict.fromkeys(note for tables in found.values() for note in tables[0].notes))
-        # Only a Rest that is too small to show can be missing from one run.
-        summary = replace(summary, frame=both.fillna(0), notes=notes)
+    tables = {name: ev_tables(runs[name]) for name in totals}
+    if all(tables.values()):
+        summary = _stacked({name: own[0] for name, own in tables.items()})
     else:
-        summary = _of_run(summary, name)
+        frames = {name: pd.DataFrame({EV: a.values}, a.index()) for name, a in totals.items()}
+        title = _EV_TITLE.format("")
+        summary = _stacked({name: Table("ev", title, f, money=True) for name, f in frames.items()})
+    if len(totals) == 1:
+        summary = _of_run(summary, *totals)
+    details = [charted(_of_run(table, name)) for name, own in tables.items() for table in own[1:]]
     return [replace(charted(summary), details=details)]
 
 
-def _subtotal_tables(results: Results) -> Iterator[Table]:
-    titles = {EV.lower(): "Equivalent variation by group of shocks, in the data's money"}
-    if results.accounts:
-        titles[results.accounts.total.lower()] = "Welfare (% change) by group of shocks"
-    for name, title in reversed(titles.items()):
-        if (array := results.find(name)) and array.subtotals and len(array.sets) == 1:
-            yield split_table(title, array.index(), array.values, array.subtotals)
+def _stacked(tables: Mapping[str, Table]) -> Table:
+    """The runs' tables, one above another. A column that one lacks was too small to show."""
+    first, *others = tables.values()
+    if not others:
+        return first
+    frame = pd.concat({name: table.frame for name, table in tables.items()}, names=["Run"])
+    notes = list(dict.fromkeys(note for table in tables.values() for note in table.notes))
+    return replace(first, frame=frame.fillna(0), notes=notes, grouped=True)
+
+
+def _of_run(table: Table, name: str) -> Table:
+    return replace(table, title=of_run(name, table.title))
+
+
+def subtotal_exhibits(runs: Runs) -> list[Exhibit]:
+    return [charted(_of_run(t, name)) for name, run in runs.items() for t in _subtotal_tables(run)]
+
+
+def _subtotal_tables(run: Results) -> Iterator[Table]:
+    titles: dict[Measure, str] = {
+        "accounts": "Welfare (% change) by group of shocks",
+        "ev": _EV_TITLE.format(" by group of shocks"),
+    }
+    for measure, title in titles.items():
+        if (array := welfare_of(run, measure)) and array.subtotals:
+            table = split_table(
+                title, array.index().rename("Region"), array.values, array.subtotals
+            )
+            yield replace(table, money=measure == "ev")
 
 
 def split_table(

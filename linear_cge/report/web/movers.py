@@ -1,19 +1,32 @@
 """Finds the results that moved most. Each variable has one row, so none can swamp the list."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from ...analysis.comparison import same_cells
 from ...analysis.ev_split import ev_tables
 from ...base.labels import cell_name
 from ...results import Array, Results
-from .exhibits import Exhibit, charted, split_table
+from ...results.arrays import SMALL_SHARE
+from ...tables.grid import Cell
+from ...tables.table import Table
+from .exhibits import Exhibit, Runs, charted, split_table
 
 # A ranking then fits on a screen.
 _MOST_SHOWN = 12
 # The solver aims at 1e-6, so a smaller result may be no movement at all.
 _NOISE = 1e-6
+_SMALL_NOTE = (
+    "Flows too small to matter are left out: mere traces, and those that are at most "
+    f"{SMALL_SHARE:.1%} of the total for each of their elements (their good, their exporter and "
+    "their importer, say)."
+)
+_NO_SIZES_NOTE = (
+    "These results do not say which flows are too small to matter, so none is left out. An extreme "
+    "that is far from the median often belongs to a very small flow."
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,9 @@ class Mover:
         positions = np.unravel_index(cell, self.array.values.shape) if self.array.sets else ()
         return ", ".join(s.elements[at] for s, at in zip(self.array.sets, positions, strict=True))
 
+    def name(self, cell: int) -> str:
+        return cell_name(self.array.name, self.array.sets, cell).replace('"', "")
+
     @property
     def largest(self) -> int:
         return max(self.highest, self.lowest, key=lambda cell: abs(self.value(cell)))
@@ -45,36 +61,90 @@ class Mover:
 
 @dataclass(frozen=True)
 class Ranking:
+    """In a ranking that is `screened` for small flows, a variable that was not gets a mark."""
+
     title: str
     note: str
     movers: list[Mover]
     left_out: int
+    screened: bool = False
+
+    def rows(self) -> list[list[Cell]]:
+        """For the clipboard."""
+        rows: list[list[Cell]] = [
+            ["Variable", "Label", "Cells", "Lowest", "at", "Median", "Highest", "at"]
+        ]
+        for mover in self.movers:
+            low, high = (
+                (mover.value(at), mover.elements(at)) for at in (mover.lowest, mover.highest)
+            )
+            rows.append(
+                [mover.array.name, mover.array.label, mover.count, *low, mover.median, *high]
+            )
+        return rows
 
 
 @dataclass(frozen=True)
 class Movers:
-    """`split` divides the leading results among the groups of shocks."""
+    """`moved` has all the variables that moved, largest first. `leading` are a few in percent."""
 
     rankings: list[Ranking]
-    knows_shocks: bool
-    split: Exhibit | None
+    notes: list[str]
+    moved: list[Mover]
+    leading: list[Mover]
+
+    def summary(self, decimals: int) -> str:
+        """The largest rise and fall: among aggregates if any moved, and in percent if possible."""
+        percent = [mover for mover in self.moved if not mover.array.change]
+        broad = [mover for mover in percent if len(mover.array.sets) <= 1]
+        if not (chosen := broad or percent or self.moved):
+            return "Apart from any shocks, no result moves."
+        cells = [(m.value(at), at, m) for m in chosen for at in (m.highest, m.lowest)]
+        clauses = []
+        for sign, choose, word in ((1, max, "rise"), (-1, min, "fall")):
+            value, at, mover = choose(cells, key=lambda cell: cell[0])
+            label = f"{mover.array.label}: " if mover.array.label else ""
+            size = f"{value:+,.{decimals}f}{'%' * bool(percent)}"
+            found = f"the largest {word} is {size}, in {label}{mover.name(at)}"
+            clauses.append(found if sign * value > _NOISE else f"there is no {word}")
+        among = "percent changes" if percent else "results"
+        among += " with one index or none" * (len(chosen) < len(percent))
+        return f"Among the {among}, {clauses[0]}, and {clauses[1]}."
+
+    def split(self) -> Exhibit | None:
+        """The leading results, divided among the groups of shocks."""
+        movers = self.leading
+        if not movers or not movers[0].array.subtotals:
+            return None
+        groups = {
+            group: np.array([mover.array.subtotals[group].flat[mover.largest] for mover in movers])
+            for group in movers[0].array.subtotals
+        }
+        names = pd.Index([mover.name(mover.largest) for mover in movers], name="Result")
+        totals = np.array([mover.value(mover.largest) for mover in movers])
+        title = "The leading percent changes, by group of shocks"
+        return charted(split_table(title, names, totals, groups))
 
 
 def largest_movers(results: Results) -> Movers:
     arrays, shocks, moved = results.variables.values(), [], []
     for array in arrays:
-        shocked = np.zeros(array.values.shape, bool) if array.shocked is None else array.shocked
+        none = np.zeros(array.values.shape, bool)
+        shocked, small = (
+            none if cells is None else cells for cells in (array.shocked, array.small)
+        )
         shocks.append(_mover(array, shocked))
-        moved.append(_mover(array, ~shocked))
+        moved.append(_mover(array, ~shocked & ~small))
     movers = sorted((m for m in moved if m and m.size > _NOISE), key=lambda m: -m.size)
     percent, terms = [mover for mover in movers if not mover.array.change], _welfare_terms(results)
+    knows_sizes = any(array.small is not None for array in arrays)
 
     few_sets = [mover for mover in percent if len(mover.array.sets) <= 1]
     broad = _ranking("Percent changes: aggregates", "Variables with one index or none.", few_sets)
 
     many_sets = [mover for mover in percent if len(mover.array.sets) > 1]
-    note = "An extreme that is far from the median often belongs to a very small flow."
-    detail = _ranking("Percent changes: detail", note, many_sets)
+    detail = _ranking("Percent changes: detail", "Variables with several indices.", many_sets)
+    detail = replace(detail, screened=knows_sizes)
 
     ordinary = [mover for mover in movers if mover.array.change and mover.array.name not in terms]
     note = "Each is in its own units, so sizes may not be comparable."
@@ -83,8 +153,30 @@ def largest_movers(results: Results) -> Movers:
 
     given = Ranking("Shocks", "Over the shocked cells only.", list(filter(None, shocks)), 0)
     rankings = [ranking for ranking in (given, broad, detail, changes) if ranking.movers]
-    knows_shocks = all(array.shocked is not None for array in arrays)
-    return Movers(rankings, knows_shocks, _split([*broad.movers, *detail.movers][:_MOST_SHOWN]))
+    notes = [_SMALL_NOTE if knows_sizes else _NO_SIZES_NOTE]
+    if any(array.shocked is None for array in arrays):
+        notes.append(
+            "These results do not say which cells were shocked, so shocks may be among the movers."
+        )
+    return Movers(rankings, notes, movers, [*broad.movers, *detail.movers][:_MOST_SHOWN])
+
+
+def leading_exhibit(runs: Runs, movers: Movers) -> list[Exhibit]:
+    """The cells that lead the first run's `movers`, in each run that has them."""
+    values = {
+        (name, mover.name(mover.largest)): array.values.flat[mover.largest]
+        for name, run in runs.items()
+        for mover in movers.leading
+        if (array := run.find(mover.array.name)) and same_cells(array, mover.array)
+        if not array.change
+    }
+    if not values:
+        return []
+    frame = pd.Series(values).rename_axis(["Run", "Result"]).to_frame("% change")
+    whose = f" of {next(iter(runs))}, in each run" if len(runs) > 1 else ""
+    note = "Each variable has its largest cell, and those with one index or none come first."
+    frame = frame if whose else frame.droplevel("Run")
+    return [charted(Table("leading", f"The leading percent changes{whose}", frame, [note]))]
 
 
 def _welfare_terms(results: Results) -> set[str]:
@@ -120,16 +212,3 @@ def _ranking(title: str, note: str, movers: list[Mover]) -> Ranking:
 def _alike(one: Array, other: Array) -> bool:
     same_labels = [s.elements for s in one.sets] == [s.elements for s in other.sets]
     return same_labels and np.allclose(one.values, other.values, _NOISE, _NOISE, equal_nan=True)
-
-
-def _split(movers: list[Mover]) -> Exhibit | None:
-    if not movers or not movers[0].array.subtotals:
-        return None
-    names = [cell_name(m.array.name, m.array.sets, m.largest).replace('"', "") for m in movers]
-    groups = {
-        group: np.array([mover.array.subtotals[group].flat[mover.largest] for mover in movers])
-        for group in movers[0].array.subtotals
-    }
-    totals = np.array([mover.value(mover.largest) for mover in movers])
-    title = "The leading percent changes, by group of shocks"
-    return charted(split_table(title, pd.Index(names, name="Result"), totals, groups))

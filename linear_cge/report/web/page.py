@@ -1,10 +1,10 @@
-"""Writes the report of one or two runs: a single HTML file that needs no network."""
+"""Writes the report of one run or several: a single HTML file that needs no network."""
 
 import base64
 import hashlib
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 from datetime import datetime
-from functools import partial
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path, PureWindowsPath
@@ -13,6 +13,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from ...analysis.headline import money_decimals
 from ...base.errors import CgeError, short_path, some_of
 from ...base.files import staged_folder
 from ...results import Results
@@ -22,80 +23,55 @@ from ...results.folder import (
     REPORT_MARK,
     is_own_report,
     is_solution_file,
-    load,
     run_folder,
 )
+from ...results.naming import Source
 from ...results.wording import facts
-from ...tables.grid import cell_text
+from ...tables.grid import Cell
+from ...tables.table import Table
 from . import embedding
 from .bars import Palette
-from .exhibits import comparison_exhibits, welfare_exhibits
-from .movers import largest_movers
-
-Source = str | PathLike[str] | Results
+from .outline import outline_of
+from .sources import open_sources
 
 _FILES = Path(__file__).parent / "page_files"
 # A table is written out in full, so a larger one makes the page slow to open.
 _MOST_ROWS, _MOST_COLUMNS = 2000, 100
 
 
-@dataclass(frozen=True)
-class Run:
-    """`role` is First or Second, and empty for a lone run."""
-
-    role: str
-    name: str
-    results: Results
-
-    def facts(self) -> dict[str, str]:
-        sizes = {name: array.values.size for name, array in self.results.variables.items()}
-        return facts(self.results.info, sizes)
-
-
 def write_report(
     run: Source,
-    second: Source | None = None,
+    second: Source | Sequence[Source] | None = None,
     path: str | PathLike[str] | None = None,
     decimals: int = 3,
+    names: Sequence[str] | None = None,
 ) -> Path:
-    """Write the report of a results folder, a .sl4 file or `Results`, and say where it is.
+    """Write the report of a results folder, an a2m folder, a .sl4 file or `Results`.
 
-    With a `second` run, it compares the two. With no `path`, it is report.html in the first run's
-    folder, or in the working folder for `Results`.
+    `second` is another run, or a list of others, to set beside it. Runs are called by their
+    `names`, or else after their folders. With no `path`, the report is report.html in the first
+    run's folder, or in the working folder for `Results`. Gives the path.
     """
-    written, _ = make_report(run, second, None if path is None else Path(path), decimals)
+    others = [second] if isinstance(second, str | PathLike | Results) else second or []
+    written, _ = make_report([run, *others], None if path is None else Path(path), decimals, names)
     return written
 
 
 def make_report(
-    first: Source, second: Source | None, path: Path | None, decimals: int
+    sources: Sequence[Source], path: Path | None, decimals: int, names: str | Sequence[str] | None
 ) -> tuple[Path, list[str]]:
     """Where the report is, and the warnings that go with it."""
     check_decimals(decimals)
-    path = _destination(first, path)
-    sources = {"": first} if second is None else {"First": first, "Second": second}
-    runs = [
-        Run(role, _name(source), source if isinstance(source, Results) else load(source))
-        for role, source in sources.items()
-    ]
-    by_role = {run.role: run.results for run in runs}
-    comparison = comparison_exhibits(by_role, decimals) if len(runs) > 1 else []
-    embedded = embedding.embed(by_role)
-    page = _render(
-        decimals,
-        runs=runs,
-        comparison=comparison,
-        welfare=welfare_exhibits(by_role),
-        movers={run.role: largest_movers(run.results) for run in runs},
-        embedded=embedded,
-    )
+    path = _destination(sources[0], path)
+    runs, figure = open_sources(sources, names)
+    # A lone run is named in the page's heading, and nowhere else.
+    labelled = runs if len(runs) > 1 else {"": next(iter(runs.values()))}
+    outline = outline_of(labelled, decimals)
+    embedded = embedding.embed(outline.runs)
+    page = _render(decimals, runs=runs, outline=outline, figure=figure, embedded=embedded)
     with staged_folder(path.parent) as stage:
         (stage / path.name).write_bytes(page.encode("utf-8", "replace"))
-    warnings = [
-        f"{run.name}: {text}" if run.role else text
-        for run in runs
-        for text in run.results.info.get("warnings", ())
-    ]
+    warnings = outline.unlike + outline.warnings
     if embedded.left_out:
         warnings.append(
             f"these are too large for a web page, so the report cannot list their values: "
@@ -125,13 +101,21 @@ def _destination(source: Source, given: Path | None) -> Path:
     return path
 
 
-def _name(source: Source) -> str:
-    if isinstance(source, Results):
-        return source.info["model"]
-    return run_folder(Path(source)).resolve().name
+def _facts(run: Results) -> dict[str, str]:
+    return facts(run.info, {name: array.values.size for name, array in run.variables.items()})
+
+
+def _copied_rows(table: Table) -> list[list[Cell]]:
+    """The whole table at full precision, for the clipboard. JSON has no infinity."""
+    grid = table.grid()
+    rows = [[str(c) if c in (math.inf, -math.inf) else c for c in row] for row in grid.rows]
+    return [list(grid.headings), *rows]
 
 
 def _render(decimals: int, **content: Any) -> str:
+    def places(table: Table) -> int:
+        return money_decimals(table.frame.to_numpy(float), decimals) if table.money else decimals
+
     environment = Environment(
         loader=FileSystemLoader(_FILES),
         autoescape=True,
@@ -142,18 +126,26 @@ def _render(decimals: int, **content: Any) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {
         "colours": Palette(),
-        "number": partial(cell_text, form=f"z.{decimals}f"),
+        "base64": lambda data: base64.b64encode(data).decode(),
+        "copied_rows": _copied_rows,
+        "facts": _facts,
+        "number": lambda value, places=decimals: f"{value:z,.{places}f}",
+        "mover_places": lambda m: (
+            money_decimals(m.array.values, decimals) if m.array.change else decimals
+        ),
+        "places": places,
         "percent": "{:.3f}%".format,
-        "table": lambda table: Markup(table.html(decimals, _MOST_ROWS, _MOST_COLUMNS)),
+        "table": lambda table: Markup(table.html(places(table), _MOST_ROWS, _MOST_COLUMNS)),
         # It takes either slash, so it suits a run from any system.
         "file_name": lambda path: PureWindowsPath(path).name,
     }
-    style, script = ((_FILES / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    style = (_FILES / "page.css").read_text("utf-8")
+    script = "".join((_FILES / name).read_text("utf-8") for name in ("tables.js", "viewer.js"))
     return environment.get_template("page.html").render(
         mark=Markup(REPORT_MARK),
         style=Markup(style),
         script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hash=hashlib.sha256(script.encode()).digest(),
         decimals=decimals,
         version=version("linear-cge"),
         written=datetime.now().strftime("%Y-%m-%d %H:%M"),

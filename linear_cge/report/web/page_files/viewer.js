@@ -1,13 +1,13 @@
-"use strict";
 // The view of any variable. Labels reach the page only as text, never as markup.
 
 const byId = (id) => document.getElementById(id);
 const index = JSON.parse(byId("index").textContent);
-const withCommas = (count) => count.toLocaleString("en-US");
 const wordsOf = (text) => text.toLowerCase().split(/[\s,:"]+/).filter(Boolean);
 
-// `rows` holds the positions of the chosen cells, in the order shown.
-const view = { variable: null, axes: [], columns: [], size: 0, rows: [], sort: null, page: 0 };
+// A variable has `axes`, and `series` of values: its results in each run, its errors and so on.
+// The table has `labels`, which are axes, and then `columns`. `rows` holds the positions of the
+// chosen cells, in the order shown.
+const view = { variable: null, axes: [], series: [], labels: [], columns: [], rows: [], page: 0 };
 // The element chosen along each set, which carries over to the next variable.
 const chosenElements = new Map();
 let latestRequest = 0;
@@ -35,7 +35,7 @@ async function unpack(block) {
   return new Float64Array(bytes.buffer);
 }
 
-async function columnsOf(variable) {
+async function seriesOf(variable) {
   const stored = await Promise.all(
     variable.columns.map(async (column) => ({ ...column, values: await unpack(column.block) })),
   );
@@ -44,10 +44,13 @@ async function columnsOf(variable) {
   for (const result of results) {
     result.shocked = stored.find((c) => c.kind === "shocked" && c.heading === result.heading)?.values;
   }
-  if (results.length === 2) {
-    const values = results[1].values.map((value, at) => value - results[0].values[at]);
-    columns.splice(2, 0, { kind: "difference", heading: "Second less first", values });
-  }
+  const [first, ...others] = results;
+  const differences = others.map(({ heading, values }) => ({
+    kind: "difference",
+    heading: `${heading} less ${first.heading}`,
+    values: values.map((value, at) => value - first.values[at]),
+  }));
+  columns.splice(results.length, 0, ...differences);
   return columns;
 }
 
@@ -95,22 +98,20 @@ async function open(variable) {
   const request = ++latestRequest;
   byId("viewer").ariaBusy = "true";
   byId("variable").value = variable.number;
-  let columns = [];
+  let series = [];
   let problem = variable.columns ? "" : "This variable is too large for the page. Use linear-cge show.";
   try {
-    if (variable.columns) columns = await columnsOf(variable);
+    if (variable.columns) series = await seriesOf(variable);
   } catch (error) {
     problem = `The values cannot be read. The file is damaged, or this browser is too old. (${error})`;
   }
   if (request !== latestRequest) return;
   const axes = problem ? [] : axesOf(variable);
-  Object.assign(view, { variable, axes, columns, problem, size: columns[0]?.values.length ?? 0 });
-  view.sort = null;
+  Object.assign(view, { variable, axes, series, problem, size: series[0]?.values.length ?? 0 });
   byId("filter").value = "";
   describe(variable);
-  drawControls();
-  drawHeadings();
-  chooseRows();
+  offerMatrix();
+  layOut();
   byId("viewer").ariaBusy = "false";
 }
 
@@ -121,15 +122,66 @@ function describe({ name, label, change, sets, runs }) {
   byId("about").textContent = [
     change ? "Ordinary change" : "Percent change",
     over.length ? ` over ${over.join(" \u00d7 ")}.` : ".",
-    runs.length < index.runCount ? ` In the ${runs[0].toLowerCase()} run only.` : "",
+    runs.length < index.runCount ? ` Only in ${runs.join(" and ")}.` : "",
   ].join("");
 }
 
+// Laying it out, as a list or a matrix
+
+// The last two sets make the matrix at first. What it shows carries over to the next variable.
+function offerMatrix() {
+  const offer = (id, items, chosen) => {
+    byId(id).replaceChildren(...items.map(({ heading }, at) => new Option(heading, at)));
+    byId(id).value = Math.max(chosen, 0);
+  };
+  const showing = byId("showing").selectedOptions[0]?.text;
+  offer("row-set", view.axes, view.axes.length - 2);
+  offer("column-set", view.axes, view.axes.length - 1);
+  offer("showing", view.series, view.series.findIndex(({ heading }) => heading === showing));
+  byId("layout").hidden = view.axes.length < 2;
+}
+
+// Rows and columns cannot share a set, so choosing the other's swaps the two.
+function keepApart(changed, other, before) {
+  if (byId(changed).value === byId(other).value) byId(other).value = view.axes.indexOf(before);
+  layOut();
+}
+
+// A matrix has the rows that a list would have for the first element `across`. Each further
+// column is the same series, started that much later.
+function layOut() {
+  const isMatrix = byId("as-matrix").checked && view.axes.length >= 2;
+  Object.assign(view, { labels: view.axes, columns: view.series, across: null, sort: null });
+  if (isMatrix) {
+    const { kind, values, shocked } = view.series[byId("showing").value];
+    view.labels = [view.axes[byId("row-set").value]];
+    view.across = view.axes[byId("column-set").value];
+    view.columns = view.across.elements.map((heading, at) => {
+      const start = at * view.across.stride;
+      return { kind, heading, values: values.subarray(start), shocked: shocked?.subarray(start) };
+    });
+  }
+  byId("viewer").classList.toggle("matrix", isMatrix);
+  drawControls();
+  drawHeadings();
+  chooseRows();
+}
+
+// The position of the one element that the rows keep to, or -1 for all of them.
+function chosenOn(axis) {
+  const chosen = chosenElements.get(axis.key) ?? -1;
+  if (!view.across) return chosen;
+  return axis === view.labels[0] ? -1 : axis === view.across ? 0 : Math.max(chosen, 0);
+}
+
+const isFree = (axis) => view.across && (axis === view.across || axis === view.labels[0]);
+
 function drawControls() {
-  const labels = view.axes.map((axis) => {
+  const labels = view.axes.filter((axis) => !isFree(axis)).map((axis) => {
     const select = element("select");
-    select.append(new Option("All", -1), ...axis.elements.map((name, at) => new Option(name, at)));
-    select.value = chosenElements.get(axis.key) ?? -1;
+    if (!view.across) select.append(new Option("All", -1));
+    select.append(...axis.elements.map((name, at) => new Option(name, at)));
+    select.value = chosenOn(axis);
     select.addEventListener("change", () => {
       chosenElements.set(axis.key, Number(select.value));
       chooseRows();
@@ -146,15 +198,15 @@ function drawControls() {
 function rowTests() {
   const tests = [];
   for (const axis of view.axes) {
-    const chosen = chosenElements.get(axis.key) ?? -1;
+    const chosen = chosenOn(axis);
     if (chosen >= 0) tests.push((cell) => positionOn(axis, cell) === chosen);
   }
   for (const word of wordsOf(byId("filter").value)) {
-    const hits = view.axes.map((axis) => axis.elements.map((e) => e.toLowerCase().includes(word)));
-    tests.push((cell) => view.axes.some((axis, at) => hits[at][positionOn(axis, cell)]));
+    const hits = view.labels.map((axis) => axis.elements.map((e) => e.toLowerCase().includes(word)));
+    tests.push((cell) => view.labels.some((axis, at) => hits[at][positionOn(axis, cell)]));
   }
   if (byId("no-zeros").checked) {
-    const results = view.columns.filter((column) => column.kind !== "error");
+    const results = view.columns.filter((column) => view.across || column.kind !== "error");
     tests.push((cell) => results.some(({ values }) => values[cell]));
   }
   return tests;
@@ -208,7 +260,7 @@ function sortBy(column, heading) {
 
 function drawHeadings() {
   const row = element("tr");
-  for (const column of [...view.axes, ...view.columns]) {
+  for (const column of [...view.labels, ...view.columns]) {
     const heading = element("th", "", column.elements ? "" : "number");
     const button = element("button", column.heading);
     heading.scope = "col";
@@ -223,12 +275,28 @@ function numberText(value, kind) {
   const decimals = byId("decimals").value;
   if (Number.isNaN(value)) return "n/a";
   if (kind === "error") return value ? value.toExponential(1) : "0";
-  return decimals === "all" ? String(value) : value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
+  if (decimals === "all") return String(value);
+  const text = value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
+  return text.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+}
+
+const labelsOf = (cell) => view.labels.map((axis) => axis.elements[positionOn(axis, cell)]);
+
+// Away from the page, a matrix must say which slice it is: "qxs(Rice, REG, REG2): Value".
+function sliceName() {
+  const indices = view.axes.map((axis) => (isFree(axis) ? axis.heading : axis.elements[chosenOn(axis)]));
+  return `${view.variable.name}(${indices.join(", ")}): ${byId("showing").selectedOptions[0].text}`;
+}
+
+function* chosenRows() {
+  const headings = [...view.labels, ...view.columns].map((column) => column.heading);
+  yield view.across ? [sliceName(), ...headings.slice(1)] : headings;
+  for (const cell of view.rows) yield [...labelsOf(cell), ...view.columns.map((c) => c.values[cell])];
 }
 
 function drawRow(cell) {
   const row = element("tr");
-  for (const axis of view.axes) row.append(element("td", axis.elements[positionOn(axis, cell)]));
+  for (const label of labelsOf(cell)) row.append(element("td", label));
   for (const { kind, values, shocked } of view.columns) {
     const entry = element("td", numberText(values[cell], kind), `number ${kind}`);
     if (kind !== "error") entry.title = values[cell];
@@ -251,8 +319,12 @@ function turnTo(page) {
   byId("next").setAttribute("aria-disabled", view.page === last);
   const range = `Rows ${withCommas(start + 1)} to ${withCommas(start + shown.length)}`;
   const count = shown.length ? `${range} of ${withCommas(view.rows.length)}` : "No rows";
-  const chosen = view.rows.length < view.size ? `, chosen from ${withCommas(view.size)}` : "";
+  const all = view.across ? view.labels[0].elements.length : view.size;
+  const chosen = view.rows.length < all ? `, chosen from ${withCommas(all)}` : "";
   byId("status").textContent = view.problem || count + chosen;
+  byId("copy").nextElementSibling.textContent = "";
+  const frame = byId("values").parentNode;
+  byId("wide").hidden = frame.scrollWidth <= frame.clientWidth;
 }
 
 function start() {
@@ -269,6 +341,10 @@ function start() {
   });
   on("variable", "change", () => open(index.variables[byId("variable").value]));
   for (const id of ["filter", "by-size", "no-zeros"]) on(id, "input", chooseRows);
+  for (const id of ["as-matrix", "showing"]) on(id, "change", layOut);
+  on("row-set", "change", () => keepApart("row-set", "column-set", view.labels[0]));
+  on("column-set", "change", () => keepApart("column-set", "row-set", view.across));
+  on("copy", "click", () => copyRows(byId("copy"), chosenRows()));
   on("decimals", "change", () => turnTo(view.page));
   on("page-size", "change", () => turnTo(0));
   on("page", "change", () => turnTo(byId("page").value - 1));

@@ -117,7 +117,7 @@ def test_a_solution_file_has_a_report_beside_it(tmp_path, cli):
     assert cli("report", "a.sl4")[1] == "The report is in a_report.html\n"
     page = (tmp_path / "a_report.html").read_text("utf-8")
     assert "GEMPACK solution file" in page and "15.000" in page and ">nan<" not in page
-    assert "the largest rise is +15.000%, in income: y, and there is no fall" in page
+    assert "the largest rise is +15.000%, in income: y. There is no fall" in page
     assert cli("show", "a.sl4", "x", "--sort")[1].splitlines()[-2:] == ["s2  20.000", "s1"]
 
 

@@ -141,7 +141,7 @@ def test_a_mover_opens_its_variable_and_nothing_is_cut_off_on_a_phone(run, visit
     titles = page.locator(".exhibit:has(.chart rect) > h3").all_inner_texts()
     assert [title[:7] for title in titles[:4]] == ["Equival", "Welfare", "Welfare", "Equival"]
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-    assert page.eval_on_selector_all("nav, pre, .scroll:not(:has(#values)), .bar", CUT_OFF) == []
+    assert page.eval_on_selector_all("nav, pre, .scroll, .bar", CUT_OFF) == []
 
 
 def copied(page, button):

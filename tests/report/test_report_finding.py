@@ -66,10 +66,9 @@ def test_with_no_welfare_the_largest_changes_lead():
         "the largest rise is +0.5%, in real private consumption: welfare(North)"
         in outline.finding[1]
     )
-    assert "the largest fall is -1.0%" in outline.finding[1]
-    assert [(bar.group, bar.total) for bar in outline.leading[0].chart.bars] == [
-        ("welfare(East)", -1)
-    ]
+    assert "The largest fall is -1.0%" in outline.finding[1]
+    (bar,) = outline.leading[0].chart.bars
+    assert bar.group.endswith("welfare(East)") and bar.total == -1
 
 
 def test_a_model_of_ordinary_changes_opens_on_those():

@@ -50,6 +50,9 @@ class Mover:
     def name(self, cell: int) -> str:
         return cell_name(self.array.name, self.array.sets, cell).replace('"', "")
 
+    def described(self, cell: int) -> str:
+        return f"{self.array.label}: {self.name(cell)}" if self.array.label else self.name(cell)
+
     @property
     def largest(self) -> int:
         return max(self.highest, self.lowest, key=lambda cell: abs(self.value(cell)))
@@ -103,13 +106,12 @@ class Movers:
         clauses = []
         for sign, choose, word in ((1, max, "rise"), (-1, min, "fall")):
             value, at, mover = choose(cells, key=lambda cell: cell[0])
-            label = f"{mover.array.label}: " if mover.array.label else ""
             size = f"{value:+,.{decimals}f}{'%' * bool(percent)}"
-            found = f"the largest {word} is {size}, in {label}{mover.name(at)}"
+            found = f"the largest {word} is {size}, in {mover.described(at)}"
             clauses.append(found if sign * value > _NOISE else f"there is no {word}")
         among = "percent changes" if percent else "results"
         among += " with one index or none" * (len(chosen) < len(percent))
-        return f"Among the {among}, {clauses[0]}, and {clauses[1]}."
+        return f"Among the {among}, {clauses[0]}. {clauses[1][0].upper()}{clauses[1][1:]}."
 
     def split(self) -> Exhibit | None:
         """The leading results, divided among the groups of shocks."""
@@ -164,7 +166,7 @@ def largest_movers(results: Results) -> Movers:
 def leading_exhibit(runs: Runs, movers: Movers) -> list[Exhibit]:
     """The cells that lead the first run's `movers`, in each run that has them."""
     values = {
-        (name, mover.name(mover.largest)): array.values.flat[mover.largest]
+        (name, mover.described(mover.largest)): array.values.flat[mover.largest]
         for name, run in runs.items()
         for mover in movers.leading
         if (array := run.find(mover.array.name)) and same_cells(array, mover.array)

@@ -94,4 +94,5 @@ def _with_gap(outcomes: list[str], pair: Contrast, measure: Measure | None) -> l
         ]
     # With Table 3, it names the winners and losers itself.
     has_table3 = any(table.name == "table3" for table in pair.tables)
-    return pair.finding if has_table3 else outcomes + pair.finding
+    measured = [f"Welfare is measured by {meaning_of(welfare)}."]
+    return (measured if has_table3 else outcomes) + pair.finding

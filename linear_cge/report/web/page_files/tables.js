@@ -44,10 +44,13 @@ for (const button of document.querySelectorAll("button[data-rows]")) {
 }
 
 // On a phone, each row of a wide table becomes a block, whose cells carry their own headings.
-for (const table of document.querySelectorAll(".exhibit table, table.movers")) {
+function markWide(table) {
   const headings = Array.from(table.tHead.rows[0].cells, (cell) => cell.textContent);
-  if (headings.length <= 3) continue;
   table.classList.add("wide");
   for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+}
+
+for (const table of document.querySelectorAll(".exhibit table, table.movers")) {
+  if (table.tHead.rows[0].cells.length > 3) markWide(table);
 }
 

@@ -323,8 +323,16 @@ function turnTo(page) {
   const chosen = view.rows.length < all ? `, chosen from ${withCommas(all)}` : "";
   byId("status").textContent = view.problem || count + chosen;
   byId("copy").nextElementSibling.textContent = "";
-  const frame = byId("values").parentNode;
-  byId("wide").hidden = frame.scrollWidth <= frame.clientWidth;
+  fitWidth();
+}
+
+// A matrix in blocks would be no matrix, so it scrolls.
+function fitWidth() {
+  const table = byId("values");
+  const overflows = () => table.parentNode.scrollWidth > table.parentNode.clientWidth;
+  table.classList.remove("wide");
+  if (overflows() && !view.across) markWide(table);
+  byId("wide").hidden = !overflows();
 }
 
 function start() {
@@ -344,6 +352,7 @@ function start() {
   for (const id of ["as-matrix", "showing"]) on(id, "change", layOut);
   on("row-set", "change", () => keepApart("row-set", "column-set", view.labels[0]));
   on("column-set", "change", () => keepApart("column-set", "row-set", view.across));
+  window.addEventListener("resize", fitWidth);
   on("copy", "click", () => copyRows(byId("copy"), chosenRows()));
   on("decimals", "change", () => turnTo(view.page));
   on("page-size", "change", () => turnTo(0));

@@ -132,7 +132,7 @@ def _of_shocks(runs: Runs) -> Iterator[str]:
     for one, other in _pairs(runs):
         if one.shocked is None or other.shocked is None:
             continue
-        shocks = one.shocked * one.values, other.shocked * other.values
+        shocks = np.where(one.shocked, one.values, 0), np.where(other.shocked, other.values, 0)
         if len(cells := np.flatnonzero(~np.isclose(*shocks, rtol=1e-5, atol=0))):
             texts = [f"{x:.6g}" if (x := side.flat[cells[0]]) else "not shocked" for side in shocks]
             yield _in_each(runs, cell_name(one.name, one.sets, cells[0]), texts, len(cells))

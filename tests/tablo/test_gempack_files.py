@@ -49,7 +49,9 @@ def test_a_solution_file_loads_with_its_shocks_and_subtotals(tmp_path, cli):
     ]
     np.testing.assert_array_equal(theirs.variables["xf"].values, [[10, 10], [20, np.nan]])
     cli("run", GROWTH, "--out", "ours")
-    lines = cli("compare", "ours", "a.sl4")[1].splitlines()
+    opening, _, table = cli("compare", "ours", "a.sl4")[1].partition("Largest differences")
+    assert 'xfac("capital")' in opening and "xf(" not in opening
+    lines = table.splitlines()
     assert lines[4].split()[:3] == ["y", "13.89582", "15"] and lines[5].startswith("y, labour")
     write_har(tmp_path / "b.sl4", headers)
     assert "not a GEMPACK solution file" in refusal(linear_cge.load, tmp_path / "b.sl4")

@@ -119,3 +119,11 @@ def test_a_singular_closure_names_its_swap_among_sound_ones(gtap_data):
     message = refusal(solve_gtap, gtap_data, text)
     assert "the swap of cgdslack(REG) for del_tbalry(REG) exchanges 3 cells" in message
     assert "applied at sim.cmf:4" in message and message.count("the swap of") == 1
+
+
+def test_a_part_that_the_shipped_closure_also_leaves_out_is_not_blamed(tmp_path):
+    original = (shipped.CLOSURES / "chaney_wages.cls").read_text(encoding="utf-8")
+    (tmp_path / "chaney_wages.cls").write_text(original.replace("wage(FIRSTREG)", ""), "utf-8")
+    text = f'model = chaney; data = "{shipped.EXAMPLES / "chaney" / "data"}";'
+    message = refusal(run_text, tmp_path, text + "closure = chaney_wages; parameter ALFA = 1;")
+    assert "Make 1 more exogenous" in message and "lacks d_outside" not in message

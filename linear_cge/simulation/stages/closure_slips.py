@@ -175,7 +175,7 @@ class Suspects:
             if not len(cells := block.start + np.flatnonzero(block.view(unlisted))):
                 continue
             part = by_name.get(block.name)
-            if block.name in original:
+            if block.name in original and not part:
                 odd = PLAIN
             elif part or self._customs.is_exogenous(block.name) == status:
                 odd = AGAINST_CUSTOM

@@ -121,9 +121,14 @@ def _meanings(runs: list[Results], measure: Measure | None) -> list[str]:
 
 
 def _amounts(welfare: Array, measure: Measure, decimals: int) -> list[str]:
+    """These stand for gains and losses, so one that would round to zero keeps a figure."""
     if measure == "ev":
         decimals = money_decimals(welfare.values, decimals)
-    return [f"{value:+z,.{decimals}f}{'%' * (measure != 'ev')}" for value in welfare.values]
+    unit = "" if measure == "ev" else "%"
+    return [
+        format(value, f"+,.{decimals}f" if round(value, decimals) else "+.1g") + unit
+        for value in welfare.values
+    ]
 
 
 def _signs(welfare: Array) -> np.ndarray:

@@ -43,6 +43,10 @@ def test_consumption_leads_where_the_rest_of_spending_is_fixed():
     ]
 
 
+def test_a_loss_never_rounds_to_nothing():
+    assert "South (+250 against -0.2%)" in headline({"": economy()}, 0).opposite_signs[0]
+
+
 def test_ev_leads_if_any_run_lets_the_trade_balance_move():
     outline = outline_of({"fixed": economy(), "free": economy(0.1)}, 3)
     _, measure, _, free, *_ = outline.finding

@@ -1,19 +1,14 @@
-"""Finding, decoding and safely writing users' files."""
+"""Finding and decoding users' files."""
 
 import codecs
 import hashlib
 import os
 import re
-import shutil
 import unicodedata
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from .errors import CgeError, Place, short_path
-
-_STAGE = ".writing-"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -91,59 +86,3 @@ def _stands_for_file(path: Path) -> bool:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def require_empty(folder: Path) -> None:
-    if folder.exists() and (
-        folder.is_file() or any(not p.name.startswith(_STAGE) for p in folder.iterdir())
-    ):
-        raise CgeError(f"{short_path(folder)} is not an empty folder. Choose another.")
-
-
-@contextmanager
-def staged_folder(target: Path, also_removing: Sequence[str] = ()) -> Iterator[Path]:
-    """A scratch folder whose entries replace their namesakes in `target` only on success.
-
-    Other files in `target` are left alone, except for those in `also_removing`.
-    """
-    created = not target.exists()
-    stage = target / f"{_STAGE}{uuid.uuid4().hex[:8]}"
-    try:
-        (stage / "new").mkdir(parents=True)
-        yield stage / "new"
-        _swap_in(stage / "new", target, stage / "old", also_removing)
-        created = False
-    except OSError as error:
-        raise CgeError(f"cannot write to {short_path(target)}: {error.strerror}.") from None
-    finally:
-        shutil.rmtree(target if created else stage, ignore_errors=True)
-
-
-def finish_interrupted_write(target: Path) -> None:
-    """If a process was killed amid the renames, its new files were whole: put the rest in."""
-    for old in target.glob(f"{_STAGE}*/old"):
-        for entry in list((old.parent / "new").glob("*")):
-            if (target / entry.name).exists():
-                (target / entry.name).rename(old / entry.name)
-            entry.rename(target / entry.name)
-        shutil.rmtree(old.parent, ignore_errors=True)
-
-
-def _swap_in(new: Path, target: Path, old: Path, also_removing: Sequence[str]) -> None:
-    """Move the earlier entries out before any new one goes in, so that the two never mix."""
-    old.mkdir()
-    names = sorted(entry.name for entry in new.iterdir())
-    moves = [
-        (target / name, old / name) for name in {*names, *also_removing} if (target / name).exists()
-    ]
-    moves += [(new / name, target / name) for name in reversed(names)]
-    done = []
-    try:
-        for source, destination in moves:
-            source.rename(destination)
-            done.append((source, destination))
-    except BaseException:
-        # On Windows a file open in a spreadsheet cannot be moved.
-        for source, destination in reversed(done):
-            destination.rename(source)
-        raise

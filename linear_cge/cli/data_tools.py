@@ -24,10 +24,9 @@ def make_data(
     seed: Annotated[int, Option(min=0, max=2**32 - 1)] = 0,
 ) -> None:
     """Write a made-up, balanced GTAP database of any size."""
-    from ..base.files import require_empty, staged_folder
+    from ..base.writing import staged_folder
     from ..gtap.made_up_data import write_made_up_data
 
-    require_empty(folder)
     with staged_folder(folder) as stage:
         write_made_up_data(stage, sectors, regions, seed, margins)
     print(f"Wrote made-up data for {sectors} sectors and {regions} regions to {short_path(folder)}")

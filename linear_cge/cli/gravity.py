@@ -42,7 +42,7 @@ def gravity(
     fit = estimate(sample, cluster_pairs)
     print(summary(fit, decimals), end="")
     if out is not None:
-        write_estimates(fit, out)
+        warn(write_estimates(fit, out))
         print(f"The estimates are in {short_path(out / ESTIMATES_FILE)}")
 
 
@@ -75,7 +75,7 @@ def single_market_data(
     year_column: YearColumn = None,
 ) -> None:
     """Build single_market's data, and the end of an agreement, from gravity estimates."""
-    from ..base.files import require_empty
+    from ..base.writing import require_empty
     from ..papers.single_market.benchmark import market_data
     from ..papers.single_market.benchmark.geography import PairSources
     from ..papers.single_market.gravity.estimates import estimates_file
@@ -111,7 +111,7 @@ def make_gravity_data(
     seed: Annotated[int, Option(min=0, max=2**32 - 1)] = 0,
 ) -> None:
     """Write made-up trade, GDP and population, to try gravity and single-market-data on."""
-    from ..base.files import require_empty, staged_folder
+    from ..base.writing import require_empty, staged_folder
     from ..papers.single_market.gravity.made_up_data import write_made_up_gravity
 
     require_empty(folder)

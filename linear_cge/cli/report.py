@@ -66,7 +66,7 @@ def show(
     from ..results.export import write_tables
     from ..tables.text import as_columns
 
-    contents = contents_of(source)
+    contents = contents_of(source, selection)
     table, _ = cut(contents, selection, Arrangement(sort, top, errors))
     if export is not None:
         write_tables([table], export, decimals, contents.files)

@@ -35,10 +35,12 @@ _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d|history", re.IGNORECASE)
 _MOST_CELLS_IN_FULL = 100_000
 
 
-def tables_of(headers: Sequence[Filed], *, for_csv: bool) -> Iterator[tuple[str, Iterable[Cells]]]:
-    """The name and the rows of each table, the catalogue first."""
+def tables_of(
+    headers: Sequence[Filed], *, for_csv: bool, taken: Iterable[str] = ()
+) -> Iterator[tuple[str, Iterable[Cells]]]:
+    """The name and the rows of each table, the catalogue first. No name is one of those `taken`."""
     text = partial(quoted, for_csv=for_csv)
-    table_names: set[str] = set()
+    table_names = set(taken)
     axis_names: set[str] = set()
     keys: dict[Axis, str] = {}
     listed: list[Cells] = [_HEADER_COLUMNS]
@@ -72,6 +74,12 @@ def _set_rows(keys: Mapping[Axis, str], text: Callable[[str], str]) -> Iterator[
 def _axes(header: Header) -> list[Axis]:
     shape = () if header.holds_text else header.values.shape
     return list(zip([*header.dimensions, *[None] * len(shape)], shape, strict=False))
+
+
+def is_file_name(header: str) -> bool:
+    """Whether a header's own name can name its CSV file, on any system."""
+    is_plain = re.fullmatch(r"\w([\w @+-]*[\w@+-])?", header) and not _RESERVED.fullmatch(header)
+    return bool(is_plain) and header.lower() not in (HEADERS, SETS)
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.errors import CgeError, Place, short_path, some_of
+from ..base.writing import undo_interrupted_write
 from .catalogue import HEADERS, SETS, Listing, read_catalogue
 from .csv_file import read_csv
 from .har_reader import read_har
@@ -14,6 +15,8 @@ from .table import Table
 from .workbook import read_workbook
 
 DATA_SUFFIXES = (".har", ".prm", ".csv", ".xlsx")
+# A run may be saved among its data, and its results are then no part of them.
+_OF_A_RUN = ("results.csv", "coefficients.csv", "results.har")
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,7 @@ def file_entries(path: Path) -> list[Entry]:
 
 def read_entries(source: Path, warnings: list[str], not_data: Path | None = None) -> list[Entry]:
     """`not_data` is a file that may lie in the folder, and is to be passed over."""
+    undo_interrupted_write(source if source.is_dir() else source.parent)
     if not source.exists():
         raise CgeError(f"there is no file or folder {short_path(source)}.")
     entries = _folder_entries(source, not_data) if source.is_dir() else file_entries(source)
@@ -108,7 +112,10 @@ def read_entries(source: Path, warnings: list[str], not_data: Path | None = None
 def _folder_entries(folder: Path, not_data: Path | None) -> list[Entry]:
     tables, entries = CsvFolder(folder), []
     others = [path for path in data_files(folder) if path.suffix.lower() != ".csv"]
-    for path in tables.paths + others:
+    paths = tables.paths + others
+    if (folder / "run.json").exists():
+        paths = [path for path in paths if path.name not in _OF_A_RUN] or paths
+    for path in paths:
         if not (not_data and path.samefile(not_data)):
             entries += file_entries(path) if path in others else [tables.entry(path)]
     return entries

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import CgeError, short_path
-from ..base.files import require_empty, staged_folder
+from ..base.writing import is_same_file, require_empty, staged_file, staged_folder
 from .catalogue import tables_of
 from .collection import as_headers, read_entries
 from .csv_file import write_csv
@@ -39,7 +39,7 @@ def convert(
     notes: list[str] = []
     entries = read_entries(source, notes)
     inputs = {source, *(entry.path for entry in entries)}
-    if target.exists() and any(target.samefile(path) for path in inputs):
+    if is_same_file(target, inputs):
         raise CgeError(f"{short_path(target)} is an input, so it cannot be the target too.")
     if is_folder:
         require_empty(target)
@@ -51,15 +51,15 @@ def convert(
     names = [filed.header.name for filed in headers]
     if form != "har":
         _warn_of_nan_codes(headers, notes)
-    with staged_folder(target if is_folder else target.parent) as stage:
+    with (staged_folder if is_folder else staged_file)(target) as stage:
         if form == "csv":
             write_csv_folder(stage, headers)
         elif form == "excel":
-            write_workbook(stage / target.name, tables_of(headers, for_csv=False))
+            write_workbook(stage, tables_of(headers, for_csv=False))
         elif is_folder:
             write_har_folder(stage, headers, notes)
         else:
-            names = [h.name for h in write_checked_har(stage / target.name, headers, notes)]
+            names = [h.name for h in write_checked_har(stage, headers, notes)]
     for note in notes:
         warn(note)
     return names

@@ -47,6 +47,16 @@ def write_checked_har(path: Path, headers: Sequence[Filed], warnings: list[str])
     return chosen
 
 
+def spoilt_texts(headers: Sequence[Header]) -> list[str]:
+    """For a file that is written all the same: a warning, if its labels will not be read back."""
+    try:
+        for header in headers:
+            _texts_cut(header)
+    except CgeError as error:
+        return [f"its labels are not whole, so it may not be read back as data. {error.cause}"]
+    return []
+
+
 def _each_name_once(headers: Sequence[Filed], warnings: list[str]) -> list[Header]:
     """Headers from different files may share a name, as each of GTAP's has its release."""
     first: dict[str, Filed] = {}

@@ -12,11 +12,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..analysis import comparison
-from ..base.files import require_empty, staged_folder
 from ..base.latex import latex_text
+from ..base.output_folder import OutputFolder
 from ..results import Results
 from ..results.export import as_frame, check_decimals, inputs_of, write_tables
-from ..results.folder import REPORT_FILE, is_own_report
 from ..results.naming import Source, open_runs
 from ..results.wording import entry_notes
 from ..tables.files import as_csv, write_file
@@ -28,12 +27,8 @@ from ..tables.text import paragraph
 if TYPE_CHECKING:
     from .figures import Drawing
 
-SUMMARY_FILE = "tables.txt"
-# Those that one comparison writes and another may not. They must not outlive their numbers.
-_OPTIONAL = ("table2", "table3", "table3_exact", "arithmetic", "difference", "largest")
-_OPTIONAL_FILES = [f"{name}{suffix}" for name in _OPTIONAL for suffix in (".csv", ".tex")] + [
-    f"figure{number}{suffix}" for number in (1, 2) for suffix in (".png", ".pdf", ".svg", ".tex")
-]
+SUMMARY_FILE, _WORKBOOK, _PREVIEW_FILE = "tables.txt", "tables.xlsx", "preview.tex"
+_IMAGES = (".png", ".pdf", ".svg")
 _PREVIEW = r"""% Shows the tables and figures of this folder: pdflatex preview.tex
 % The next run writes it again, so start your own paper under another name.
 \documentclass{article}
@@ -99,10 +94,12 @@ class Comparison:
         return figures_of(self._contrast)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the tables and figures, into a new folder or one that an earlier `save` made."""
-        check_folder(folder := Path(folder))
-        with staged_folder(folder, also_removing=files_outdated(folder)) as stage:
-            self.write(stage)
+        """Write the tables and figures, in the place of any that an earlier `save` wrote there."""
+        output = OutputFolder(Path(folder), "comparison")
+        output.check(file_names(self.tables, self.figures))
+        with output.rewriting() as change:
+            self.write(change.new)
+        self.warnings += output.warnings
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write all the tables to one .xlsx, .md, .tex or .csv file."""
@@ -147,19 +144,17 @@ class Comparison:
 
     def write(self, folder: Path) -> None:
         """Into a scratch folder, with none of the care that `save` takes."""
-        from .figures import SUFFIXES
-
         (folder / SUMMARY_FILE).write_text(repr(self) + "\n", encoding="utf-8")
         tables = self._contrast.standalone_tables()
-        write_file(tables, folder / "tables.xlsx", self._decimals)
+        write_file(tables, folder / _WORKBOOK, self._decimals)
         for table in tables:
             (folder / f"{table.name}.csv").write_bytes(as_csv([table]).encode("utf-8"))
             write_file([table], folder / f"{table.name}.tex", self._decimals)
         for name, figure in self.figures.items():
-            for suffix in SUFFIXES:
+            for suffix in _IMAGES:
                 figure.write(folder / f"{name}{suffix}")
             (folder / f"{name}.tex").write_text(_figure_float(name, figure.caption), "utf-8")
-        (folder / "preview.tex").write_text(self._preview(), "utf-8")
+        (folder / _PREVIEW_FILE).write_text(self._preview(), "utf-8")
 
     def _preview(self) -> str:
         lines = [rf"\noindent {prose(self.finding)}", ""]
@@ -177,13 +172,11 @@ class Comparison:
         return _PREVIEW + "\n".join([*lines, r"\end{document}", ""])
 
 
-def check_folder(folder: Path) -> None:
-    if not (folder / SUMMARY_FILE).exists():
-        require_empty(folder)
-
-
-def files_outdated(folder: Path) -> list[str]:
-    return _OPTIONAL_FILES + [REPORT_FILE] * is_own_report(folder / REPORT_FILE)
+def file_names(tables: Iterable[str], figures: Iterable[str]) -> list[str]:
+    """What a comparison with these tables and figures saves."""
+    names = [f"{name}{suffix}" for name in tables for suffix in (".csv", ".tex")]
+    names += [f"{name}{suffix}" for name in figures for suffix in (*_IMAGES, ".tex")]
+    return [SUMMARY_FILE, _WORKBOOK, _PREVIEW_FILE, *names]
 
 
 def _figure_float(name: str, caption: str) -> str:

@@ -1,6 +1,7 @@
 """The named arrays of a run, or of a data file or folder, all in one form."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..base.errors import CgeError, short_path, some_of, suggestion
 from ..base.labels import Labels
+from ..base.writing import undo_interrupted_write
 from ..data.collection import Entry, as_headers, read_entries
 from ..data.header import Dimension, Header
 from ..data.inference import sets_among
@@ -44,6 +46,10 @@ class Contents:
     files: Sequence[Path]
     read: Callable[[Array], Array] = lambda array: array
 
+    def has(self, name: str) -> bool:
+        names = (word.lower() for item in self.items for word in (item.array.name, item.alias))
+        return name.lower() in names
+
     def find(self, name: str) -> Item:
         """A header's own name goes before another's coefficient."""
         found = [item for item in self.items if item.array.name.lower() == name.lower()]
@@ -64,18 +70,26 @@ def _same(one: Array, other: Array) -> bool:
     return same_labels and np.array_equal(one.values, other.values)
 
 
-def contents_of(source: Path | Results) -> Contents:
+def contents_of(source: Path | Results, selection: str | None = None) -> Contents:
+    """A folder may hold both a run and data. The `selection` then tells which is meant."""
     if isinstance(source, Path) and is_solution_file(source):
         source = load(source)
     if isinstance(source, Results):
         return _of_run(source)
+    undo_interrupted_write(source)
     if not source.exists():
         raise CgeError(f"there is no file or folder {short_path(source)}.")
     # A run's results.har is read as the data file that it is.
     if (run_folder(source) / RUN_FILE).exists() and (source.is_dir() or source.name != HAR_FILE):
         run = StoredRun(source)
         blank = Results(run.variables, run.coefficients, None, run.info)
-        return replace(_of_run(blank), read=run.read)
+        contents = replace(_of_run(blank), read=run.read)
+        name = (selection or "").partition("(")[0].strip()
+        if name and source.is_dir() and not contents.has(name):
+            with suppress(CgeError):
+                if (data := _of_data(source)).has(name):
+                    return data
+        return contents
     return _of_data(source)
 
 

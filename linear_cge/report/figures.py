@@ -15,8 +15,6 @@ from ..analysis.markets import Market
 from ..base.latex import literal
 from ..results import Results, welfare_accounts, welfare_table
 
-SUFFIXES = (".png", ".pdf", ".svg")
-
 # One is dark and one light, so that they also differ in a grey print.
 _COLOURS = ("#2b5d8c", "#e8964a")
 # The text of a journal's page, in inches, so that type keeps its size there.

@@ -41,7 +41,7 @@ def show(
     One cell is a number. Two free dimensions, or subtotals or errors, give a DataFrame, and any
     other slice a Series. With no selection, a DataFrame lists what there is.
     """
-    contents = contents_of(source if isinstance(source, Results) else Path(source))
+    contents = contents_of(source if isinstance(source, Results) else Path(source), selection)
     _, values = cut(contents, selection, Arrangement(sort, top, errors))
     return values
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import CgeError, short_path
-from ..base.files import staged_folder
+from ..base.writing import is_same_file, staged_file
 from ..tables.files import check_format, write_file
 from ..tables.grid import heading_text
 from ..tables.table import Table
-from .folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER
+from .folder import OWN_FILES, UPDATED_FOLDER, record_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,9 +30,9 @@ def check_output_file(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise CgeError(f"{short_path(path)} is a folder, so no file can be written there.")
     if files := [parent for parent in path.parents if parent.is_file()]:
         raise CgeError(f"cannot write {short_path(path)}: {short_path(files[0])} is not a folder.")
-    is_result = path.name.lower() in OWN_FILES and (path.parent / RUN_FILE).exists()
-    is_result |= path.parent.name == UPDATED_FOLDER and (path.parent.parent / RUN_FILE).exists()
-    if is_result or (path.exists() and any(p.exists() and path.samefile(p) for p in inputs)):
+    is_result = path.name.lower() in OWN_FILES and bool(record_in(path.parent))
+    is_result |= path.parent.name == UPDATED_FOLDER and bool(record_in(path.parent.parent))
+    if is_result or is_same_file(path, inputs):
         what = "a run's results" if is_result else "an input"
         raise CgeError(f"writing {short_path(path)} would destroy {what}. Choose another name.")
 
@@ -54,8 +54,8 @@ def write_tables(
     check_export_path(path, inputs)
     if not tables:
         raise CgeError(f"there is no table to write to {short_path(path)}.")
-    with staged_folder(path.parent) as stage:
-        write_file(tables, stage / path.name, decimals)
+    with staged_file(path) as new:
+        write_file(tables, new, decimals)
 
 
 def as_frame(table: Table) -> "pd.DataFrame":

@@ -7,17 +7,20 @@ import math
 import mmap
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base.errors import CgeError, Place, short_path
-from ..base.files import finish_interrupted_write, read_text
+from ..base.files import read_text
 from ..base.labels import Labels, shape_of
+from ..base.writing import undo_interrupted_write
 from ..data.har_writer import MOST_DIMENSIONS, write_har
 from ..data.header import Header, labelled_header
+from ..data.quoting import as_typed, never_formula
 from .arrays import Array, Results
 from .parquet import require_parquet, write_parquet
 from .sl4 import read_solution_file
@@ -49,9 +52,29 @@ def is_own_report(path: Path) -> bool:
         return False
 
 
-def outdated_files(folder: Path) -> tuple[str, ...]:
-    """The files that must go when a new run is saved in this folder."""
-    return (*OWN_FILES, REPORT_FILE) if is_own_report(folder / REPORT_FILE) else OWN_FILES
+def own_reports(folder: Path, *within: str) -> list[str]:
+    """Those that new results in a folder, or in some `within` it, put out of date."""
+    names = [REPORT_FILE, *(f"{name}/{REPORT_FILE}" for name in within)]
+    return [name for name in names if is_own_report(folder / name)]
+
+
+def record_in(folder: Path) -> dict[str, Any] | None:
+    """The content of run.json, if that is a run's and not some other file of the same name."""
+    with suppress(CgeError, ValueError):
+        record = json.loads(read_text(folder / RUN_FILE))
+        if isinstance(record, dict) and {"format_version", "variables", "sets"} <= record.keys():
+            return record
+    return None
+
+
+def files_of_unlisted_run(folder: Path) -> list[str]:
+    """Release 0.1.0 named its updated data after the files that it read."""
+    if (record := record_in(folder)) is None:
+        return []
+    stems = {PureWindowsPath(path).stem.lower() for path in record.get("inputs", ())}
+    updated = (path for path in folder.glob(f"{UPDATED_FOLDER}/*") if path.stem.lower() in stems)
+    is_data = (path for path in updated if path.suffix.lower() in (".har", ".prm", ".csv"))
+    return [*OWN_FILES, *(f"{UPDATED_FOLDER}/{path.name}" for path in is_data)]
 
 
 def write_results(results: Results, folder: Path, *, parquet: bool = False) -> None:
@@ -118,19 +141,22 @@ def _unpacked(text: str, shape: tuple[int, ...]) -> np.ndarray:
     return np.unpackbits(bits)[: math.prod(shape)].view(bool).reshape(shape)
 
 
-def _quoted(text: str) -> str:
+def _cell(text: str) -> str:
+    text = never_formula(text)
     return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\n') else text
 
 
 def _write_table(path: Path, arrays: Iterable[Array], headings: Sequence[str]) -> None:
     names_by_sets: dict[tuple[Labels, ...], list[str]] = {}
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(map(_quoted, headings)) + "\n")
+        file.write(",".join(map(_cell, headings)) + "\n")
         for array in arrays:
             if array.sets not in names_by_sets:
                 names = array.element_names()
-                plain = all(_quoted(label) == label for labels in array.sets for label in labels)
-                names_by_sets[array.sets] = names if plain else list(map(_quoted, names))
+                plain = all(_cell(label) == label for labels in array.sets for label in labels)
+                # Numbers are no formula alone, but -1:5 would be.
+                plain &= not any(label[0] in "+-" for labels in array.sets[:1] for label in labels)
+                names_by_sets[array.sets] = names if plain else list(map(_cell, names))
             names = names_by_sets[array.sets]
             columns = [[array.name] * len(names), names, _texts(array.values, _FIGURES)]
             if array.errors is not None:
@@ -172,7 +198,7 @@ class StoredRun:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder = run_folder(folder)
-        finish_interrupted_write(folder)
+        undo_interrupted_write(folder)
         if not (path := folder / RUN_FILE).is_file():
             raise CgeError(f"{short_path(folder)} is not a results folder: it has no {RUN_FILE}.")
         try:
@@ -250,13 +276,18 @@ def _read_table(path: Path, arrays: list[Array], only: str | None = None) -> Non
         table = _frame(path, only)
         names, elements = table["variable"].tolist(), table["elements"].tolist()
         values = table["value"].to_numpy()
-        groups = {group: table[group].to_numpy(float) for group in table.columns[len(COLUMNS) :]}
+        groups = {
+            as_typed(name): table[name].to_numpy(float) for name in table.columns[len(COLUMNS) :]
+        }
     except (OSError, ValueError, KeyError) as error:
         raise CgeError(f"this file is missing or damaged ({error}).", Place(path)) from None
     start = 0
     for array in arrays:
         rows = slice(start, start + array.values.size)
-        if elements[rows] != array.element_names() or set(names[rows]) - {array.name}:
+        found, own = elements[rows], array.element_names()
+        if (found != own and found != list(map(never_formula, own))) or set(names[rows]) - {
+            array.name
+        }:
             cause = f"the rows of {array.name} are missing or out of order."
             raise CgeError(f"{cause} Run the simulation again.", Place(path, start + 2))
         array.values.flat[:] = values[rows]

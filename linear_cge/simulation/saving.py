@@ -1,16 +1,24 @@
 """Solves a run into its results folder, and never over an input or a stranger's file."""
 
-import shutil
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ..base.errors import CgeError, Place, short_path, spelling
-from ..base.files import finish_interrupted_write, staged_folder
+from ..base.errors import CgeError, Place, short_path, some_of, spelling
+from ..base.output_folder import OutputFolder
+from ..base.writing import is_same_file
+from ..data.collection import data_files
 from ..results import Results
-from ..results.folder import OWN_FILES, RUN_FILE, UPDATED_FOLDER, outdated_files, write_results
+from ..results.export import check_output_file
+from ..results.folder import (
+    OWN_FILES,
+    RUN_FILE,
+    UPDATED_FOLDER,
+    files_of_unlisted_run,
+    own_reports,
+    write_results,
+)
 from ..results.parquet import require_parquet
 from .road import Outcome, Run
 
@@ -30,22 +38,22 @@ def solve_and_save(
     named = _named_outputs(run, out)
     if not honour_output_paths:
         named = {logical: out / path.name for logical, path in named.items()}
-    _check_destination(out, run.inputs(), list(named.values()))
+    folder = OutputFolder(out, "run", files_of_unlisted_run)
+    _check_destination(folder, run.inputs(), list(named.values()))
     outcome = run.solve()
-    outcome.results.info["invocation"]["folder"] = str(out.resolve())
+    info = outcome.results.info
+    info["invocation"]["folder"] = str(out.resolve())
     run.clock.report("writing results", None)
-    with ExitStack() as stack:
-        outdated = (*outdated_files(out), UPDATED_FOLDER)
-        stage = stack.enter_context(staged_folder(out, also_removing=outdated))
-        save(replace(outcome, results=_with_only(outcome.results, names)), stage, parquet=parquet)
-        stages = {out.resolve(): stage}
+    with folder.rewriting(own_reports(out), last=[RUN_FILE]) as change:
         for logical, path in named.items():
             if outcome.updated.has_content(logical):
-                outcome.updated.write_file(logical, stage / path.name)
-                if (folder := path.parent.resolve()) not in stages:
-                    stages[folder] = stack.enter_context(staged_folder(folder))
-                if stages[folder] != stage:
-                    shutil.move(stage / path.name, stages[folder] / path.name)
+                with change.file(path) as new:
+                    losses = outcome.updated.write_file(logical, new)
+                info["warnings"] += [f"{short_path(path)}: {text}" for text in losses]
+        kept = _with_only(outcome.results, names)
+        save(replace(outcome, results=kept), change.new, parquet=parquet)
+        written = [out / name for name in change.names()]
+    info["warnings"] += folder.warnings + strays_in_updated_data(out, written)
     return outcome.results
 
 
@@ -73,6 +81,17 @@ def save(outcome: Outcome, folder: Path, *, parquet: bool = False) -> None:
         outcome.updated.write_folder(folder / UPDATED_FOLDER)
 
 
+def strays_in_updated_data(out: Path, written: Sequence[Path]) -> list[str]:
+    """A warning of data that this run did not write, and that the next would read with its own."""
+    files = data_files(out / UPDATED_FOLDER) if (out / UPDATED_FOLDER).is_dir() else []
+    if not (names := [path.name for path in files if path not in written]):
+        return []
+    return [
+        f"{short_path(out / UPDATED_FOLDER)} also holds {some_of(names)}, which this run did not "
+        "write. A run that goes on from that folder would read it as data too."
+    ]
+
+
 def _named_outputs(run: Run, out: Path) -> dict[str, Path]:
     """The updated files, and those that the model writes. One that has no name goes into `out`."""
     named = {name: given.value for name, given in run.commands.data.updated_files.items()}
@@ -83,25 +102,19 @@ def _named_outputs(run: Run, out: Path) -> dict[str, Path]:
     return named
 
 
-def _check_destination(out: Path, inputs: list[Path], named: list[Path]) -> None:
-    """Refuse, before solving, to write over an input or over files that no run made."""
-    if out.exists() and not out.is_dir():
-        raise CgeError(f"{short_path(out)} is a file, but results go into a folder.")
-    finish_interrupted_write(out)
-    own = [out / name for name in (*OWN_FILES, UPDATED_FOLDER)]
-    names = [path.name.lower() for path in own + named]
-    for target in own + named:
-        if names.count(target.name.lower()) > 1:
-            raise CgeError(f"two outputs of this run are both called {target.name}.")
-        if any(path.resolve().is_relative_to(target.resolve()) for path in inputs):
-            raise CgeError(
-                f"writing {short_path(target)} would destroy an input of this run. "
-                "Choose another place for the output."
-            )
-    if folders := [path for path in named if path.is_dir()]:
-        raise CgeError(f"{short_path(folders[0])} is a folder, so no file can be written there.")
-    if (strangers := [path for path in own if path.exists()]) and not (out / RUN_FILE).exists():
+def _check_destination(folder: OutputFolder, inputs: list[Path], named: list[Path]) -> None:
+    """A file that the command file names for output is replaced, whoever wrote it."""
+    out, updated = folder.path, folder.path / UPDATED_FOLDER
+    if is_same_file(updated, {path.parent for path in inputs}):
         raise CgeError(
-            f"{short_path(strangers[0])} exists and is not from an earlier run, so it will not be "
-            "replaced. Choose another folder for the results."
+            f"writing {short_path(updated)} would destroy an input of this run. "
+            "Choose another place for the output."
         )
+    folder.check([*OWN_FILES, *[UPDATED_FOLDER] * (not (out / RUN_FILE).exists())], inputs)
+    if updated.is_file() or updated.is_symlink():
+        raise CgeError(f"{short_path(updated)} is in the way of the updated data. Move it.")
+    names = [name.lower() for name in (*OWN_FILES, UPDATED_FOLDER, *(p.name for p in named))]
+    for path in named:
+        if names.count(path.name.lower()) > 1:
+            raise CgeError(f"two outputs of this run are both called {path.name}.")
+        check_output_file(path, inputs)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ..base import shipped
 from ..base.errors import CgeError, suggestion
-from ..base.files import read_text, require_empty, staged_folder
+from ..base.files import read_text
+from ..base.writing import require_empty, staged_folder
 from ..model.loader import find_model, model_names
 from .command_file.reader import models_of_closure, read_commands
 from .stages.model import read_model

@@ -16,7 +16,8 @@ import filelock
 import numpy as np
 
 from ..base.errors import CgeError, Place, short_path
-from ..base.files import finish_interrupted_write, read_text
+from ..base.files import read_text
+from ..base.writing import undo_interrupted_write
 from .draw_solver import Status, Verdict
 from .identity import Identity, difference
 
@@ -74,9 +75,7 @@ class StudyFolder:
                     f"{short_path(self.path)} holds a study with {other}, and two studies cannot "
                     "be mixed. Choose another folder, or delete this one to start afresh."
                 )
-            finish_interrupted_write(self.path)
-            for leftover in self.path.glob(".writing-*"):
-                shutil.rmtree(leftover, ignore_errors=True)
+            undo_interrupted_write(self.path)
             (self.path / _DRAWS).mkdir(exist_ok=True)
             yield
         finally:

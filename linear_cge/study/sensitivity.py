@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import CgeError, short_path
-from ..base.files import staged_folder
+from ..base.output_folder import OutputFolder
 from ..base.progress import Reporter, in_a_notebook, silent
 from ..results.export import check_export_path
+from ..tables.files import without_formulas
 from .cluster import connected, solve_on_cluster
 from .design import Design
 from .draw_solver import Status
@@ -23,7 +24,7 @@ from .identity import differs_only_in_version
 from .local import default_workers, solve_locally
 from .request import Request, read_request
 
-_STATISTICS_FILE, _DRAWS_FILE = "statistics.csv", "draws.csv"
+_STATISTICS_FILE, _DRAWS_FILE, _PLOT = "statistics.csv", "draws.csv", "plot.png"
 
 
 def sensitivity(
@@ -176,11 +177,15 @@ def _check_export(path: Path, design: Design, out: Path) -> None:
 
 
 def _write(study: Study, folder: StudyFolder) -> None:
-    with staged_folder(folder.path) as stage:
+    output = OutputFolder(folder.path, "study", lambda _: (_STATISTICS_FILE, _DRAWS_FILE, _PLOT))
+    with output.rewriting() as change:
+        stage = change.new
         form = {"lineterminator": "\n", "float_format": "%.15g"}
         with (stage / _STATISTICS_FILE).open("w", encoding="utf-8", newline="") as file:
             for at, name in enumerate(study):
-                rows_of(study, name).to_csv(file, index=False, header=not at, **form)
-        study.draws.to_csv(stage / _DRAWS_FILE, **form)
-        study.figure().savefig(stage / "plot.png")
+                rows = without_formulas(rows_of(study, name))
+                rows.to_csv(file, index=False, header=not at, **form)
+        without_formulas(study.draws).to_csv(stage / _DRAWS_FILE, **form)
+        study.figure().savefig(stage / _PLOT)
     folder.write_record(study.info)
+    study.info["warnings"] += output.warnings

@@ -6,18 +6,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..base.errors import CgeError, short_path
 from ..data.csv_file import write_csv_text
+from ..data.quoting import never_formula
 from ..data.workbook import Look, write_workbook
 from .grid import Cell, Grid, heading_lines
 from .latex import PREAMBLE, as_latex
 from .markdown import as_markdown
 from .table import Table
 
-# Where Excel expects semicolons between cells, one inside a label starts a new cell.
-_FORMULA_START = re.compile(r"(^\s*|[;\t\r\n])(?=[-=+@])")
-_PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?%?")
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def check_format(path: Path) -> None:
@@ -50,15 +51,27 @@ def as_csv(tables: Sequence[Table]) -> str:
         grid = replace(table, headings={}).grid()
         rows += [list(grid.headings), *grid.rows] if len(tables) == 1 else [*_titled_rows(grid), []]
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_never_formula, row) for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(
+        [never_formula(c) if isinstance(c, str) else c for c in row] for row in rows
+    )
     return text.getvalue()
 
 
-def _never_formula(cell: Cell) -> Cell:
-    """CSV has no type for text, so an apostrophe goes before what would start a formula."""
-    if not isinstance(cell, str) or _PLAIN_NUMBER.fullmatch(cell):
-        return cell
-    return _FORMULA_START.sub(r"\1'", cell.replace("\r", "\n"))
+def write_frame(path: Path, frame: "pd.DataFrame") -> None:
+    """A bare CSV file, for programs."""
+    without_formulas(frame).to_csv(path, encoding="utf-8", lineterminator="\n")
+
+
+def without_formulas(frame: "pd.DataFrame") -> "pd.DataFrame":
+    def inert(cell: object) -> object:
+        return never_formula(cell) if isinstance(cell, str) else cell
+
+    frame = frame.rename(index=inert, columns=inert)
+    frame = frame.rename_axis(list(map(inert, frame.index.names)))
+    for at, kind in enumerate(frame.dtypes):
+        if kind.kind not in "fiub":
+            frame.isetitem(at, frame.iloc[:, at].map(inert))
+    return frame
 
 
 def _titled_rows(grid: Grid) -> list[list[Cell]]:

@@ -83,6 +83,12 @@ def test_the_experiment_matches_imports_and_saves_what_reruns(cli, gtap_data, tm
     assert compared[compared.index("Table 2.") :] in out and not warnings
     recorded = linear_cge.load(folder / "melitz").info["command_files"]
     assert next(iter(recorded.values())) == (folder / "melitz.cmf").read_text("utf-8")
+    (folder / "melitz/notes.txt").write_text("mine")
+    (folder / "table2.tex").write_text("my own layout")
+    if tariff > 0:
+        assert "kept1" in cli("a2m", "--data", gtap_data, "--tariff", 0.1, *SETTING)[2]
+        assert (folder / "kept1/table2.tex").read_text() == "my own layout"
+        assert (folder / "melitz/notes.txt").exists()
     for figure in ("figure1.png", "figure2.png"):
         assert (folder / figure).read_bytes().startswith(b"\x89PNG")
 
@@ -173,7 +179,7 @@ def test_a_users_own_model_and_several_industries_are_matched(cli, gtap_data, tm
     [
         ("", "", ["--sigma", 2.5, "--entry", "free"], "leave out --sigma, --entry"),
         ("", "", ["--regions", "region1,regio2"], 'Did you mean "region2"?'),
-        ("", "", ["--out", "."], "own.cmf, an input of this run, is inside"),
+        ("", "", ["--out", "."], "is not an empty folder"),
         ("closure = a2m_melitz(MEL);", "", [], "own.cmf: no industry is Melitz"),
         (
             "<p1>;",

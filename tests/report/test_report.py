@@ -19,7 +19,7 @@ from linear_cge.report.web.movers import largest_movers
 from linear_cge.report.web.outline import outline_of
 from linear_cge.report.web.page import write_report
 from linear_cge.results import Results
-from linear_cge.results.folder import OWN_FILES, outdated_files, write_results
+from linear_cge.results.folder import own_reports, write_results
 from linear_cge.results.wording import MADE_UP
 
 
@@ -194,10 +194,10 @@ def test_only_our_own_report_is_replaced_or_outdated(tmp_path):
     (tmp_path / "report.html").write_text("my own page")
     assert "not an earlier report" in refusal(write_report, tmp_path)
     assert "must end in .html" in refusal(write_report, tmp_path, path=tmp_path / "run.json")
-    assert outdated_files(tmp_path) == OWN_FILES
+    assert own_reports(tmp_path) == []
     (tmp_path / "report.html").unlink()
     assert write_report(tmp_path) == write_report(tmp_path) == tmp_path / "report.html"
-    assert "report.html" in outdated_files(tmp_path)
+    assert "report.html" in own_reports(tmp_path)
 
 
 def test_a_plain_run_imports_neither_pandas_nor_jinja(market):

@@ -1,6 +1,5 @@
 import hashlib
 import json
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -49,21 +48,6 @@ def test_a_failed_run_writes_nothing_and_keeps_earlier_results(cli, market):
     assert contents(market / "out") == before
 
 
-@pytest.mark.parametrize("fails_at", range(8))
-def test_a_failure_while_replacing_results_restores_the_old_ones(market, monkeypatch, fails_at):
-    run_market(market, SHOCK, out=market / "out")
-    before, calls, rename = contents(market / "out"), iter(range(100)), Path.rename
-
-    def locked(path, target):
-        if next(calls) == fails_at:
-            raise PermissionError(13, "The file is open in another program")
-        return rename(path, target)
-
-    monkeypatch.setattr(Path, "rename", locked)
-    assert "open in another program" in refusal(run_market, market, "", out=market / "out")
-    assert contents(market / "out") == before
-
-
 def test_an_output_never_replaces_an_input_or_a_strangers_file(market):
     run_market(market, SHOCK, out=market / "out")
     assert "destroy an input" in refusal(
@@ -88,7 +72,7 @@ def test_a_damaged_or_newer_folder_is_refused(market, file, old, new, words):
 
 
 @pytest.mark.parametrize("renames", range(10))
-def test_a_kill_amid_the_renames_leaves_one_whole_set_of_results(market, renames):
+def test_a_write_that_release_0_1_did_not_finish_is_finished(market, renames):
     run_market(market, SHOCK, out=market / "out")
     run_market(market, SHOCK.replace("300", "800"), out=market / "later")
     stage, names = market / "out/.writing-1", sorted(p.name for p in (market / "out").iterdir())

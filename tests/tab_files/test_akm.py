@@ -187,5 +187,5 @@ def test_compare_accounts_for_an_armington_and_a_melitz_run(cli):
         assert (status, "Variety" in out) == (0, True)
     status, out, err = cli("compare", "armington", "melitz")
     assert (status, err) == (0, "")
-    assert "The second run less the first" in out
+    assert "Welfare and its sources, " in out
     assert "Rest" not in out

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import CgeError, short_path
-from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels
+from ...base.writing import require_empty, staged_file, staged_folder
 from ...data.conversion import write_csv_folder, write_har_folder
 from ...data.header import Dimension, Filed, Header
 from ..accounts import TAXES, tax_rate
@@ -98,8 +98,8 @@ def write_mapping_template(data: str | PathLike[str], mapping: str | PathLike[st
     if path.parent.resolve() == Path(data).resolve():
         raise CgeError(f"in the data folder, {path.name} would be read as data. Put it elsewhere.")
     sets = GtapData(Path(data), []).sets
-    with staged_folder(path.parent) as stage:
-        write_template(stage / path.name, sets)
+    with staged_file(path) as new:
+        write_template(new, sets)
 
 
 def _write(folder: Path, headers: Sequence[Filed], source: GtapData, notes: list[str]) -> None:

@@ -1,6 +1,5 @@
 """Dixon and Rimmer's experiment: one shock under Melitz, and under a matching Armington model."""
 
-import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -10,22 +9,18 @@ import numpy as np
 
 from ...analysis.comparison import Contrast, compare
 from ...analysis.markets import Market, shocked_markets
-from ...base.errors import CgeError, short_path, some_of
-from ...base.files import staged_folder
+from ...base.errors import CgeError, some_of
 from ...base.progress import Reporter, in_a_notebook
-from ...report.comparison import Comparison, check_folder, files_outdated
+from ...report.comparison import Comparison
 from ...results import Results
 from ...results.accounts import chosen_regions
 from ...results.export import check_decimals
 from ...results.wording import entry_notes, files_used
 from ...simulation.road import Outcome
-from ...simulation.saving import save
 from ...solve.bounds.entry_stability import HOW_TO_HOLD
+from .folder import ExperimentFolder
 from .matching import Match, matching_sigmas
 from .setting import (
-    BUILT_IN_DATA,
-    DATA_COPY,
-    MELITZ_FILE,
     Options,
     Setting,
     from_command_file,
@@ -92,11 +87,12 @@ def run_experiment(
     write: bool = True,
 ) -> Experiment:
     check_decimals(decimals)
+    folder = ExperimentFolder(setting)
     try:
         twins = Twins(setting, report)
         rows = chosen_regions(twins.melitz.data.workspace.sets["REG"], regions) or None
         if write:
-            _check_destination(setting, twins.melitz.inputs())
+            folder.check(twins.melitz.inputs())
         melitz = twins.solve_melitz()
         markets = shocked_markets(melitz.results)
         sigmas, matches = _match(twins, melitz.results, markets)
@@ -114,9 +110,7 @@ def run_experiment(
     experiment.sigma = sigmas
     if write:
         report("writing results", None)
-        twin_text = f"! The Armington twin of {MELITZ_FILE}.\ninclude = {MELITZ_FILE};\n"
-        texts = {"melitz": setting.saved_text, "armington": twin_text + twins.lines_added(sigmas)}
-        _save(experiment, setting, {"melitz": melitz, "armington": armington}, texts)
+        experiment.warnings += folder.save(experiment, melitz, armington, twins.lines_added(sigmas))
     return experiment
 
 
@@ -190,30 +184,3 @@ def _advising_options(message: str, setting: Setting) -> str:
     """A run advises a statement for its command file. With no such file there is an option."""
     option = 'The option "--entry where-stable"'
     return message.replace(HOW_TO_HOLD, option) if setting.is_from_options else message
-
-
-def _check_destination(setting: Setting, inputs: list[Path]) -> None:
-    out = setting.out
-    if inside := [path for path in inputs if path.resolve().is_relative_to(out.resolve())]:
-        raise CgeError(
-            f"{short_path(inside[0])}, an input of this run, is inside {short_path(out)}. "
-            "Choose another folder with --out."
-        )
-    check_folder(out)
-
-
-def _save(
-    experiment: Experiment,
-    setting: Setting,
-    outcomes: Mapping[str, Outcome],
-    command_files: Mapping[str, str],
-) -> None:
-    with staged_folder(setting.out, also_removing=files_outdated(setting.out)) as stage:
-        experiment.write(stage)
-        for name, outcome in outcomes.items():
-            (stage / f"{name}.cmf").write_text(command_files[name], "utf-8")
-            (stage / name).mkdir()
-            outcome.results.info["invocation"]["folder"] = str((setting.out / name).resolve())
-            save(outcome, stage / name)
-        if setting.data == BUILT_IN_DATA:
-            shutil.copytree(BUILT_IN_DATA, stage / DATA_COPY, copy_function=shutil.copyfile)

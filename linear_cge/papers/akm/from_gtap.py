@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import CgeError, Place, short_path, some_of
-from ...base.files import require_empty, staged_folder
 from ...base.labels import Labels, cell_name
+from ...base.writing import require_empty, staged_folder
 from ...data.csv_file import LabelledArrays, write_data_folder
 from ...data.database import Database
 from ...data.made_up import mark_folder

@@ -9,10 +9,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ...base.errors import CgeError, Place, short_path
-from ...base.files import require_empty, staged_folder
+from ...base.output_folder import OutputFolder
 from ...base.progress import Reporter
 from ...data.made_up import tables_are_made_up
 from ...results.wording import MADE_UP
+from ...tables.files import write_frame
 from .firm_data import sector_parameters
 from .gmm import Estimate, listed, two_step_gmm
 from .made_up_data import KNOWN, write_made_up_panel
@@ -23,6 +24,7 @@ from .variants import FACTORY_GATE, SearchBox, Variant
 
 SUMMARY_FILE = "evaluation.txt"
 MADE_UP_FOLDER = "made_up_data"
+_FILES = (SUMMARY_FILE, "moments.csv", "estimates.csv", "tests.csv", "sectors.csv")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def run_evaluation(
     decimals: int,
 ) -> tuple[str, list[str]]:
     """Write the folder `out`, and give the summary and the warnings."""
-    _check_destination(source, out)
+    output = _checked_folder(source, out)
     with TemporaryDirectory() as scratch:
         made_up, known, lines = Path(scratch) / MADE_UP_FOLDER, {}, []
         if isinstance(source, MadeUp):
@@ -77,15 +79,16 @@ def run_evaluation(
         subject = f"{home}'s productivity and its trade with {partner}{valued}"
         lines += [f"{len(panel.growth)} sectors: {subject}.", ""]
         lines += [shown(table, decimals) for table in tables]
-        with staged_folder(out) as stage:
+        with output.rewriting() as change:
+            stage = change.new
             saved = "\n".join([*lines, *(f"warning: {warning}\n" for warning in warnings)])
             (stage / SUMMARY_FILE).write_text(saved, encoding="utf-8")
             for table in tables:
-                table.frame.to_csv(stage / f"{table.name}.csv", lineterminator="\n")
-            sector_frame(panel, fits).to_csv(stage / "sectors.csv", lineterminator="\n")
+                write_frame(stage / f"{table.name}.csv", table.frame)
+            write_frame(stage / "sectors.csv", sector_frame(panel, fits))
             if known:
                 shutil.copytree(made_up, stage / MADE_UP_FOLDER)
-    return "\n".join(lines), warnings
+    return "\n".join(lines), warnings + output.warnings
 
 
 def _fit(variant: Variant, panel: Panel, earlier: Panel | None, report: Reporter) -> Fit:
@@ -129,12 +132,18 @@ def _estimate(
     return found
 
 
-def _check_destination(source: Observed | MadeUp, out: Path) -> None:
+def _checked_folder(source: Observed | MadeUp, out: Path) -> OutputFolder:
     inputs = (source.data, source.earlier) if isinstance(source, Observed) else ()
     for folder in filter(None, inputs):
         if folder.resolve().is_relative_to(out.resolve()):
             raise CgeError(
                 f"the data are inside {short_path(out)}. Choose another folder with --out."
             )
-    if not (out / SUMMARY_FILE).exists():
-        require_empty(out)
+    output = OutputFolder(out, "evaluation", _files_of_release_0_1)
+    output.require_own_or_empty()
+    output.check(_FILES)
+    return output
+
+
+def _files_of_release_0_1(folder: Path) -> Sequence[str]:
+    return _FILES if all((folder / name).is_file() for name in _FILES) else ()

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from ...analysis.headline import money_decimals
 from ...base.errors import CgeError, short_path, some_of
-from ...base.files import staged_folder
+from ...base.writing import staged_file
 from ...results import Results
 from ...results.export import check_decimals, check_output_file
 from ...results.folder import (
@@ -69,8 +69,8 @@ def make_report(
     outline = outline_of(labelled, decimals)
     embedded = embedding.embed(outline.runs)
     page = _render(decimals, runs=runs, outline=outline, figure=figure, embedded=embedded)
-    with staged_folder(path.parent) as stage:
-        (stage / path.name).write_bytes(page.encode("utf-8", "replace"))
+    with staged_file(path) as new:
+        new.write_bytes(page.encode("utf-8", "replace"))
     warnings = outline.unlike + outline.warnings
     if embedded.left_out:
         warnings.append(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...base.files import read_text
+from ...base.writing import undo_interrupted_write
 from ...results import Results
 from ...results.folder import RUN_FILE
 from ...results.naming import Source, open_runs
@@ -32,7 +33,10 @@ def open_sources(
 
 
 def _runs_inside(source: Source) -> list[Path]:
-    if isinstance(source, Results) or Path(source, RUN_FILE).exists():
+    if isinstance(source, Results):
+        return []
+    undo_interrupted_write(Path(source))
+    if Path(source, RUN_FILE).exists():
         return []
     folders = [Path(source, name) for name in _RUNS]
     return folders if any((folder / RUN_FILE).exists() for folder in folders) else []

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...base.errors import CgeError, Place, short_path, spelling
 from ...base.files import find_typed_path, locate
+from ...base.writing import undo_interrupted_write
 from ...data.database import Database
 from ...evaluate.workspace import Workspace
 from ...model.statements import LinearModel
@@ -73,6 +74,9 @@ def _paths(model: LinearModel, asked: DataCommands, command_file: Path, notes: l
 def _database(
     model: LinearModel, asked: DataCommands, paths: Paths, warnings: list[str]
 ) -> Database:
+    sources = [given.value.parent for given in paths.values()]
+    for source in dict.fromkeys(sources + ([asked.folder.value] if asked.folder else [])):
+        undo_interrupted_write(source)
     if asked.folder and not asked.folder.value.exists():
         raise CgeError(f"there is no folder {short_path(asked.folder.value)}.", asked.folder.place)
     folder, inputs = asked.folder.value if asked.folder else None, {}

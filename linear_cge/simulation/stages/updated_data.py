@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...data.csv_file import write_array_csv, write_set_csv
+from ...data.catalogue import is_file_name, tables_of
+from ...data.csv_file import write_array_csv, write_csv, write_set_csv
+from ...data.har_limits import spoilt_texts
 from ...data.har_writer import write_har
-from ...data.header import Header
+from ...data.header import Filed, Header
 from ...data.made_up import MARK, mark_folder
+from ...data.quoting import quoted
 from ...data.text_format import write_text_arrays
 from ...evaluate.workspace import Input, Workspace
 from ...evaluate.written import array_header, strings_header
@@ -32,15 +35,14 @@ class UpdatedData:
         """Each file again under its own name, and tables as CSV."""
         folder.mkdir()
         by_file: dict[Path, list[Input]] = defaultdict(list)
+        tables: dict[str, Input] = {}
         for read in self._workspace.inputs:
-            statement = read.statement
             if read.origin and read.origin.file.suffix.lower() not in _TABLES:
                 by_file[read.origin.file].append(read)
-            elif (header := self._header(read)).holds_text:
-                write_set_csv(folder / f"{statement.header}.csv", header.as_labels())
-            elif isinstance(statement, Read):
-                sets = self._workspace.sets_over(statement)
-                write_array_csv(folder / f"{statement.header}.csv", header.values, sets)
+            # A header may also be read into a second coefficient, which keeps the starting values.
+            elif (header := read.statement.header.upper()) not in tables or self._is_new(read):
+                tables[header] = read
+        self._write_tables(folder, [read for header, read in tables.items() if header])
         database = self._workspace.database
         if database.are_made_up(set(database.files_read) - set(by_file)):
             mark_folder(folder)
@@ -52,20 +54,46 @@ class UpdatedData:
                 name = f"_{name}"
             self._write(folder / name, reads)
 
-    def write_file(self, logical_name: str, path: Path) -> None:
-        """One logical file: what the model wrote to it, or else what it read, updated."""
+    def write_file(self, logical_name: str, path: Path) -> list[str]:
+        """One logical file: what the model wrote to it, or else what it read, updated.
+
+        Gives warnings of what the format cannot hold.
+        """
         file = self._workspace.model.files[logical_name]
         if file.new:
-            (write_text_arrays if file.text else write_har)(path, self._written[logical_name])
-        else:
-            inputs = self._workspace.inputs
-            self._write(path, [i for i in inputs if i.statement.file.lower() == logical_name])
+            return _write_headers(path, self._written[logical_name], as_text=file.text)
+        inputs = self._workspace.inputs
+        return self._write(path, [i for i in inputs if i.statement.file.lower() == logical_name])
 
-    def _write(self, path: Path, reads: Sequence[Input]) -> None:
+    def _write_tables(self, folder: Path, reads: Sequence[Input]) -> None:
+        """A name that no file can have, or a label that a cell cannot hold, needs a catalogue."""
+        listed = []
+        for read in reads:
+            statement, header = read.statement, self._header(read)
+            sets = self._workspace.sets_over(statement) if isinstance(statement, Read) else []
+            labels = header.as_labels() if header.holds_text else [e for s in sets for e in s]
+            path = folder / f"{header.name}.csv"
+            if not (
+                is_file_name(header.name) and all(quoted(e, for_csv=True) == e for e in labels)
+            ):
+                listed.append(Filed(header))
+            elif header.holds_text:
+                write_set_csv(path, labels)
+            else:
+                write_array_csv(path, header.values, sets)
+        if listed:
+            taken = {path.stem.lower() for path in folder.iterdir()}
+            for name, rows in tables_of(listed, for_csv=True, taken=taken):
+                write_csv(folder / f"{name}.csv", rows)
+
+    def _write(self, path: Path, reads: Sequence[Input]) -> list[str]:
         if reads and not reads[0].statement.header:
-            write_text_arrays(path, map(self._header, reads))
-        else:
-            write_har(path, {header.name.upper(): header for header in self._merged(reads)})
+            return _write_headers(path, list(map(self._header, reads)), as_text=True)
+        merged = {header.name.upper(): header for header in self._merged(reads)}
+        return _write_headers(path, list(merged.values()), as_text=False)
+
+    def _is_new(self, read: Input) -> bool:
+        return read.overridden or read.statement.name in self._moved
 
     def _merged(self, reads: Sequence[Input]) -> Iterator[Header]:
         """Numbers that the model does not read are dropped from a file whose flows have moved.
@@ -88,7 +116,7 @@ class UpdatedData:
                 yield header
         for read in reads:
             old = stored.get(read.statement.header.upper())
-            if old is None or read.overridden or read.statement.name in self._moved:
+            if old is None or self._is_new(read):
                 new = self._header(read)
                 yield replace(new, long_name=old.long_name) if old else new
 
@@ -108,3 +136,8 @@ class UpdatedData:
         return array_header(
             statement.header, values, sets, statement.label, replace(declared, integer=False)
         )
+
+
+def _write_headers(path: Path, headers: Sequence[Header], *, as_text: bool) -> list[str]:
+    (write_text_arrays if as_text else write_har)(path, headers)
+    return [] if as_text else spoilt_texts(headers)

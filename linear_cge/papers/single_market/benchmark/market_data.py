@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ....base.errors import CgeError, some_of, suggestion
-from ....base.files import staged_folder
 from ....base.labels import Labels
+from ....base.writing import staged_folder
 from ....data.csv_file import write_array_csv, write_data_folder
 from ....data.made_up import mark_folder
 from ..gravity.estimates import read_estimates

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from ....base.errors import CgeError
-from ....base.files import staged_folder
+from ....base.output_folder import OutputFolder
+from ....base.writing import is_same_file
 from ....results.wording import MADE_UP
+from ....tables.files import write_frame
 from ....tables.table import Table, render
 from .formula import Term, parse_term
 from .observation_file import MADE_UP_COLUMN, ObservationFile
@@ -29,12 +31,15 @@ def summary(fit: GravityFit, decimals: int) -> str:
     return render(Table("gravity", f"PPML: {sample.formula}", frame, notes), decimals)
 
 
-def write_estimates(fit: GravityFit, folder: Path) -> None:
-    if (folder / ESTIMATES_FILE).resolve() == fit.sample.file.resolve():
+def write_estimates(fit: GravityFit, folder: Path) -> list[str]:
+    """Gives any warnings."""
+    if is_same_file(folder / ESTIMATES_FILE, [fit.sample.file]):
         raise CgeError("the estimates would replace the data. Choose another --out folder.")
     table = fit.table.assign(**{MADE_UP_COLUMN: 1}) if fit.sample.made_up else fit.table
-    with staged_folder(folder) as stage:
-        table.to_csv(stage / ESTIMATES_FILE, encoding="utf-8", lineterminator="\n")
+    output = OutputFolder(folder, "gravity")
+    with output.rewriting() as change:
+        write_frame(change.new / ESTIMATES_FILE, table)
+    return output.warnings
 
 
 def estimates_file(path: Path) -> Path:

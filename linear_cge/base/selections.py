@@ -7,18 +7,17 @@ quotes, so an element may stand bare wherever it cannot be taken for a set.
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from math import prod
 from typing import Literal
 
 import numpy as np
 
 from .errors import CgeError, Place, suggestion
-from .labels import Labels, shape_of
+from .labels import Labels
 
 _WHOLE_SET = ("*", ":")
-_CALL = re.compile(r"""([^()"',]+?)\s*(?:\((.*)\))?""", re.DOTALL)
+_CALL = re.compile(r"""([^()"',]+)(?:\((.*)\))?""", re.DOTALL)
 _ARGUMENT = re.compile(
-    r"""\s*(?:"(?P<double>(?:[^"]|"")*)"|'(?P<single>[^']*)'|(?P<bare>[^,"]*?))\s*(?P<end>,|\Z)"""
+    r"""\s*+(?:"(?P<double>(?:[^"]|"")*)"|'(?P<single>[^']*)'|(?P<bare>[^,"]*+))\s*(?P<end>,|\Z)"""
 )
 
 
@@ -69,12 +68,13 @@ def parse_selection(text: str) -> Selection:
         found = _ARGUMENT.match(inside, at)
         if found is None or found["bare"] == "":
             raise unreadable
-        word = found["bare"] or found["single"] or (found["double"] or "").replace('""', '"')
+        quoted = found["single"] or (found["double"] or "").replace('""', '"')
+        word = found["bare"].rstrip() if found["bare"] else quoted
         arguments.append(Argument(word, is_element=found["bare"] is None))
         if not found["end"]:
             break
         at = found.end()
-    return Selection(call[1], arguments=tuple(arguments))
+    return Selection(call[1].rstrip(), arguments=tuple(arguments))
 
 
 def choices_of(
@@ -105,8 +105,10 @@ def chosen_cells(
     choices: Sequence[Choice], sets: Sequence[Labels], order: Literal["C", "F"] = "C"
 ) -> np.ndarray:
     """Their positions in the flattened array. In GEMPACK's order, "F", the first runs fastest."""
-    grid = np.ix_(*(choice.positions for choice in choices))
-    return np.ravel(np.arange(prod(shape_of(sets))).reshape(shape_of(sets))[grid], order)
+    cells = np.zeros((), dtype=np.intp)
+    for choice, labels in zip(choices, sets, strict=True):
+        cells = cells[..., None] * len(labels) + choice.positions
+    return cells.ravel(order)
 
 
 def spelled(name: str, choices: Sequence[Choice]) -> str:

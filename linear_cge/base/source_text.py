@@ -1,6 +1,9 @@
 """Pieces of a user's text file that can point back to where they stand."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 from .errors import Place
@@ -13,11 +16,17 @@ class SourceFile:
     called_from: Place | None = None
 
     def place(self, offset: int, width: int) -> Place:
-        start = self.text.rfind("\n", 0, offset) + 1
-        end = self.text.find("\n", offset)
-        line = self.text[start : end if end >= 0 else None]
-        number = self.text.count("\n", 0, offset) + 1
-        return Place(self.path, number, offset - start + 1, width, line, self.called_from)
+        number = bisect_right(self._line_starts, offset)
+        column = offset - self._line_starts[number - 1] + 1
+        return Place(self.path, number, column, width, self._lines[number - 1], self.called_from)
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self._lines[:-1])]
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,7 @@ class StatementText:
     offset: int
 
     def place(self, start: int = 0, end: int | None = None) -> Place:
-        return self.source.place(self.offset + start, len(self.text[start:end]))
+        return self.source.place(self.offset + start, len(range(len(self.text))[start:end]))
 
     def after(self, start: int) -> "StatementText":
         rest = self.text[start:].lstrip()

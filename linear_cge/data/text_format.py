@@ -20,36 +20,52 @@ from .header import Header
 Lines = Iterator[tuple[int, str]]
 
 _DESCRIPTION = re.compile(
-    r"""(?P<sizes>(?:\d{1,9}\s*)+)
+    r"""(?P<sizes>(?:\d{1,9}(?!\d)\s*){1,32}+)
     (?:(?P<strings>strings)\s+length\s+\d+\s*|(?P<integer>integer)\s*|real\s*
       |(?P<columns>col(?:umn)?_order)\s*|row_order\s*|spreadsheet\s*
       |header\s*"(?P<header>[^"]*)"\s*|longname\s*"(?P<long_name>[^"]*)"\s*
-      |coefficient\s+[^;"]*?(?=header|longname|;))*;""",
+      |coefficient\s(?:(?!header\s*"|longname\s*")[^;"])*+)*;""",
     re.IGNORECASE | re.VERBOSE,
 )
 # A number may have a count of repeats, as in 3*0.5, and Fortran's exponent, as in 1d-3.
-_VALUE = re.compile(r"(?:(\d{1,9})\*)?([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)", re.ASCII)
+_VALUE = re.compile(r"(?:(\d{1,9})\*)?([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?)", re.ASCII)
+
+_QUOTED_OR_COMMENT = re.compile(r'("[^"]*")|!.*')
 
 
 def read_text_arrays(path: Path) -> list[Header]:
     lines = iter(enumerate(read_text(path).split("\n"), 1))
-    arrays = []
+    arrays: list[Header] = []
     for number, line in lines:
         if text := _code(line):
             place = Place(path, number, text=line)
-            while ";" not in text and (more := next(lines, None)):
-                text += " " + _code(more[1])
-            if not (form := _DESCRIPTION.fullmatch(" ".join(text.split())[:500].rstrip(", "))):
-                raise CgeError(
-                    'an array must start with its sizes, as in "3 2 real row_order;".', place
-                )
+            parts = [text]
+            while ";" not in parts[-1] and (more := next(lines, None)):
+                parts.append(_code(more[1]))
+            text = " ".join(" ".join(parts).split()).rstrip(", ")
+            if not (form := _DESCRIPTION.fullmatch(text)):
+                raise CgeError(_fault_of_description(text, is_first=not arrays), place)
             arrays.append(_read_array(form, lines, place))
     return arrays
 
 
+def _fault_of_description(text: str, *, is_first: bool) -> str:
+    cause = 'an array must start with its sizes, as in "3 2 real row_order;".'
+    numbers = [_VALUE.fullmatch(word) for word in text.replace(",", " ").split()]
+    if not (numbers and all(numbers)):
+        return cause
+    count = sum(int(found[1] or 1) for found in numbers if found)
+    if not is_first:
+        return f"{cause} If these {count:,} number(s) belong to the array above, correct its sizes."
+    return (
+        f"{cause} This file has only numbers. If they are one list, with the first index running "
+        f'fastest, put the line "{count} real;" above them.'
+    )
+
+
 def _code(line: str) -> str:
     """The line without its comment, which starts at a "!" outside quotes."""
-    return re.sub(r'("[^"]*")|!.*', lambda found: found[1] or "", line).strip()
+    return _QUOTED_OR_COMMENT.sub(lambda found: found[1] or "", line).strip()
 
 
 def _read_array(form: re.Match[str], lines: Lines, place: Place) -> Header:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -29,25 +30,28 @@ class Written:
         self._files = files
         self._database = database
         self._headers: dict[str, list[Header]] = defaultdict(list)
+        self._names: set[tuple[str, str]] = set()
         self._bulk_transfers: list[st.Transfer] = []
+        self._sources: dict[Path, dict[str, Header]] = {}
 
     def copy(self) -> "Written":
         other = Written(self._files, self._database)
         other._headers.update({file: list(headers) for file, headers in self._headers.items()})
-        other._bulk_transfers = list(self._bulk_transfers)
+        other._names, other._bulk_transfers = set(self._names), list(self._bulk_transfers)
         return other
 
     def add(self, file: str, header: Header) -> None:
-        earlier = self._headers[file.lower()]
-        is_text = self._files[file.lower()].text
-        if not is_text and any(other.name.upper() == header.name.upper() for other in earlier):
+        name = file.lower(), header.name.upper()
+        if name in self._names and not self._files[file.lower()].text:
             raise CgeError(f'header "{header.name}" is written to {file} twice.')
-        earlier.append(header)
+        self._names.add(name)
+        self._headers[file.lower()].append(header)
 
     def transfer(self, transfer: st.Transfer) -> None:
+        source = self.source(transfer)
         if transfer.which in ("unread", "unwritten"):
             self._bulk_transfers.append(transfer)
-        elif header := self._source(transfer).get(transfer.name.upper()):
+        elif header := source.get(transfer.name.upper()):
             self.add(transfer.destination, header)
         elif transfer.which == "one":
             raise self._database.missing("a Transfer", transfer.name, transfer.source)
@@ -62,12 +66,15 @@ class Written:
             if transfer.which == "unread":
                 taken |= {name for file, name in was_read if file == transfer.source.lower()}
             # Headers that start with XX say which program made the file.
-            source = self._source(transfer)
+            source = self.source(transfer)
             own += [h for name, h in source.items() if name not in taken and name[:2] != "XX"]
         return headers
 
-    def _source(self, transfer: st.Transfer) -> dict[str, Header]:
+    def source(self, transfer: st.Transfer) -> dict[str, Header]:
         if (path := self._database.files.get(transfer.source.lower())) is None:
             raise CgeError(f'a Transfer needs "file {transfer.source} = FILE;".', transfer.place)
-        self._database.files_read.append(path)
-        return {n: h for n, h in self._database.contents(path).items() if isinstance(h, Header)}
+        if path not in self._sources:
+            self._database.files_read.append(path)
+            contents = self._database.contents(path).items()
+            self._sources[path] = {name: h for name, h in contents if isinstance(h, Header)}
+        return self._sources[path]

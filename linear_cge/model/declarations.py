@@ -27,16 +27,22 @@ class Declarations:
 
     def declare_union(self, union: str, parts: Sequence[str]) -> None:
         """The parts lie in the union, and the union in any set that holds them all."""
-        around = [s for s in self.supersets if all(self.is_subset(part, s) for part in parts)]
-        self.supersets[union] += tuple(around)
+        first, *others = map(self._around, parts)
+        self.supersets[union] += tuple(s for s in first if all(s in other for other in others))
         for part in parts:
             self.declare_subset(part, union)
 
     def is_subset(self, subset: str, superset: str) -> bool:
-        reached = [subset]
-        for name in reached:
-            reached += [larger for larger in self.supersets[name] if larger not in reached]
-        return superset in reached
+        return subset == superset or superset in self._around(subset)
+
+    def _around(self, subset: str) -> dict[str, None]:
+        """The set itself, and all that it lies in, the nearest first."""
+        reached, waiting = {subset: None}, [subset]
+        for name in waiting:
+            larger = [other for other in self.supersets[name] if other not in reached]
+            reached |= dict.fromkeys(larger)
+            waiting += larger
+        return reached
 
     def array(self, name: str) -> Declared:
         if declared := self.coefficients.get(name) or self.variables.get(name):

@@ -10,7 +10,7 @@ from typing import Literal
 from ..base.errors import CgeError, Place
 from ..base.selections import Selection, parse_selection
 
-_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 # A batch file on Windows drops "%", so the word may stand for it.
 _AMOUNT = rf"({_NUMBER})( ?%| percent)?"
 _DISTRIBUTIONS, _MOVEMENTS = ("uniform", "triangular"), ("together", "independently")

@@ -15,7 +15,7 @@ from .scanner import name_and_arguments
 
 _BOUNDS = ("ge", "gt", "le", "lt")
 _SIDES = {"lower_bound": ("ge", "gt"), "upper_bound": ("le", "lt")}
-NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
+NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
 _DEFAULTS = {
     "coefficient": ("parameter", "non_parameter", *_SIDES),
     "variable": ("linear", "levels", "change", "percent_change"),

@@ -25,9 +25,9 @@ _DEEPEST_BRACKETS = 60
 _TOKEN = re.compile(r'!\[\[!|!cge:([^!]*)!|![^!]*!?|#[^#]*#?|"[^"\n]*"|[][(){};]')
 _STRONG_MARK = re.compile(r"!\[\[!|!\]\]!")
 _KEYWORD = re.compile(r"(formula\s*&\s*equation|[a-z]+)(?![\w@])", re.IGNORECASE)
-_QUALIFIERS = re.compile(r"\((?!\s*all\s*,)([^()]*)\)", re.IGNORECASE)
-_ASSERTION_QUALIFIERS = re.compile(r"\(((?:[\s,]|initial|always|postsim|warn)+)\)", re.IGNORECASE)
-_PLAIN_QUANTIFIER = re.compile(r"\(\s*all\s*,[^()]*\)", re.IGNORECASE)
+_QUALIFIERS = re.compile(r"\((?!\s*all\s*,)([^()]*)\)\s*", re.IGNORECASE)
+_ASSERTION_QUALIFIERS = re.compile(r"(?i)\(((?:[\s,]|initial|always|postsim|warn)+)\)\s*")
+_PLAIN_QUANTIFIER = re.compile(r"\(\s*all\s*,[^()]*\)\s*", re.IGNORECASE)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _STARTS = """
     declaration assignment equation assertion file subset mapping read write display
@@ -126,15 +126,19 @@ def _without_qualifiers(keyword: str, body: StatementText) -> tuple[dict[str, st
     """Qualifiers come first, or among the quantifiers where only a name can follow those."""
     pattern = _ASSERTION_QUALIFIERS if keyword == "assertion" else _QUALIFIERS
     qualifiers, text, at = {}, body.text, 0
+    kept: list[str] = []
     while True:
         if group := pattern.match(text, at):
             for part in filter(str.strip, re.findall(r'(?:"[^"]*"|[^,])+', group[1])):
                 name, value = re.findall(r"(?s)\s*(\w*)\s*=?\s*(.*)", part)[0]
                 qualifiers[name.lower()] = value.strip()
-            text = text[:at] + " " * len(group[0]) + text[group.end() :]
-        elif keyword == "assertion" or not (group := _PLAIN_QUANTIFIER.match(text, at)):
-            return qualifiers, StatementText(text, body.source, body.offset).after(0)
-        at = len(text) - len(text[group.end() :].lstrip())
+            kept.append(" " * len(group[0]))
+        elif keyword != "assertion" and (group := _PLAIN_QUANTIFIER.match(text, at)):
+            kept.append(group[0])
+        else:
+            rest = "".join(kept) + text[at:]
+            return qualifiers, StatementText(rest, body.source, body.offset).after(0)
+        at = group.end()
 
 
 def _pieces(source: SourceFile, start: int, text: str) -> Iterator[tuple[StatementText, str]]:
@@ -146,6 +150,7 @@ def _pieces(source: SourceFile, start: int, text: str) -> Iterator[tuple[Stateme
     def fault(cause: str, where: int) -> CgeError:
         return CgeError(cause, source.place(start + where, 1))
 
+    text = _with_own_comments_opened(text)
     while found := _TOKEN.search(text, at):
         token, where = found[0], found.start()
         parts.append(text[at:where])
@@ -155,9 +160,6 @@ def _pieces(source: SourceFile, start: int, text: str) -> Iterator[tuple[Stateme
             if at < 0:
                 raise fault("this comment is never closed with !]]!.", where)
             parts.append(" " * (at - where))
-        elif found[1] is not None:  # blank out "!cge:" and "!", and scan what is between
-            text = f"{text[:where]}     {found[1]} {text[at:]}"
-            at = where
         elif token[0] in "!#":
             if len(token) < 2 or token[-1] != token[0]:
                 what = "comment" if token[0] == "!" else "label"
@@ -185,6 +187,17 @@ def _pieces(source: SourceFile, start: int, text: str) -> Iterator[tuple[Stateme
     if code := ("".join(parts) + text[at:]).rstrip():
         unfinished = StatementText(code, source, start + begin).after(0)
         raise CgeError('this statement does not end with ";".', unfinished.place())
+
+
+def _with_own_comments_opened(text: str) -> str:
+    """Blank out each "!cge:" and its closing "!", so that what lies between them is read."""
+    parts, copied, at = [], 0, 0
+    while at >= 0 and (found := _TOKEN.search(text, at)):
+        at = _end_of_strong_comment(text, found.start()) if found[0] == "![[!" else found.end()
+        if found[1] is not None:
+            parts += [text[copied : found.start()], f"     {found[1]} "]
+            copied = at
+    return "".join(parts) + text[copied:]
 
 
 def _end_of_strong_comment(text: str, start: int) -> int:

@@ -66,6 +66,11 @@ REFUSED = {
 _WORD = re.compile(r"\s*([A-Za-z_][\w%]*(?:-[A-Za-z]+)*)")
 
 
+def first_word(text: str) -> str:
+    """In lower case, or empty if the text starts with something else."""
+    return found[1].lower() if (found := _WORD.match(text)) else ""
+
+
 def match_keyword(keyword: str, text: str, *, exactly: bool = False) -> int:
     """Where a keyword ends in the text, or 0. Each word may be cut to three letters or more."""
     end = 0

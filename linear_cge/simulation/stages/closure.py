@@ -72,6 +72,10 @@ class _Statuses:
         self._has_default = variables.per_block([status is not None for status in defaults])
         self._swapped_by: dict[tuple[Path, int, int], np.ndarray] = {}
         self._decided = np.zeros(variables.size, dtype=bool)
+        # Counts of the cells that no statement has decided, and of those with no default either.
+        self._unlisted, self._without_status = variables.size, int(np.sum(~self._has_default))
+        # For each cell, the place in the history of the last swap that fixed it, or -1.
+        self._fixed_by = np.full(variables.size, -1, dtype=np.int32)
         self.exogenous = variables.per_block(list(map(bool, defaults)))
         self.history = History()
         self.warnings: list[str] = []
@@ -101,14 +105,19 @@ class _Statuses:
     def _undecided(self, cells: np.ndarray) -> np.ndarray:
         return cells[~(self._decided[cells] | self._has_default[cells])]
 
+    def _decide(self, cells: np.ndarray) -> None:
+        self._unlisted -= int(np.count_nonzero(~self._decided[cells]))
+        self._without_status -= len(self._undecided(cells))
+        self._decided[cells] = True
+
     def _set_status(self, step: SetStatus) -> None:
         if step.selections is None:
             if len(rest := self._undecided(np.arange(self._variables.size))):
                 self.history.left_to_rest, self.history.rest_is_exogenous = rest, step.exogenous
             self.exogenous[rest] = step.exogenous
-            self._decided[:] = True
+            self._decide(np.arange(self._variables.size))
             return
-        complete, late = self._decided.all(), (self._decided | self._has_default).all()
+        complete, late = not self._unlisted, not self._without_status
         for selection in step.selections:
             cells = self._finder.cells(selection, omitted_too=step.exogenous).positions
             clashes = cells[self._decided[cells] & (self.exogenous[cells] != step.exogenous)]
@@ -118,8 +127,8 @@ class _Statuses:
             changed = cells[self.exogenous[cells] != step.exogenous]
             moved = np.union1d(changed, self._undecided(cells))
             self.exogenous[cells] = step.exogenous
-            self._decided[cells] = True
-            self._record(selection, moved, late=bool(late))
+            self._decide(cells)
+            self._record(selection, moved, late=late)
 
     def _swap(self, swap: Swap) -> None:
         left, right = (self._finder.cells(side).positions for side in (swap.left, swap.right))
@@ -147,10 +156,12 @@ class _Statuses:
             )
         for cells in (left, right):
             self.exogenous[cells] ^= True
-            self._decided[cells] = True
+            self._decide(cells)
+        both = np.concatenate([left, right])
         if swap.place.called_from:
-            self._warn_of_surprises(swap, swap.place.called_from, np.concatenate([left, right]))
-        self._record(swap, np.concatenate([left, right]), late=True)
+            self._warn_of_surprises(swap, swap.place.called_from, both)
+        self._fixed_by[both[self.exogenous[both]]] = len(self.history.moves)
+        self._record(swap, both, late=True)
 
     def _record(self, source: Selection | Swap, cells: np.ndarray, *, late: bool) -> None:
         if len(cells):
@@ -163,11 +174,10 @@ class _Statuses:
         if not len(cells) and caller.called_from is None:
             pair = f"{swap.left.name} for {swap.right.name}"
             self.warnings.append(f"{start} swaps no cell of {pair}, because a set is empty.")
-        freed = cells[~self.exogenous[cells]]
-        for move in self.history.moves:
-            if not isinstance(move.source, Swap) or move.place.file == swap.place.file:
-                continue
-            if len(undone := np.intersect1d(freed, move.cells[move.exogenous])):
+        freed = np.sort(cells[~self.exogenous[cells] & (self._fixed_by[cells] >= 0)])
+        for number in np.unique(self._fixed_by[freed]):
+            move, undone = self.history.moves[number], freed[self._fixed_by[freed] == number]
+            if move.place.file != swap.place.file:
                 self.warnings.append(
                     f"{start} makes {self._variables.summary(undone)} endogenous again, after the "
                     f"swap at {move.place} fixed it. To keep it fixed, use only one of the two."

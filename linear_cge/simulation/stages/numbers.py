@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,9 +19,12 @@ from ...evaluate.workspace import Workspace
 from ..command_file.commands import Numbers
 from .selection import Cells
 
+# What each file has given, by its path and by whether a header was asked of it.
+OpenedFiles: TypeAlias = dict[tuple[Path, bool], Mapping[str, Header | Table]]
+
 
 def numbers_for(
-    numbers: Numbers, cells: Cells, workspace: Workspace, in_percent: bool = False
+    numbers: Numbers, cells: Cells, workspace: Workspace, in_percent: bool, opened: OpenedFiles
 ) -> np.ndarray:
     """The cells that a table leaves out are NaN. With `in_percent`, 5 stands for 5%."""
     count = len(cells.positions)
@@ -30,7 +34,8 @@ def numbers_for(
             header = labelled_header(name, workspace.base(name), workspace.sets_of(name))
             return header.as_array(cells.sets).ravel(order="F")
         if numbers.file is not None:
-            return _from_file(numbers.file, numbers, cells, in_percent)
+            entry = _entry(numbers.file, numbers.header, opened)
+            return _from_file(numbers.file, entry, numbers, cells, in_percent)
     except CgeError as error:
         raise error.at(numbers.place) from None
     repeats, values = zip(*numbers.runs, strict=True)
@@ -43,8 +48,9 @@ def numbers_for(
     return np.repeat(values, repeats)
 
 
-def _from_file(path: Path, numbers: Numbers, cells: Cells, in_percent: bool) -> np.ndarray:
-    entry = _entry(path, numbers.header)
+def _from_file(
+    path: Path, entry: Header | Table, numbers: Numbers, cells: Cells, in_percent: bool
+) -> np.ndarray:
     if isinstance(entry, Table):
         if numbers.slice:
             raise CgeError("only a Header Array file can be sliced.")
@@ -67,19 +73,26 @@ def _from_file(path: Path, numbers: Numbers, cells: Cells, in_percent: bool) -> 
     return values
 
 
-def _entry(path: Path, header: str) -> Header | Table:
-    entries: Mapping[str, Header | Table]
+def _entries(path: Path, by_header: bool) -> Mapping[str, Header | Table]:
+    """By upper-case name. The one array of a CSV or text file has none."""
     if path.suffix.lower() == ".csv":
-        return read_csv(path)
+        return {"": read_csv(path)}
     if path.suffix.lower() == ".xlsx":
-        entries = {table.name.upper(): table for table in read_workbook(path)}
-    elif header or path.suffix.lower() == ".har":
-        entries = {name.upper(): found for name, found in read_har(path).items()}
-    elif len(arrays := read_text_arrays(path)) == 1:
-        return arrays[0]
-    else:
+        return {table.name.upper(): table for table in read_workbook(path)}
+    if by_header or path.suffix.lower() == ".har":
+        return {name.upper(): found for name, found in read_har(path).items()}
+    if len(arrays := read_text_arrays(path)) != 1:
         cause = f"a text file of shocks must hold one array, not {len(arrays)}."
         raise CgeError(cause, Place(path))
+    return {"": arrays[0]}
+
+
+def _entry(path: Path, header: str, opened: OpenedFiles) -> Header | Table:
+    if (key := (path, bool(header))) not in opened:
+        opened[key] = _entries(*key)
+    entries = opened[key]
+    if path.suffix.lower() == ".csv":
+        return entries[""]
     if header.upper() not in entries:
         wrong = f'has no header "{header}"' if header else 'needs a header "NAME"'
         raise CgeError(f"{short_path(path)} {wrong}.{suggestion(header, entries, 'headers')}")

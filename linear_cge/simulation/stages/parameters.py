@@ -10,7 +10,7 @@ from ...base.labels import shape_of
 from ...evaluate.workspace import Workspace
 from ...model.statements import LinearModel, Read
 from ..command_file.commands import Assign, OwnSets
-from .numbers import numbers_for
+from .numbers import OpenedFiles, numbers_for
 from .selection import Selector
 
 
@@ -19,8 +19,10 @@ class ParameterOverrides:
 
     def __init__(self, model: LinearModel, parameters: Sequence[Assign], own_sets: OwnSets) -> None:
         self._own_sets = own_sets
+        self._files: OpenedFiles = {}
         self._by_array: dict[str, list[Assign]] = defaultdict(list)
-        readable = [s.name for s in model.statements if isinstance(s, Read) and not s.computed]
+        reads = (s for s in model.statements if isinstance(s, Read) and not s.computed)
+        readable = dict.fromkeys(read.name for read in reads)
         computed = {name.lower() for name in model.coefficients if name not in readable}
         for parameter in parameters:
             name, place = parameter.target.name, parameter.target.place
@@ -29,11 +31,12 @@ class ParameterOverrides:
             self._by_array[spelling(name, readable, "data of this model", place)].append(parameter)
 
     def apply(self, read: Read, values: np.ndarray, workspace: Workspace) -> Place | None:
-        place = None
-        for parameter in self._by_array.get(read.name, ()):
-            selector = Selector(workspace.sets, self._own_sets)
+        if read.name not in self._by_array:
+            return None
+        place, selector = None, Selector(workspace.sets, self._own_sets)
+        for parameter in self._by_array[read.name]:
             cells = selector.cells(parameter.target, workspace.sets_over(read))
-            new = numbers_for(parameter.numbers.one_for_all(), cells, workspace)
+            new = numbers_for(parameter.numbers.one_for_all(), cells, workspace, False, self._files)
             given = ~np.isnan(new)
             values.flat[cells.positions[given]] = new[given]
             place = parameter.target.place

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 from pathlib import Path
 
 import numpy as np
 
 from ...base.errors import CgeError, some_of, spelling, suggestion
 from ...base.files import locate
-from ...base.labels import Labels
+from ...base.labels import Labels, shape_of
 from ...base.selections import Argument, Choice, Selection, choices_of, chosen_cells
 from ...base.source_text import StatementText
 from ...data.database import Database
@@ -65,7 +66,10 @@ class Selector:
     def __init__(self, model_sets: Mapping[str, Labels], own_sets: OwnSets) -> None:
         self._model_sets = model_sets
         self.own_sets = own_sets
+        self._definitions = {extra.name: extra for extra in reversed(own_sets.sets)}
         self._extra: dict[str, Labels] = {}
+        self._names: dict[str, str] = {}
+        self._listed = -1
         self._in_progress: set[str] = set()
 
     def check_own_sets(self) -> None:
@@ -83,26 +87,35 @@ class Selector:
     def set(self, argument: Argument) -> Labels:
         if argument.is_element:
             return Labels(argument.text, [argument.text])
-        extras = {extra.name: extra for extra in reversed(self.own_sets.sets)}
-        elements = {e.lower() for labels in self._model_sets.values() for e in labels}
-        what = "a set"
-        if argument.text.lower() in elements:
-            what += f'. An element stands in quotes: "{argument.text}"'
-        name = spelling(argument.text, [*self._model_sets, *extras], what, argument.place)
+        name = self._spelling(argument)
         if name in self._model_sets:
             return self._model_sets[name]
         if name not in self._extra:
             if name in self._in_progress:
                 raise CgeError(f"set {name} is defined by itself.", argument.place)
             self._in_progress.add(name)
-            self._extra[name] = self._make(extras[name])
+            self._extra[name] = self._make(self._definitions[name])
         return self._extra[name]
 
+    def _spelling(self, argument: Argument) -> str:
+        # The model may have defined more sets since the names were listed.
+        if self._listed != len(self._model_sets):
+            self._listed = len(self._model_sets)
+            self._names = {n.lower(): n for n in reversed([*self._model_sets, *self._definitions])}
+        if name := self._names.get(argument.text.lower()):
+            return name
+        what = "a set"
+        if any(argument.text in labels for labels in self._model_sets.values()):
+            what += f'. An element stands in quotes: "{argument.text}"'
+        return spelling(argument.text, self._names.values(), what, argument.place)
+
     def cells(self, selection: Selection, sets: Sequence[Labels]) -> Cells:
+        if selection.components and not selection.arguments:
+            shape = shape_of(sets) or (1,)
+            indices = np.unravel_index(_components(selection, prod(shape)), shape, order="F")
+            return Cells(np.asarray(np.ravel_multi_index(indices, shape)), ())
         choices = choices_of(selection, sets, self._subset)
         positions = chosen_cells(choices, sets, order="F")
-        if selection.components:
-            return Cells(positions[_components(selection, len(positions))], ())
         return Cells(positions, tuple(c.labels for c in choices if not c.is_element))
 
     def _subset(self, argument: Argument, labels: Labels) -> Choice:
@@ -134,8 +147,11 @@ class VariableCells:
         self._parts = owners_of_parts(model.complementarities)
         levels = (v for v in model.variables.values() if v.is_levels)
         self.by_name = model.variables | {v.level: v for v in levels if isinstance(v.level, str)}
+        self._by_lower = {name.lower(): v for name, v in reversed(self.by_name.items())}
 
     def variable(self, selection: Selection) -> Variable:
+        if found := self._by_lower.get(selection.name.lower()):
+            return found
         what, place = "a variable", selection.place
         if place and place.called_from and (models := models_of_closure(place.file)):
             what += f" of this model, and {place.file.stem} is a closure of {' and '.join(models)}"

@@ -18,6 +18,7 @@ class Levels:
     def __init__(self, closure: Closure) -> None:
         self._workspace, self._variables = closure.problem.workspace, closure.variables
         self._exogenous = closure.exogenous
+        self._taxes = [tax for tax in self._workspace.model.variables.values() if tax.power]
 
     def as_shocks(
         self,
@@ -34,7 +35,7 @@ class Levels:
         if shock.measure in ("shock", "change" if variable.change else "percent_change"):
             return values
         if removals is None:
-            level = self._at(self._start(shock, variable), variable, cells)
+            level = self.at(self._start(shock, variable), variable, cells)
         elif variable.change:
             cause = f"{variable.name} is a change variable, so leave the file out."
             raise CgeError(cause, shock.target.place)
@@ -54,29 +55,28 @@ class Levels:
         self._require((level != 0) | (changes == 0), cells, cause, shock)
         return 100 * changes / np.where(level == 0, 1, level)
 
-    def powers(self, tax: Variable, cells: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    def powers(self, tax: Variable, shocks: np.ndarray, *, own_too: bool = True) -> np.ndarray:
         """A declared tax's powers after the shocks. Those that wait on the solution are NaN."""
 
         def results(name: str) -> np.ndarray:
             block = self._variables[name]
-            return np.where(block.view(self._exogenous), block.view(shocks), np.nan)
+            given = block.view(shocks) if own_too or name != tax.name else 0.0
+            return np.where(block.view(self._exogenous), given, np.nan)
 
         (powers,) = Tape([self._workspace.compiler.array(tax.power)]).run(inputs_from(results))
-        return self._at(powers, tax, cells)
+        return powers
 
     def first_powers(self, tax: Variable, cells: np.ndarray) -> np.ndarray:
-        return self._at(self._workspace.base(tax.power), tax, cells)
+        return self.at(self._workspace.base(tax.power), tax, cells)
 
-    def _at(self, values: np.ndarray, variable: Variable, cells: np.ndarray) -> np.ndarray:
-        return values.ravel()[cells - self._variables[variable.name].start]
+    def at(self, values: np.ndarray, variable: Variable, cells: np.ndarray) -> np.ndarray:
+        return values.flat[cells - self._variables[variable.name].start]
 
     def shifts(
-        self, shock: Assign, tax: Variable, cells: np.ndarray, shocks: np.ndarray
+        self, shock: Assign, tax: Variable, cells: np.ndarray, powers: np.ndarray
     ) -> np.ndarray:
-        """The factors by which the shocks to other variables move a declared tax's powers."""
-        others = shocks.copy()
-        others[self._variables[tax.name].cells] = 0
-        shifted = self.powers(tax, cells, others)
+        """The factors by which other shocks move a declared tax, if they take it to `powers`."""
+        shifted = self.at(powers, tax, cells)
         cause = (
             f"the final rate of {{}} cannot be set, as it also moves with "
             f"{' or '.join(tax.shifters)}, which is endogenous here. Give a plain shock, or change "
@@ -88,7 +88,7 @@ class Levels:
 
     def shifted_by(self, variable: Variable) -> list[str]:
         """The taxes that a variable moves, if it has no rate of its own."""
-        taxes = () if variable.power else self._workspace.model.variables.values()
+        taxes = () if variable.power else self._taxes
         return [tax.name for tax in taxes if variable.name in tax.shifters]
 
     def assumption(self, shock: Assign, variable: Variable) -> str:
@@ -106,8 +106,7 @@ class Levels:
     def _start(self, shock: Assign, variable: Variable) -> np.ndarray:
         model, name, place = self._workspace.model, variable.name, shock.target.place
         level = variable.power or variable.level
-        taxes = [tax for tax in model.variables.values() if tax.power]
-        shifted = self.shifted_by(variable)
+        taxes, shifted = self._taxes, self.shifted_by(variable)
         if shifted and shock.measure in RATE_MEASURES:
             raise CgeError(
                 f'{name} shifts many rates and has none of its own, so "{shock.measure}" has no '
@@ -127,8 +126,9 @@ class Levels:
                 cause += f' Or add "from file {name}.shk", with the shocks that remove the tax.'
             raise CgeError(cause, place)
         shape = self._variables[name].shape
-        start = self._workspace.base(level) if isinstance(level, str) else np.full(shape, level)
-        if start.shape != shape:
+        if not isinstance(level, str):
+            return np.broadcast_to(level, shape)
+        if (start := self._workspace.base(level)).shape != shape:
             raise CgeError(f"{level} and {name} have different sets.", place)
         return start
 

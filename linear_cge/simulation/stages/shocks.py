@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.errors import CgeError
+from ...base.errors import CgeError, Place
+from ...model.statements import Variable
 from ...results.folder import COLUMNS
 from ...solve.stepping.options import Plan
-from ..command_file.commands import RATE_MEASURES, Assign, Subtotal
+from ..command_file.commands import RATE_MEASURES, Assign, Numbers, Subtotal
 from .closure import Closure
-from .numbers import numbers_for
+from .numbers import OpenedFiles, numbers_for
 from .selection import Cells
 from .shock_levels import Levels, final_levels
 
@@ -42,7 +43,7 @@ def shocks_of(
 def _groups(closure: Closure, subtotals: Sequence[Subtotal]) -> dict[str, np.ndarray]:
     groups: dict[str, np.ndarray] = {}
     for subtotal in subtotals:
-        if subtotal.description in (*groups, *COLUMNS):
+        if subtotal.description in groups or subtotal.description in COLUMNS:
             cause = f'"{subtotal.description}" already heads a column of the results.'
             raise CgeError(cause, subtotal.place)
         parts = [closure.finder.cells(s, omitted_too=True).positions for s in subtotal.selections]
@@ -62,6 +63,10 @@ class _ShockReader:
         self.vector = np.zeros(self._variables.size)
         self.set_by = np.full(self._variables.size, -1, dtype=np.int32)
         self.warnings: list[str] = []
+        # Thousands of statements may share a file, a whole variable's numbers, or a tax.
+        self._files: OpenedFiles = {}
+        self._wholes: dict[tuple[str, bool, Numbers], np.ndarray] = {}
+        self._powers: dict[tuple[str, bool], np.ndarray] = {}
 
     def apply(self, shocks: Sequence[Assign], *, reaches_the_end: bool) -> None:
         """`reaches_the_end` is true for methods that make a pass at the whole shock."""
@@ -130,13 +135,16 @@ class _ShockReader:
                 target.place,
             )
         if numbers.select:
-            whole = self._finder.cells(replace(target, arguments=(), components=()))
-            values = np.empty(self._variables.size)
-            values[whole.positions] = numbers_for(numbers, whole, self._workspace, in_percent)
-            return chosen, values[chosen]
+            block = self._variables[self._finder.variable(target).name]
+            key = block.name, in_percent, replace(numbers, place=Place(numbers.place.file))
+            if key not in self._wholes:
+                whole = self._finder.cells(replace(target, arguments=(), components=()))
+                values = numbers_for(numbers, whole, self._workspace, in_percent, self._files)
+                self._wholes[key] = values.reshape(block.shape, order="F")
+            return chosen, self._wholes[key].flat[chosen - block.start]
         # As in GEMPACK, a variable's bare name stands for its exogenous cells.
         cells = cells if free.all() else Cells(chosen, ())
-        return chosen, numbers_for(numbers, cells, self._workspace, in_percent)
+        return chosen, numbers_for(numbers, cells, self._workspace, in_percent, self._files)
 
     def _removals(self, shock: Assign, given: np.ndarray) -> np.ndarray | None:
         if shock.removals is None:
@@ -148,15 +156,27 @@ class _ShockReader:
     def _meet_target(self, shock: Assign, cells: np.ndarray) -> None:
         """Offset other shocks to the same tax, so that it ends where the statement says."""
         tax = self._finder.variable(shock.target)
-        shifts = self._levels.shifts(shock, tax, cells, self.vector)
+        shifts = self._levels.shifts(shock, tax, cells, self._powers_of(tax, own_too=False))
         moved = cells[shifts != 1]
         self.vector[moved] = (100 + self.vector[moved]) / shifts[shifts != 1] - 100
+        if len(moved):
+            self._powers = {
+                (name, own_too): powers
+                for (name, own_too), powers in self._powers.items()
+                if tax.name not in self._workspace.model.variables[name].shifters
+                and not (own_too and name == tax.name)
+            }
+
+    def _powers_of(self, tax: Variable, *, own_too: bool) -> np.ndarray:
+        if (key := (tax.name, own_too)) not in self._powers:
+            self._powers[key] = self._levels.powers(tax, self.vector, own_too=own_too)
+        return self._powers[key]
 
     def _warn_of_miss(self, shock: Assign, cells: np.ndarray, values: np.ndarray) -> None:
         """With a file the shock is RunGTAP's, which knows neither the data nor other shocks."""
         tax = self._finder.variable(shock.target)
         wanted = final_levels(shock, self._levels.first_powers(tax, cells), values)
-        reached = self._levels.powers(tax, cells, self.vector)
+        reached = self._levels.at(self._powers_of(tax, own_too=True), tax, cells)
         if not len(missed := np.flatnonzero(~np.isclose(reached, wanted, rtol=1e-5))):
             return
         at = missed[0]

@@ -77,10 +77,16 @@ def _missing(catalogue: Table, listing: Listing) -> CgeError:
     return catalogue.error(f"there is no table {listing.table}. To drop it, delete this row.", row)
 
 
+def is_catalogued(path: Path) -> bool:
+    """Whether this is a CSV file in a folder that has a catalogue."""
+    return path.suffix.lower() == ".csv" and (path.parent / f"{HEADERS}.csv").exists()
+
+
 def file_entries(path: Path) -> list[Entry]:
+    if is_catalogued(path):
+        return [CsvFolder(path.parent).entry(path)]
     if path.suffix.lower() == ".csv":
-        is_listed = (path.parent / f"{HEADERS}.csv").exists()
-        return [CsvFolder(path.parent).entry(path) if is_listed else Entry(read_csv(path), path)]
+        return [Entry(read_csv(path), path)]
     if path.suffix.lower() != ".xlsx":
         return [Entry(header, path, path.name) for header in read_har(path).values()]
     tables = {table.sheet.lower(): table for table in read_workbook(path)}
@@ -117,7 +123,7 @@ def _folder_entries(folder: Path, not_data: Path | None) -> list[Entry]:
         paths = [path for path in paths if path.name not in _OF_A_RUN] or paths
     for path in paths:
         if not (not_data and path.samefile(not_data)):
-            entries += file_entries(path) if path in others else [tables.entry(path)]
+            entries += [tables.entry(path)] if path.suffix.lower() == ".csv" else file_entries(path)
     return entries
 
 

@@ -1,5 +1,7 @@
 """Finds each header that a model asks for, in a data folder or in named files."""
 
+import copy
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +12,7 @@ import numpy as np
 
 from ..base.errors import CgeError, Place, short_path
 from ..base.labels import Labels, cell_name
-from .collection import CsvFolder, data_files, file_entries
+from .collection import CsvFolder, data_files, file_entries, is_catalogued
 from .header import Header
 from .made_up import is_mark, tables_are_made_up
 from .table import Table
@@ -52,9 +54,12 @@ class Database:
         self.origins: dict[str, Origin] = {}
         self.files_read: list[Path] = []
         self._label_warnings = label_warnings
-        self._stored: dict[Path, list[Header | Table]] = {}
+        self._stored: dict[Path, dict[str, list[Header | Table]]] = {}
+        self._holders_in: dict[Path, dict[str, list[Path]]] = {}
         self._csv_folders: dict[Path, CsvFolder] = {}
-        self._text_arrays: dict[str, list[Header]] = {}
+        self._text_arrays: dict[str, deque[Header]] = {}
+        self._made_up: set[Path] = set()
+        self._marked_folders: dict[Path, bool] = {}
 
     def labels(self, name: str, header: str, file: str) -> list[str] | None:
         """The elements of set `name`, or None where no file has its header."""
@@ -91,53 +96,83 @@ class Database:
 
     def contents(self, path: Path) -> dict[str, Header | Table]:
         """A file's headers, by upper-case name."""
-        return {entry.name.upper(): entry for entry in self._all_in(path)}
+        return {name: entries[-1] for name, entries in self._all_in(path).items()}
+
+    def read_ahead(self, header: str, file: str) -> None:
+        """Take in now what will be asked for later, so that it counts among the files read."""
+        if header:
+            self.files_read += [path for path, _ in self._entries(header, file)]
+        else:
+            self._arrays_left(file)
+
+    def copy(self) -> "Database":
+        """One that goes on through the text files by itself."""
+        twin = copy.copy(self)
+        twin._text_arrays = {file: left.copy() for file, left in self._text_arrays.items()}
+        return twin
+
+    def listed_tables(self) -> list[Path]:
+        """All that the catalogues in use list, whether or not they were read."""
+        return [path for tables in self._csv_folders.values() for path in tables.listings]
 
     def are_made_up(self, files: Iterable[Path] | None = None) -> bool:
         """Whether any of these files that were read is made up. By default, any at all."""
-        files = set(self.files_read if files is None else files)
-        folders = {path.parent for path in files if path.suffix.lower() == ".csv"}
-        stored = (entry for path in files for entry in self._stored.get(path, ()))
-        return any(map(is_mark, stored)) or any(map(tables_are_made_up, folders))
+        files = self.files_read if files is None else files
+        return not self._made_up.isdisjoint(files)
 
-    def _all_in(self, path: Path) -> list[Header | Table]:
-        """A workbook that was made from several files may hold a name more than once."""
-        if path not in self._stored:
-            tables = self._csv_folders.get(path.parent) if path.suffix.lower() == ".csv" else None
-            entries = [tables.entry(path)] if tables else file_entries(path)
-            self._stored[path] = [entry.content for entry in entries]
-        return self._stored[path]
+    def _all_in(self, path: Path) -> dict[str, list[Header | Table]]:
+        """By upper-case name. A workbook made from several files may hold a name more than once."""
+        if path in self._stored:
+            return self._stored[path]
+        is_csv = path.suffix.lower() == ".csv"
+        if is_csv and (path.parent in self._csv_folders or is_catalogued(path)):
+            entries = [self._tables(path.parent).entry(path)]
+        else:
+            entries = file_entries(path)
+        stored = self._stored[path] = {}
+        for entry in entries:
+            stored.setdefault(entry.content.name.upper(), []).append(entry.content)
+        if any(is_mark(e.content) for e in entries) or (is_csv and self._is_marked(path.parent)):
+            self._made_up.add(path)
+        return stored
 
-    def _candidates(self, header: str, file: str) -> list[Path]:
-        source = self.files.get(file.lower(), self.folder)
-        if source is None:
-            return []
-        if not source.is_dir():
-            return [source]
-        if source not in self._csv_folders:
-            self._csv_folders[source] = CsvFolder(source)
-            self.files_read += self._csv_folders[source].catalogue_files
-        tables = self._csv_folders[source]
-        return [
-            path
-            for path in data_files(source)
-            if path.suffix.lower() != ".csv" or tables.name(path).upper() == header.upper()
-        ]
+    def _is_marked(self, folder: Path) -> bool:
+        if folder not in self._marked_folders:
+            self._marked_folders[folder] = tables_are_made_up(folder)
+        return self._marked_folders[folder]
+
+    def _tables(self, folder: Path) -> CsvFolder:
+        if folder not in self._csv_folders:
+            self._csv_folders[folder] = CsvFolder(folder)
+            self.files_read += self._csv_folders[folder].catalogue_files
+        return self._csv_folders[folder]
+
+    def _holders(self, source: Path) -> dict[str, list[Path]]:
+        """The files of a folder, or the one file, under the upper-case name of each header."""
+        if source not in self._holders_in:
+            holders: dict[str, list[Path]] = {}
+            tables = self._tables(source) if source.is_dir() else None
+            for path in data_files(source) if tables else [source]:
+                is_csv = path.suffix.lower() == ".csv"
+                for name in [tables.name(path)] if tables and is_csv else self._all_in(path):
+                    holders.setdefault(name.upper(), []).append(path)
+            self._holders_in[source] = holders
+        return self._holders_in[source]
+
+    def _arrays_left(self, file: str) -> deque[Header]:
+        if file not in self._text_arrays:
+            path = self.files.get(file.lower())
+            self._text_arrays[file] = deque(read_text_arrays(path) if path else ())
+        return self._text_arrays[file]
 
     def _entries(self, header: str, file: str) -> list[tuple[Path, Header | Table]]:
         """With no header, the next array of a text file."""
-        if header:
-            return [
-                (path, entry)
-                for path in self._candidates(header, file)
-                for entry in self._all_in(path)
-                if entry.name.upper() == header.upper()
-            ]
-        if (path := self.files.get(file.lower())) is None:
-            return []
-        if file not in self._text_arrays:
-            self._text_arrays[file] = read_text_arrays(path)
-        return [(path, self._text_arrays[file].pop(0))] if self._text_arrays[file] else []
+        if not header:
+            left = self._arrays_left(file)
+            return [(self.files[file.lower()], left.popleft())] if left else []
+        source, name = self.files.get(file.lower(), self.folder), header.upper()
+        paths = self._holders(source).get(name, []) if source else []
+        return [(path, entry) for path in paths for entry in self._all_in(path).get(name, ())]
 
     def _find(
         self, name: str, header: str, file: str, convert: Callable[[Header | Table], Content]

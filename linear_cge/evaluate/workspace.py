@@ -76,6 +76,7 @@ class Workspace:
         self._overridden: dict[str, Place] = {}
         self._tracked = {s.name for s in model.statements if isinstance(s, st.Track)}
         self._updated = {update.name for update in model.updates}
+        self._may_leave_zero = {update.name for update in model.updates if not update.keeps_zeros}
         self._final_checks: list[CompiledCheck] = []
         self._shock_checks: list[CompiledCheck] = []
         about_sets, self._to_run = model.split_after_sets()
@@ -84,6 +85,18 @@ class Workspace:
     def finish(self, exogenous_cells: Callable[[str], np.ndarray] | None) -> None:
         self.compiler.exogenous_cells = exogenous_cells
         self._run(self._to_run)
+        self._read_ahead()
+
+    def _read_ahead(self) -> None:
+        """What is needed only after solving is an input too, and must not change in between."""
+        for later in self.model.after_solving:
+            match later:
+                case st.Read(computed=False) | st.ReadSet(elements=None):
+                    self.database.read_ahead(later.header, later.file)
+                case st.ReadSet() if later.header:
+                    self.database.read_ahead(later.header, later.file)
+                case st.Transfer():
+                    self.written.source(later)
 
     def check_shocks(self, shocks: Callable[[str], np.ndarray]) -> list[str]:
         """Gives the warnings, which are not kept here: other shocks may follow."""
@@ -107,6 +120,7 @@ class Workspace:
         final.revise({name: values[name] for name in moved if name in self._tracked})
         if self.model.after_solving:
             final.sets, final.inputs, final._updated = dict(self.sets), list(self.inputs), set()
+            final.database = self.database.copy()
             final.compiler = Compiler(final.sets, declared)
             for name, array in (values | {v: inputs(v) for v in self.model.variables}).items():
                 final.compiler.assign(name, constant(array))
@@ -271,7 +285,7 @@ class Workspace:
 
     def _updated_node(self, name: str, values: np.ndarray) -> Node:
         node = moving_input(name + UPDATED, values)
-        if all(update.keeps_zeros for update in self.model.updates if update.name == name):
+        if name not in self._may_leave_zero:
             node.support = lambda: self.base(name) != 0
         return node
 

@@ -38,6 +38,9 @@ class TravellingFiles:
             for file in (file for file in case.simulation.inputs() if file not in sources):
                 copy = self._copies[_key(file)] = f"{self._folder(file.parent)}/{file.name}"
                 self.contents[copy] = read_bytes(file)
+            # A folder's catalogue must find each table that it lists, but no draw opens these.
+            for table in case.simulation.data.workspace.database.listed_tables():
+                self.contents.setdefault(f"{self._folder(table.parent)}/{table.name}", b"")
             self._add_model(f"model{at}", sources)
         design.check_files_unchanged()
 
@@ -58,7 +61,7 @@ class TravellingFiles:
             folder = short_path(self._originals.get(found[1], Path()))
             return "" if folder == "." else folder + os.sep
 
-        return re.sub(rf"\S*{_PREFIX}\w+[/\\](\w+)[/\\]", original, message)
+        return re.sub(rf"(?<!\S)\S*{_PREFIX}\w+[/\\](\w+)[/\\]", original, message)
 
     def _folder(self, folder: Path) -> str:
         name = self._folders.setdefault(folder.resolve(), str(len(self._folders)))

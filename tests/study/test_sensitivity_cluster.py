@@ -21,7 +21,7 @@ from sensitivity_helpers import (
     write_hook,
 )
 
-from linear_cge import sensitivity
+from linear_cge import convert, sensitivity
 from linear_cge.base import shipped
 from linear_cge.study import cluster, draw_solver
 from linear_cge.study import sensitivity as driver
@@ -187,6 +187,40 @@ def test_a_draw_is_solved_from_its_travelling_files_alone(kind, client, tmp_path
     found = solve_packed(files.contents, packed, str(tmp_path))
     assert found.status == "solved" and found.values.tolist() == expected.values.tolist()
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "data = tables;",
+        "file BASE = tables;",
+        "file BASE = book.xlsx;",
+        "include = parts/data.cmf;",
+    ],
+)
+def test_converted_data_travel_without_the_tables_that_are_not_read(data, tmp_path, monkeypatch):
+    home = tmp_path / "home"
+    shutil.copytree(shipped.EXAMPLES / "stylized_johansen" / "data", home / "data")
+    later = 'PostSim (begin); Coefficient L; Read L from file BASE header "LATE"; PostSim (end);'
+    own = {
+        "data/YEAR.csv": "value\n1987.25\n",
+        "data/LATE.csv": "value\n1\n",
+        "sim.tab": (shipped.MODELS / "stylized_johansen.tab").read_text() + later,
+        "sim.cmf": f"{data} exogenous xfac; rest endogenous;",
+        "parts/data.cmf": 'data = ../tables; shock xfac("capital") = file more.csv;',
+        "parts/more.csv": "value\n5\n",
+    }
+    write_files(home, own)
+    convert(home / "data", home / ("book.xlsx" if "book" in data else "tables"), warn=len)
+    design = Design(read_request(home / "sim.cmf", ["xfac(labour) = 1 to 9"]), lambda *_: None)
+    expected, files = draw_solver.solve_draw(design.draw(1)), TravellingFiles(design)
+    packed = files.pack(design.draw(1))
+    assert not any(b"1987.25" in content for content in files.contents.values() if content)
+    shutil.rmtree(home)
+    monkeypatch.setattr(draw_solver, "_models", {})
+    found = solve_packed(files.contents, packed, str(tmp_path))
+    assert found.status == "solved" and found.values.tolist() == expected.values.tolist()
+    assert found.remarks == expected.remarks
 
 
 def test_a_scheduler_that_does_not_answer_is_named(client):

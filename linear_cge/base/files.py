@@ -9,11 +9,12 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from .errors import CgeError, Place, short_path
+from .readings import note_reading
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        return note_reading(path, path.read_bytes())
     except OSError as error:
         reason = "it is a folder" if path.is_dir() else error.strerror
         raise CgeError(f"cannot read {short_path(path)}: {reason}.") from None

@@ -1,14 +1,13 @@
 """How a run was asked for. run.json keeps this, so that the run can be made again."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import CgeError, Place, short_path
-from ..base.files import read_text
 from ..data.collection import DATA_SUFFIXES
 from ..model.loader import SUFFIXES
 from .command_file.commands import Commands, Placed
@@ -38,11 +37,11 @@ class Origin:
             commands.data.folder_replaces_files = True
         return commands if self.shocks is None else with_shocks(commands, self.shocks)
 
-    def record(self, sources: Iterable[Path]) -> dict[str, Any]:
-        """`sources` are the command file and its closure files."""
+    def record(self, texts_read: Mapping[Path, str]) -> dict[str, Any]:
+        """`texts_read` are those of `Commands`."""
         main = self.command_file.resolve()
         texts = {} if self.text is None else {main: self.text}
-        texts |= {p.resolve(): read_text(p) for p in sources if p.resolve() not in texts}
+        texts |= {path: text for path, text in texts_read.items() if path not in texts}
         return {
             "command_files": {str(path): text for path, text in texts.items()},
             "invocation": {

@@ -5,7 +5,7 @@
 """
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,9 +13,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import CgeError, Place
-from ..base.files import sha256
+from ..base.errors import CgeError, Place, short_path, some_of
+from ..base.files import read_bytes
 from ..base.progress import Reporter, silent
+from ..base.readings import Reading, noting_readings
 from ..model.statements import LinearModel
 from ..results import Array, Results
 from ..solve.bounds.events import Events
@@ -48,8 +49,25 @@ def set_up(
 
     One of many like runs, such as a study's draw, need not `trace_files` and their edited copies.
     """
+    with noting_readings() as noted:
+        run = _stages(commands, report, model, origin or Origin(commands.path), trace_files)
+    return replace(run, readings={path: _reading(path, noted) for path in run.inputs()})
+
+
+def _reading(path: Path, noted: Mapping[Path, Reading]) -> Reading:
+    """An input that the stages did not open themselves is taken as it is now."""
+    return noted.get(path.resolve()) or Reading.of(path, read_bytes(path))
+
+
+def _stages(
+    commands: Commands,
+    report: Reporter,
+    model: LinearModel | None,
+    origin: Origin,
+    trace_files: bool,
+) -> "Run":
     path, notes = commands.path, list(commands.notes)
-    clock, origin = Stopwatch(report, path), origin or Origin(path)
+    clock = Stopwatch(report, path)
     with clock.stage("reading the model"):
         model = model or named_model(commands.model, path, notes)
     traced: dict[str, Any] = {}
@@ -124,6 +142,7 @@ class Run:
     data: Data
     files_used: dict[str, Any] = field(default_factory=dict, kw_only=True)
     unused: Sequence[UnusedCopy] = field(default=(), kw_only=True)
+    readings: Mapping[Path, Reading] = field(default_factory=dict, kw_only=True)
 
     def provenance(self) -> dict[str, Any]:
         """The part of run.json that says whose model, closures and data these are."""
@@ -141,24 +160,33 @@ class Run:
 
     def solve(self) -> Outcome:
         description = self.commands.description
-        # Taken first, since a user may edit the files while a long run is solved.
         info = {
             "program_version": version("linear-cge"),
             **self.provenance(),
             "description": description.value if description else "",
-            "inputs": {str(path.resolve()): sha256(path) for path in self.inputs()},
-            **self.origin.record(self.commands.sources),
+            "inputs": {str(reading.path): reading.digest for reading in self.readings.values()},
+            **self.origin.record(self.commands.texts),
             "subtotals": [],
             "method": None,
         }
         kept = list(map(self._starting_values, self.model.kept))
         ending = self._ending()
-        info["warnings"] = list(dict.fromkeys(self.warnings() + ending.warnings))
+        info["warnings"] = list(dict.fromkeys(self.warnings() + ending.warnings + self._edits()))
         info["notes"] = list(dict.fromkeys(self.notes + self.model.notes + ending.notes))
         info |= ending.record | {"timings": dict(self.clock.timings)}
         accounts = self.model.accounts if ending.variables else None
         results = Results(ending.variables, kept, accounts, info)
         return Outcome(results, UpdatedData(ending.workspace))
+
+    def _edits(self) -> list[str]:
+        """A warning of the inputs that no longer hold what this run read from them."""
+        stale = (reading.path for reading in self.readings.values() if not reading.is_current())
+        if not (names := list(map(short_path, dict.fromkeys(stale)))):
+            return []
+        return [
+            f"{some_of(names, 20)} changed after this run was set up, and the results are for what "
+            "was read then. To use the changes, run the command file again, or make a new Prepared."
+        ]
 
     def _ending(self) -> Ending:
         return Ending(self.data.workspace)
@@ -178,9 +206,23 @@ class Simulation(Run):
         """Other shocks in the same closure, whose factorisations serve again."""
         commands = replace(self.commands, shocks=list(shocks), subtotals=list(subtotals))
         clock = Stopwatch(self.clock.report, commands.path)
-        with clock.stage("reading shocks"):
+        with clock.stage("reading shocks"), noting_readings() as noted:
             values = shocks_of(self.closure, shocks, subtotals, self.plan)
-        return replace(self, commands=commands, clock=clock, shocks=values)
+            readings = self._readings_before_shocks()
+            if changed := [r.path for r in readings.values() if noted.get(r.path, r) != r]:
+                raise CgeError(
+                    f"{short_path(changed[0])} changed after this run was set up, so the shocks "
+                    "and the data would come from two versions of it. Make a new Prepared."
+                )
+        readings |= {
+            p: _reading(p, noted) for p in commands.files_of_numbers() if p not in readings
+        }
+        return replace(self, commands=commands, clock=clock, shocks=values, readings=readings)
+
+    def _readings_before_shocks(self) -> dict[Path, Reading]:
+        unshocked = replace(self, commands=replace(self.commands, shocks=[]))
+        for_shocks = set(self.commands.files_of_numbers()) - set(unshocked.inputs())
+        return {path: read for path, read in self.readings.items() if path not in for_shocks}
 
     def warnings(self) -> list[str]:
         """Whether the start is unstable is known only after a first pass."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..base.errors import CgeError, Place
 from ..base.files import read_text
 from ..base.progress import Reporter, in_a_notebook
+from ..base.readings import noting_readings
 from ..results import Results
 from .origin import Origin, with_shocks
 from .road import Run, Simulation, set_up
@@ -29,7 +30,10 @@ def run(
 
 
 class Prepared:
-    """A command file's model, data and closure, set up once for any number of shocks."""
+    """A command file's model, data and closure, set up once for any number of shocks.
+
+    Its files are read once. If one is edited later, each run warns that it uses the old content.
+    """
 
     def __init__(
         self,
@@ -58,5 +62,6 @@ class Prepared:
 def prepare(
     command_file: Path, data: Path | None, arguments: Sequence[str], report: Reporter
 ) -> Run:
-    origin = Origin(command_file, read_text(command_file), data, tuple(arguments))
-    return set_up(origin.commands(), report, origin=origin)
+    with noting_readings():
+        origin = Origin(command_file, read_text(command_file), data, tuple(arguments))
+        return set_up(origin.commands(), report, origin=origin)

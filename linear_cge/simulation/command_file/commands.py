@@ -143,10 +143,14 @@ class MethodCommands:
 
 @dataclass
 class Commands:
-    """`sources` are the command file, where it was read from disk, and its closure files."""
+    """`sources` are the command file, where it was read from disk, and its closure files.
+
+    `texts` are what those files held as they were read, by their resolved paths.
+    """
 
     path: Path
     sources: list[Path] = field(default_factory=list)
+    texts: dict[Path, str] = field(default_factory=dict)
     description: Placed[str] | None = None
     simulation: Placed[bool] | None = None
     model: ModelCommands = field(default_factory=ModelCommands)

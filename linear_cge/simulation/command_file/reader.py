@@ -1,6 +1,7 @@
 """Reads a command file, and the closure files that it applies."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +15,7 @@ from ...base.selections import Argument
 from ...base.source_text import SourceFile, StatementText
 from ...solve.stepping.methods import METHODS
 from .commands import RATE_MEASURES, Commands, Placed, SetStatus, Subtotal
-from .keywords import EXTRA_STATEMENTS, IGNORED, REFUSED, match_keyword
+from .keywords import EXTRA_STATEMENTS, IGNORED, REFUSED, first_word, match_keyword
 from .statement_text import split_statements, without_comments
 from .syntax import parse, unquoted
 
@@ -32,8 +33,7 @@ def read_commands(path: Path, text: str | None = None, arguments: Sequence[str] 
     """`text`, where given, stands for the file's content. `arguments` fill in <p1>, <p2>..."""
     reader = _Reader(commands := Commands(path), arguments)
     if text is None:
-        text = read_text(path)
-        commands.sources.append(path)
+        text = reader.text_of(path)
     reader.read_command_file(SourceFile(path, text))
     if listed := ", ".join(dict.fromkeys(reader.ignored)):
         commands.notes.append(f"these GEMPACK options change no result, and are ignored: {listed}.")
@@ -58,6 +58,7 @@ class _Reader:
         self._folders: list[Path] = []
         self.ignored: list[str] = []
         self._applied = 0
+        self._texts: dict[Path, str] = {}
         self._open_files: list[Path] = []
         model, data, method = commands.model, commands.data, commands.method
         self._handlers: dict[str, Handler] = {
@@ -96,9 +97,21 @@ class _Reader:
             for prefix, again in (("", "refuse"), ("a", "add"), ("t", "replace")):
                 if (prefix, measure) != ("a", "final_level"):
                     self._handlers[prefix + measure] = partial(self._shock, measure, again)
+        # A word may be cut to three letters, so those say which keywords a statement may have.
+        self._keywords: dict[str, list[str]] = defaultdict(list)
+        for keyword in (*self._handlers, *IGNORED, *REFUSED):
+            self._keywords[keyword[:3]].append(keyword)
+
+    def text_of(self, path: Path) -> str:
+        """A file is read once, however often it is applied."""
+        if path not in self._texts:
+            self._texts[path] = self.commands.texts[path.resolve()] = read_text(path)
+            self.commands.sources.append(path)
+        return self._texts[path]
 
     def read_command_file(self, source: SourceFile) -> None:
-        self._folders.append(source.path.parent)
+        if source.path.parent not in self._folders:
+            self._folders.append(source.path.parent)
         source = replace(source, text=re.sub("(?i)<cmf>", lambda _: source.path.stem, source.text))
         for found in _PLACEHOLDER.finditer(without_comments(source.text)):
             if int(found[1]) > len(self._arguments):
@@ -116,16 +129,17 @@ class _Reader:
 
     def _dispatch(self, statement: StatementText) -> None:
         text = statement.text
-        if any(match_keyword(keyword, text, exactly=True) for keyword in EXTRA_STATEMENTS):
+        if first_word(text) in EXTRA_STATEMENTS:
             self.commands.model.extras.append(statement.after(1))
             return
-        ends = {k: match_keyword(k, text) for k in (*self._handlers, *IGNORED, *REFUSED)}
-        keyword = max(ends, key=ends.__getitem__)
-        if not ends[keyword]:
+        ends = {k: match_keyword(k, text) for k in self._keywords[text[:3].lower()]}
+        if not any(ends.values()):
             words = re.split(r"[=(\n]", text)[0].split() or [text[0]]
-            hint = suggestion(" ".join(words[:2]), ends) or suggestion(words[0], self._handlers)
+            known = (*self._handlers, *IGNORED, *REFUSED)
+            hint = suggestion(" ".join(words[:2]), known) or suggestion(words[0], self._handlers)
             cause = f'"{" ".join(words[:3])}" does not start any statement that is supported.{hint}'
             raise CgeError(cause, statement.place(0, len(words[0])))
+        keyword = max(ends, key=ends.__getitem__)
         body = statement.after(ends[keyword])
         if keyword in ("verbal description", "subtotal"):
             self._warn_of_swallowed(body)
@@ -141,7 +155,7 @@ class _Reader:
 
     def _warn_of_swallowed(self, description: StatementText) -> None:
         """Free text runs to the next ";", so a missing one takes the next statement with it."""
-        for line in re.finditer(r"\n\s*(\S.*)", description.text):
+        for line in re.finditer(r"\n[^\S\n]*(\S.*)", description.text):
             starts = [k for k in self._handlers if match_keyword(k, line[1], exactly=True)]
             if starts and ("=" in line[1] or "genous" in starts[0]):
                 self.commands.warnings.append(
@@ -225,14 +239,15 @@ class _Reader:
         name, arguments = parse(body, "closure_call")
         path = _find_closure(name, [body.source.path.parent, *self._folders])
         self._admit(path, f"closure {name.text}", name.place)
-        self._read(SourceFile(path, _with_arguments(read_text(path), name, arguments), name.place))
+        text = _with_arguments(self.text_of(path), name, arguments)
+        self._read(SourceFile(path, text, name.place))
 
     def _include(self, body: StatementText) -> None:
         path, place = self._path(body), body.after(1).place()
         if not path.is_file():
             raise CgeError(f"there is no command file {short_path(path)}.", place)
         self._admit(path, path.name, place)
-        self.read_command_file(SourceFile(path, read_text(path), place))
+        self.read_command_file(SourceFile(path, self.text_of(path), place))
 
     def _admit(self, path: Path, called: str, place: Place) -> None:
         if path.resolve() in self._open_files or len(self._open_files) > _DEEPEST_NESTING:
@@ -241,8 +256,6 @@ class _Reader:
         self._applied += 1
         if self._applied > _MOST_CLOSURES:
             raise CgeError(f"a run may apply at most {_MOST_CLOSURES:,} closure files.", place)
-        if path not in self.commands.sources:
-            self.commands.sources.append(path)
 
 
 def _find_closure(name: Argument, folders: Sequence[Path]) -> Path:
@@ -322,7 +335,7 @@ def _yes_or_no(body: StatementText) -> bool:
 
 def _fraction(body: StatementText) -> float:
     typed = _one_line(body)
-    if not (re.fullmatch(r"[0-9]*\.?[0-9]+([eE]-?[0-9]+)?", typed) and 0 < float(typed) <= 1):
+    if not (re.fullmatch(r"([0-9]*\.)?[0-9]+([eE]-?[0-9]+)?", typed) and 0 < float(typed) <= 1):
         raise CgeError("a number above 0 and at most 1 is expected here.", body.after(1).place())
     return float(typed)
 

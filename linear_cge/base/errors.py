@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .decoding import encoding_hint
+
 
 @dataclass(frozen=True)
 class Place:
@@ -85,6 +87,8 @@ def short_path(path: Path) -> str:
 def suggestion(word: str, known: Iterable[str], kind: str = "") -> str:
     """A sentence offering the nearest known word; failing that, a list of the known `kind`."""
     by_lower = {name.lower(): name for name in known}
+    if hint := encoding_hint(word, by_lower.values()):
+        return hint
     near = difflib.get_close_matches(word.lower(), by_lower, n=1)
     if near:
         return f' Did you mean "{by_lower[near[0]]}"?'

@@ -1,13 +1,10 @@
 """Finding and decoding users' files."""
 
-import codecs
 import hashlib
 import os
-import re
-import unicodedata
-from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
+from .decoding import decode
 from .errors import CgeError, Place, short_path
 from .readings import note_reading
 
@@ -22,32 +19,9 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     """Decode a text file as editors and spreadsheets save it, with Unix line ends."""
-    raw = read_bytes(path)
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = ""
-    with suppress(UnicodeError):
-        text = raw.decode(encoding) if encoding else _decode_bytewise(raw)
-        if "\0" not in text:
-            # macOS may store an accent apart from its letter; DOS ended files with Ctrl-Z.
-            text = unicodedata.normalize("NFC", text)
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise CgeError("this is not a text file.", Place(path))
-
-
-def _decode_bytewise(raw: bytes) -> str:
-    """UTF-8, with Windows-1252 for the bytes that are not, as in a file edited on two machines."""
-    text = raw.decode("utf-8-sig", "surrogateescape")
-    return re.sub(
-        "[\udc80-\udcff]",
-        lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"),
-        text,
-    )
+    if (text := decode(read_bytes(path))) is None:
+        raise CgeError("this is not a text file.", Place(path))
+    return text
 
 
 def locate(name: str, folder: Path) -> Path:

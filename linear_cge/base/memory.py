@@ -22,9 +22,11 @@ def machine_memory() -> int:
     return int(min(limits))
 
 
-def require_memory(needed: float, what: str) -> None:
+def require_memory(
+    needed: float, what: str, way_out: str = "Use smaller sets, or aggregate the data."
+) -> None:
     if needed > _ALWAYS_FITS and needed > machine_memory():
         raise CgeError(
             f"{what} would need about {needed / 1e9:,.1f} GB of memory, and this machine has "
-            f"{machine_memory() / 1e9:,.1f} GB. Use smaller sets, or aggregate the data."
+            f"{machine_memory() / 1e9:,.1f} GB. {way_out}"
         )

@@ -14,7 +14,7 @@ from .collection import as_headers, read_entries
 from .csv_file import write_csv
 from .har_limits import write_checked_har
 from .header import Filed
-from .workbook import write_workbook
+from .workbook_writer import write_workbook
 
 _HAR_SUFFIXES = (".har", ".prm", ".upd", ".sl4", ".slc", ".sol", ".cvl", ".dat")
 # For the tables that came from no Header Array file.

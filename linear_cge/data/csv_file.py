@@ -4,54 +4,94 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from ..base.decoding import encoding_doubts
 from ..base.errors import CgeError, Place
-from ..base.files import read_text
+from ..base.files import read_bytes, read_text
 from ..base.labels import Labels
-from .table import Row, Table, tidy_rows
+from .table import MOST_TITLE_ROWS, Row, Table, tidy_rows
+
+_LINES_TO_JUDGE_BY = 200
+_LONE_HEADINGS = ("label", "labels", "element", "elements", "name", "value")
 
 # Arrays by header, each with the sets that it runs over.
 LabelledArrays = Mapping[str, tuple[np.ndarray, Sequence[Labels]]]
 
 
 def read_csv(path: Path) -> Table:
-    delimiter, text = stated_delimiter(read_text(path))
-    delimiter = delimiter or _likely_delimiter(text)
-    rows = tidy_rows(csv_rows(io.StringIO(text), delimiter, path))
-    return Table(path.stem, path, rows, delimiter)
+    table, rows = stream_csv(path)
+    return replace(table, rows=tidy_rows(rows))
 
 
-def stated_delimiter(text: str) -> tuple[str | None, str]:
-    """The delimiter that a first line such as "sep=;" states, and the text with that line blank."""
-    if found := re.match(r"\s*(sep=([^ \n]) *)$", text, re.MULTILINE):
-        return found[2], text.replace(found[1], "", 1)
-    return None, text
+def stream_csv(path: Path) -> tuple[Table, Iterator[Row]]:
+    """For a large file: a table with no rows, and its rows one at a time, as they stand."""
+    text = read_text(path)
+    if stated := re.match(r'\s*("?sep=([^ \n])"? *)$', text, re.MULTILINE | re.IGNORECASE):
+        delimiter, text = stated[2], text.replace(stated[1], "", 1)
+    else:
+        filled = (line.strip(" \n") for line in _lines(text) if line.strip())
+        delimiter = _likely_delimiter(list(islice(filled, _LINES_TO_JUDGE_BY)), path.stem)
+    doubts = [] if text.isascii() else encoding_doubts(read_bytes(path))
+    return Table(path.stem, path, [], delimiter, doubts=doubts), _rows(text, delimiter, path)
 
 
-def _likely_delimiter(text: str) -> str:
-    """The one in most lines, outside quotes. Decimal commas can only tie with it, and lose."""
-    lines = [line for line in text.split("\n") if line.strip()][:200]
-    bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in lines]
-    if any(line.lower() == "value" for line in bare):
-        return ";" if "," in bare[-1] else ","
-    counts = {mark: sum(mark in line for line in bare) for mark in ";\t,"}
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else ","
+def _lines(text: str) -> Iterator[str]:
+    """Cut one at a time, so that the text is not held twice."""
+    return (line[0] for line in re.finditer(".*\n|.+", text))
 
 
-def csv_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
+def _likely_delimiter(lines: list[str], name: str) -> str:
+    """The mark that is in most lines, outside quotes."""
+    bare = [re.sub(r'"([^"]*)"', lambda cell: re.sub(r"\W", "_", cell[1]), line) for line in lines]
+
+    def weight(mark: str) -> int:
+        # Before a space it may be a title's punctuation, and between digits a decimal comma.
+        telling = re.compile(r"(?<!\d),(?! )|,(?![ \d])" if mark == "," else rf"\{mark}(?! )")
+        return sum((mark in line) + bool(telling.search(line)) for line in bare)
+
+    best = max(";\t,|", key=weight)
+    if not weight(best):
+        return ","
+    if column := _single_column(bare, best, name):
+        # A spreadsheet quotes only its own delimiter, so any other mark is part of a cell.
+        free = (mark for mark in (best, *",;\t") if not any(mark in c.rstrip(mark) for c in column))
+        return next(free, best)
+    return best
+
+
+def _single_column(lines: list[str], mark: str, name: str) -> list[str]:
+    """The lines below the heading of a set or of a single value. No lines, for a wider table."""
+    for at, line in enumerate(lines[:MOST_TITLE_ROWS], 1):
+        if (heading := line.lower()) in (*_LONE_HEADINGS, name.lower()):
+            below = lines[at:]
+            marked = sum(mark in line for line in below)
+            # Any word but "label" may be the title of a wider table.
+            most = len(below) - 1 if heading == "label" else len(below) // 2
+            if marked <= max(most, 1):
+                return below
+    return []
+
+
+def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     """The cells of each row as they stand, with its line number."""
     try:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     except ValueError:
         raise CgeError(f"{delimiter!r} cannot separate columns.", Place(path, 1)) from None
+    start = 1
     try:
         for cells in reader:
             yield reader.line_num, cells
+            start = reader.line_num + 1
     except csv.Error as error:
-        raise CgeError(f"this is not valid CSV: {error}.", Place(path, reader.line_num)) from None
+        raise CgeError(
+            f"this is not valid CSV: {error}. Check the quotes in this row.", Place(path, start)
+        ) from None
 
 
 def write_data_folder(folder: Path, sets: Iterable[Labels], arrays: LabelledArrays) -> None:

@@ -9,7 +9,7 @@ A million cells have few shapes, such as 1,111.11, so it is the shapes that are 
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -60,10 +60,23 @@ def is_numeral(text: str) -> bool:
     return bool(_possible_marks(text.translate(_PLAIN_SIGNS)))
 
 
+def mark_shown(texts: Iterable[str]) -> str:
+    """The decimal mark that the numbers among these texts agree on, or an empty text."""
+    typed = _JOINT.join(text for text in texts if type(text) is not StoredNumber)
+    shapes = set(typed.translate(_PLAIN_SIGNS).translate(_SHAPE).split(_JOINT))
+    marks = set(map(_possible_marks, shapes)) & set(_NUMERALS)
+    return marks.pop() if len(marks) == 1 else ""
+
+
 def read_numbers(
-    texts: Sequence[str], delimiter: str = ",", words: Mapping[str, float] | None = None
+    texts: Sequence[str],
+    delimiter: str = ",",
+    words: Mapping[str, float] | None = None,
+    mark: str = "",
 ) -> np.ndarray:
     """All the values of one table, from trimmed cells. `words` may stand for a value.
+
+    `mark` is the decimal mark, if that is known from elsewhere and the texts do not show another.
 
     >>> read_numbers(["1.200", "(2,5)", "none"], ";", {"none": 0}).tolist()
     [1200.0, -2.5, 0.0]
@@ -74,18 +87,18 @@ def read_numbers(
     )
     typed = np.flatnonzero(np.equal(values, np.array(None)))
     try:
-        values[typed] = _typed_numbers([texts[at] for at in typed.tolist()], delimiter)
+        values[typed] = _typed_numbers([texts[at] for at in typed.tolist()], delimiter, mark)
     except BadNumeral as error:
         error.index = int(typed[error.index])
         raise
     return values.astype(float)
 
 
-def _typed_numbers(texts: list[str], delimiter: str) -> np.ndarray:
+def _typed_numbers(texts: list[str], delimiter: str, mark: str) -> np.ndarray:
     if not texts:
         return np.zeros(0)
     joined = _JOINT.join(texts).translate(_PLAIN_SIGNS)
-    mark = _decimal_mark(texts, joined.translate(_SHAPE).split(_JOINT), delimiter)
+    mark = _decimal_mark(texts, joined.translate(_SHAPE).split(_JOINT), delimiter, mark)
     values = np.array(list(map(float, joined.translate(_FOR_PYTHON[mark]).split(_JOINT))))
     for at in np.flatnonzero(np.isinf(values)):
         raise _bad(at, f'"{texts[at]}" is not a number that a computer can hold.')
@@ -96,7 +109,7 @@ def _possible_marks(text: str) -> str:
     return "".join(mark for mark, numeral in _NUMERALS.items() if numeral.fullmatch(text))
 
 
-def _decimal_mark(texts: list[str], shapes: list[str], delimiter: str) -> str:
+def _decimal_mark(texts: list[str], shapes: list[str], delimiter: str, known: str) -> str:
     # Under the marks that they allow: how many cells there are, and the shape of the first.
     counts: Counter[str] = Counter()
     first: dict[str, str] = {}
@@ -118,16 +131,16 @@ def _decimal_mark(texts: list[str], shapes: list[str], delimiter: str) -> str:
             f'"{texts[odd]}" is not a number in a table with decimal {name}, as "{texts[usual]}" '
             "shows this one to be. Use one decimal mark throughout.",
         )
-    if first and not settled:
+    if first and not settled and not known:
         at = shapes.index(first[".,"])
         whole, longer = re.sub("[.,]", "", texts[at]), re.sub(r"([.,]\d+)", r"\g<1>0", texts[at])
         raise _bad(
             at,
-            f'"{texts[at]}" may have a decimal mark or a thousands separator, and no other cell '
+            f'"{texts[at]}" may have a decimal mark or a thousands separator, and no other value '
             f"shows which. Write the numbers without separators, as in {whole}, or give one a "
             f"fourth decimal, as in {longer}.",
         )
-    return settled[0] if settled else "."
+    return settled[0] if settled else known or "."
 
 
 def _why_no_number(text: str) -> str:
@@ -139,6 +152,8 @@ def _why_no_number(text: str) -> str:
         hint = " It is a spreadsheet's sign for a formula that failed."
     elif not text.translate(_PLAIN_SIGNS).strip("-\u2014"):
         hint = " If it stands for zero, write 0."
+    elif re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d+:\d\d:\d\d.*", text):
+        hint = " It is a date or a time. If Excel made it of a number, type that in a plain cell."
     elif re.search("[$\u00a2-\u00a5\u20a0-\u20c0]", text):
         hint = " Leave out the currency sign."
     else:

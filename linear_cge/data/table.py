@@ -35,7 +35,8 @@ AMBIGUITY = (
 class Table:
     """Rows of trimmed cells with their line numbers. Empty rows are left out.
 
-    `percent_cell` is the first cell of a sheet that shows its number as a percentage.
+    `percent_cell` is the first cell of a sheet that shows its number as a percentage. A table
+    with a `fault` cannot be used. `doubts` say how its cells may differ from what was meant.
     """
 
     name: str
@@ -44,20 +45,35 @@ class Table:
     delimiter: str = ","
     sheet: str = ""
     percent_cell: str = ""
+    fault: str = ""
+    doubts: Sequence[str] = ()
 
     def place(self, row: Row) -> Place:
         line, cells = row
         return Place(self.file, line, text=self.delimiter.join(cells))
 
     def error(self, cause: str, row: Row | None = None) -> CgeError:
-        where = f'sheet "{self.sheet}": ' if self.sheet else ""
-        return CgeError(where + cause, self.place(row) if row else Place(self.file))
+        """The doubts come with it, as one of them may be the cause."""
+        doubts = "".join(f" Note that {doubt}" for doubt in self.doubts)
+        return CgeError(
+            self._in_sheet(cause + doubts), self.place(row) if row else Place(self.file)
+        )
 
     def warning(self, cause: str) -> str:
-        return str(self.error(cause))
+        return f"{Place(self.file)}: {self._in_sheet(cause)}"
+
+    def _in_sheet(self, cause: str) -> str:
+        return f'sheet "{self.sheet}": {cause}' if self.sheet else cause
+
+    def check(self, warnings: list[str]) -> None:
+        """Called when the table is put to use, so that a sheet which nothing reads does no harm."""
+        if self.fault:
+            raise CgeError(self._in_sheet(self.fault), Place(self.file))
+        warnings += [text for text in map(self.warning, self.doubts) if text not in warnings]
 
     def possible_headings(self) -> Iterator[tuple[Row, list[Row]]]:
         """Each row that may be the heading, with the rows below it."""
+        self.check([])
         for at, row in enumerate(self.rows[:MOST_TITLE_ROWS]):
             yield row, self.rows[at + 1 :]
 
@@ -193,11 +209,15 @@ def _number(text: str, decimal_comma: bool) -> float:
     return float(plain)
 
 
+def trimmed(cell: str) -> str:
+    return cell.strip().strip("\u200b\ufeff")
+
+
 def tidy_rows(rows: Iterable[Row]) -> list[Row]:
     """Trim the cells, and drop empty rows and the empty cells that end a row."""
     tidied = []
     for line, raw in rows:
-        cells = [cell.strip().strip("\u200b\ufeff") for cell in raw]
+        cells = list(map(trimmed, raw))
         while cells and not cells[-1]:
             cells.pop()
         if cells:

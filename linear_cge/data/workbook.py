@@ -1,142 +1,138 @@
-"""Reads Excel workbooks, and writes them so that text stays text, whatever it starts with.
+"""Reads the sheets of an Excel workbook as tables of text."""
 
-openpyxl is slow to import, so it is imported only when a workbook is met.
-"""
-
+import datetime
 import io
-import itertools
-import math
-import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
-from typing import Any
 
-from ..base.errors import CgeError, Place
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from ..base.errors import CgeError, Place, some_of
 from ..base.files import read_bytes
-from .table import Table, tidy_rows
+from ..base.memory import require_memory
+from .numerals import StoredNumber
+from .sheet_marks import SheetMarks, WorkbookXml, column_letters, spot_name
+from .table import Table, trimmed
 
-# Excel's limits for a sheet, and for the characters in its name and in a cell.
-MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
-_LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
-_WIDEST_COLUMN = 80
-_PLAIN_TEXT = re.compile(r"\w[\w ]{0,200}")
-# A percent sign that is quoted or escaped is only a suffix, and scales nothing.
-_PERCENT_FORMAT = re.compile(r'(?:"[^"]*"|\\.|[^"\\%])*%')
+# Every cell of a sheet, from A1.
+Grid = list[list[str]]
 
-Cells = Sequence[str | float | None]
-
-
-@dataclass(frozen=True)
-class Look:
-    """Each column's width and number format. Rows down to the headings, from 0, are bold."""
-
-    widths: Sequence[int]
-    formats: Sequence[str]
-    heading_row: int
+# Both the library and Python hold a sheet as a full rectangle.
+_BYTES_PER_CELL = 80
+# The start of a file in Office's older container, which also wraps encrypted workbooks.
+_OLD_CONTAINER = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(path: Path) -> list[Table]:
     """One table for each sheet, named for it."""
-    import openpyxl
+    content = read_bytes(path)
+    if content.startswith(_OLD_CONTAINER):
+        raise CgeError(
+            "this workbook has a password, or is in the old .xls format. Save it as .xlsx with "
+            "no password.",
+            Place(path),
+        )
+    return [_table(path, *sheet) for sheet in _sheets(content, path)]
 
-    content = io.BytesIO(read_bytes(path))
+
+def _sheets(content: bytes, path: Path) -> Iterator[tuple[str, list[list], SheetMarks]]:
+    """The name, the values and the marks of each."""
     try:
-        book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-        return [_sheet_table(sheet, path) for sheet in book.worksheets]
+        xml, book = WorkbookXml(content), CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for name in (s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
+            marks = xml.marks(name)
+            rows, columns = marks.far_corner
+            what = f'sheet "{name}", which reaches to cell {spot_name(marks.far_corner)},'
+            require_memory(_BYTES_PER_CELL * rows * columns, what, "Delete any stray cells.")
+            yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False), marks
+    except CgeError as error:
+        raise error.at(Place(path)) from None
     except MemoryError:
         raise
-    except Exception as error:  # openpyxl lets zip, XML and key errors through
+    except Exception as error:  # a damaged file raises zip, XML, key and value errors
         raise CgeError(f"this is not a readable Excel file ({error}).", Place(path)) from None
 
 
-def _sheet_table(sheet: Any, path: Path) -> Table:
-    # Some programs record a sheet's extent wrongly.
-    sheet.reset_dimensions()
-    texts, percent_cell = [], ""
-    for cells in sheet.iter_rows():
-        texts.append([_cell_text(cell.value) for cell in cells])
-        for cell in () if percent_cell else cells:
-            if cell.value and cell.data_type == "n" and _PERCENT_FORMAT.match(cell.number_format):
-                percent_cell = percent_cell or cell.coordinate
-    rows = tidy_rows(enumerate(texts, 1))
-    return Table(sheet.title.strip(), path, rows, sheet=sheet.title, percent_cell=percent_cell)
+def _table(path: Path, name: str, values: list[list], marks: SheetMarks) -> Table:
+    tidy, dates = cache(_tidy), []
+
+    def other_text(value: object) -> str:
+        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+            dates.append(str(value))
+        return _number_text(value) if type(value) in (float, int) else str(value)
+
+    grid = [[tidy(v) if type(v) is str else other_text(v) for v in row] for row in values]
+    for (row, column), text in marks.errors.items():
+        grid[row][column] = text
+    faults = [*_uncalculated(marks), *_unmerge(grid, marks)]
+    doubts = [*_hidden(grid, marks)]
+    if dates:
+        doubts.append(
+            f"{len(dates):,} cell(s) hold a date or a time, such as {dates[0]}. If Excel made that "
+            "of a label or a number, change the cell's format and type it again."
+        )
+    for cells in grid:
+        while cells and not cells[-1]:
+            cells.pop()
+    return Table(
+        name.strip(),
+        path,
+        [row for row in enumerate(grid, 1) if row[1]],
+        sheet=name,
+        percent_cell=spot_name(marks.percentages[0]) if marks.percentages else "",
+        fault=faults[0] if faults else "",
+        doubts=doubts,
+    )
 
 
-def _cell_text(value: object) -> str:
-    # macOS may store an accent apart from its letter.
-    return "" if value is None else unicodedata.normalize("NFC", str(value))
+def _tidy(text: str) -> str:
+    return trimmed(unicodedata.normalize("NFC", text)).replace("\0", "\ufffd")
 
 
-def write_workbook(
-    path: Path, sheets: Iterable[tuple[str, Iterable[Cells]]], looks: Sequence[Look] = ()
-) -> None:
-    """A sheet's name is changed as far as Excel demands. NaN and None leave a cell empty."""
-    from openpyxl import Workbook
+def _number_text(number: object) -> StoredNumber:
+    """A whole number may be a label, such as the year 2016."""
+    text = repr(number)
+    return StoredNumber(text if text == "-0.0" else text.removesuffix(".0"))
 
-    book = Workbook(write_only=True)
-    for number, (name, lazy_rows) in enumerate(sheets):
-        # Writing is slow, so a sheet that cannot fit is refused before it is begun.
-        rows = list(itertools.islice(lazy_rows, MOST_ROWS + 1))
-        if len(rows) > MOST_ROWS or max(map(len, rows), default=0) > MOST_COLUMNS:
-            raise CgeError(
-                f"{name} does not fit on an Excel sheet, which has {MOST_ROWS:,} rows and "
-                f"{MOST_COLUMNS:,} columns. Write CSV instead."
+
+def _uncalculated(marks: SheetMarks) -> Iterator[str]:
+    if marks.uncalculated:
+        yield (
+            f"the formulas in {some_of(list(map(spot_name, marks.uncalculated)))} have not been "
+            "calculated, so the file holds no values for them. Open it in Excel and save it, or "
+            "write numbers in their place."
+        )
+
+
+def _unmerge(grid: Grid, marks: SheetMarks) -> Iterator[str]:
+    """Repeat a label that is merged down its rows, as pandas writes one. Yields the faults."""
+    for (top, left), (bottom, right) in marks.merged:
+        text = grid[top][left] if top < len(grid) and left < len(grid[top]) else ""
+        rows = grid[top : bottom + 1]
+        covered = [cell for cells in rows for cell in cells[left : right + 1]][1:]
+        merged = f"cells {spot_name((top, left))}:{spot_name((bottom, right))} are merged"
+        if any(cell and cell != text for cell in covered):
+            yield f"{merged}, which hides what some of them hold. Unmerge them."
+        elif type(text) is StoredNumber and any(grid[top][:left]) and not all(covered):
+            yield (
+                f"{merged}, so {text} may be for each of them or for all together. Unmerge them, "
+                "and fill in each."
             )
-        with closing(book.create_sheet(_sheet_name(name, book.sheetnames))) as sheet:
-            cells = ([_cell(sheet, value) for value in row] for row in rows)
-            for row in _styled(sheet, cells, looks[number]) if looks else cells:
-                sheet.append(row)
-    book.save(path)
+        elif left == right:
+            for cells in filter(any, rows):
+                cells[left] = text
 
 
-def _styled(sheet: Any, rows: Iterable[list[Any]], look: Look) -> Iterator[list[Any]]:
-    from openpyxl.cell.cell import Cell, WriteOnlyCell
-    from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
-
-    for number, width in enumerate(look.widths, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST_COLUMN)
-    for number, row in enumerate(rows):
-        cells = [cell if isinstance(cell, Cell) else WriteOnlyCell(sheet, cell) for cell in row]
-        for cell, form in zip(cells, look.formats, strict=False):
-            if number <= look.heading_row:
-                cell.font = Font(bold=True)
-                cell.alignment = Alignment(wrap_text=number == look.heading_row)
-            elif isinstance(cell.value, float | str) and cell.data_type == "n":
-                cell.number_format = form
-        yield cells
-
-
-def _sheet_name(wanted: str, taken: Sequence[str]) -> str:
-    stem = re.sub(r"[][:*?/\\'\x00-\x1f]", "_", wanted) or "_"
-    name, number = stem[:_LONGEST_NAME], 1
-    while name.lower() in map(str.lower, taken):
-        number += 1
-        name = f"{stem[: _LONGEST_NAME - len(str(number)) - 1]} {number}"
-    return name
-
-
-def _cell(sheet: Any, value: str | float | None) -> Any:
-    if isinstance(value, str) and _PLAIN_TEXT.fullmatch(value):
-        return value
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-
-    if not isinstance(value, str):
-        if value is None or math.isnan(value):
-            return None
-        if math.isfinite(value):
-            # openpyxl writes 16 digits and no minus zero, and a double may need 17.
-            if float(f"{value:.16g}") == value and (value or math.copysign(1, value) > 0):
-                return value
-            cell = WriteOnlyCell(sheet, repr(float(value)))
-            cell.data_type = "n"
-            return cell
-    elif len(value) > _LONGEST_TEXT:
-        raise CgeError(f"an Excel cell holds {_LONGEST_TEXT:,} characters. Write CSV instead.")
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
-    # Left to itself, openpyxl takes "=A1" for a formula and "#N/A" for an error.
-    cell.data_type = "s"
-    return cell
+def _hidden(grid: Grid, marks: SheetMarks) -> Iterator[str]:
+    rows = [str(at + 1) for at in marks.hidden_rows if at < len(grid) and any(grid[at])]
+    width = max(map(len, grid), default=0)
+    columns = [
+        column_letters(at)
+        for at in marks.hidden_columns
+        if at < width and any(cells[at] for cells in grid)
+    ]
+    for kind, names in (("row", rows), ("column", columns)):
+        if names:
+            yield f"hidden cells are read like any others, in {kind}(s) {some_of(names)}."

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..base.errors import CgeError, short_path
 from ..data.csv_file import write_csv_text
 from ..data.quoting import never_formula
-from ..data.workbook import Look, write_workbook
+from ..data.workbook_writer import Look, write_workbook
 from .grid import Cell, Grid, heading_lines
 from .latex import PREAMBLE, as_latex
 from .markdown import as_markdown

@@ -7,7 +7,7 @@ import pytest
 from helpers import refusal, run_market, solve_gtap, write_files
 
 from linear_cge.base.labels import Labels
-from linear_cge.data import Dimension, Header, read_har, workbook, write_har
+from linear_cge.data import Dimension, Header, read_har, workbook_writer, write_har
 from linear_cge.data.conversion import convert
 from linear_cge.data.csv_file import read_csv, write_array_csv, write_set_csv
 from linear_cge.data.har_writer import har_bytes
@@ -193,7 +193,7 @@ def test_notes_in_a_users_workbook_are_left_out_with_a_warning(tmp_path):
         "REG": [["label", "description"], ["Pe\u0301rou", "in the Andes"], ["NA"]],
         "POP": [["REG", "value", "source"], ["P\xe9rou", 3, "a guess"], ["NA", 4]],
     }
-    workbook.write_workbook(tmp_path / "own.xlsx", sheets.items())
+    workbook_writer.write_workbook(tmp_path / "own.xlsx", sheets.items())
     warnings = converted(tmp_path / "own.xlsx", tmp_path / "own.har")
     for sheet, warning in zip(sheets, warnings, strict=True):
         assert f'sheet "{sheet}"' in warning and "left out" in warning
@@ -246,7 +246,7 @@ def test_files_that_disagree_cannot_become_one(small, tmp_path):
 
 
 def test_too_many_rows_for_excel_are_refused(small, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 4)
+    monkeypatch.setattr(workbook_writer, "MOST_ROWS", 4)
     write_files(small, {"LIST.csv": "label\na\nb\nc\nd\ne\n"})
     assert "does not fit on an Excel sheet" in refusal(convert, small, tmp_path / "x.xlsx")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["small", "small.har"]

@@ -72,3 +72,18 @@ def test_formatted_numbers_come_back(marks):
     numbers = [round(draw.uniform(-1, 1) * 10 ** draw.randrange(10), 3) for _ in range(300)]
     texts = [f"{number:,.3f}".translate(str.maketrans(",.", marks)) for number in numbers]
     assert read_numbers(texts, ";").tolist() == numbers
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("5 %", "percent sign"),
+        ("$5", "currency sign"),
+        ("\u2013", "write 0"),
+        ("#REF!", "formula that failed"),
+        ("2024-05-01", "a date"),
+    ],
+)
+def test_the_refusal_says_what_the_text_is(text, hint):
+    with pytest.raises(BadNumeral, match=hint):
+        read_numbers([text])

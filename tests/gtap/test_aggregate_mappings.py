@@ -16,7 +16,7 @@ from aggregate_helpers import (
 )
 from helpers import refusal
 
-from linear_cge.data.workbook import write_workbook
+from linear_cge.data.workbook_writer import write_workbook
 from linear_cge.gtap.aggregation.aggregate import aggregate, write_mapping_template
 
 

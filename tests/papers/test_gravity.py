@@ -193,7 +193,7 @@ def test_a_workbook_is_read(trade, world, tmp_path):
     [
         (SMALL.replace(",2,", ",NA,"), "t.csv:3: x has no value"),
         (SMALL.replace(",2,", ",-2,"), "t.csv:3: x is -2"),
-        (SMALL.replace(",2,", ',"2,000",'), "not a number"),
+        (SMALL.replace(",2,", ",2%,"), 't.csv:3: in column x, "2%" is not a number'),
         (SMALL.replace(",2,", ",2,000,"), "t.csv:3: this row has 6 cells"),
         (SMALL.replace(",", ";").replace("5.5", "5.500"), "thousands separator"),
         (SMALL + "b,b,1,1,1\n", 't.csv:6: "B", "B", "1" is also on line 5'),

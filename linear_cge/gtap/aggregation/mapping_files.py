@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ...base.decoding import encoding_doubts
 from ...base.errors import CgeError, Place, suggestion
-from ...base.files import read_text
+from ...base.files import read_bytes, read_text
 from ...base.labels import Labels
 from ...data.csv_file import read_csv, write_csv
+from ...data.numerals import BadNumeral, is_numeral, read_numbers
 from ...data.quoting import quoted, unquoted
-from ...data.table import Row, Table, is_number
-from ...data.workbook import read_workbook, write_workbook
+from ...data.table import Row, Table
+from ...data.workbook import read_workbook
+from ...data.workbook_writer import write_workbook
 from ..schema import MOBILITIES
 
 # It stands for commodities and activities together.
@@ -55,18 +59,20 @@ class MappingFile:
 
 def read_mapping(path: Path, warnings: list[str]) -> MappingFile:
     if path.suffix.lower() == ".agg":
+        warnings += (f"{Place(path)}: {doubt}" for doubt in encoding_doubts(read_bytes(path)))
         return _read_agg(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise CgeError("a mapping is a .csv, .xlsx or .agg file.", Place(path))
     mapping = MappingFile()
     tables = read_workbook(path) if path.suffix.lower() == ".xlsx" else [read_csv(path)]
     for table in tables:
-        if not table.rows:
+        if not table.rows and not table.fault:
             continue
         words = {cell.lower() for _, cells in table.rows for cell in [table.name, *cells]}
         if len(tables) > 1 and not words & {*_COLUMNS, *_SYNONYMS, *_SETS}:
             warnings.append(table.warning("it has no columns old and new, so it is passed over."))
             continue
+        table.check(warnings)
         for name, link in _table_links(table):
             mapping.links.setdefault(name, []).append(link)
     if not mapping.links:
@@ -104,9 +110,12 @@ def _with_mobility(link: Link, mobility: str, etrae: str) -> Link:
         raise link.error(f'"{mobility}" is not mobile, sluggish or fixed.')
     if not etrae.strip("-"):
         return replace(link, mobility=mobility.lower())
-    if not is_number(etrae) or not -1e30 < (number := float(etrae.replace(",", "."))) <= 0:
-        raise link.error(f'ETRAE must be a number, zero or below, and not "{etrae}".')
-    return replace(link, mobility=mobility.lower(), etrae=number)
+    with suppress(BadNumeral):
+        # No elasticity runs to thousands, so either mark is a decimal mark.
+        (number,) = read_numbers([etrae], mark="," if "," in etrae else ".").tolist()
+        if -1e30 < number <= 0:
+            return replace(link, mobility=mobility.lower(), etrae=number)
+    raise link.error(f'ETRAE must be a number, zero or below, and not "{etrae}".')
 
 
 def _read_agg(path: Path) -> MappingFile:
@@ -148,7 +157,7 @@ def _agg_elements(lines: list[Place], are_factors: bool) -> dict[str, Link]:
             raise element.error('a new element is one word, and "&" comes before its description.')
         if earlier := declared.get(name.lower()):
             raise element.error(f'"{name}" is also on line {earlier.place.line}.')
-        if are_factors and is_number(rest[0]):
+        if are_factors and is_numeral(rest[0]):
             raise element.error(
                 f'the mobility comes before the ETRAE, as in "{name} & sluggish & {rest[0]}".'
             )

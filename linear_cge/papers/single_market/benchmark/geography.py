@@ -35,9 +35,10 @@ class PairSources:
     keys: KeyColumns
 
 
-def read_regions(path: Path) -> Regions:
+def read_regions(path: Path, warnings: list[str]) -> Regions:
     """With only one of the columns region and country, each row is a whole country."""
-    file = ObservationFile(path)
+    file = ObservationFile(path, ["region", "country", "gdp"])
+    warnings += file.warnings
     region = file.find("region", "country")
     country = file.find_optional("country") or region
     gdp, population = file.find("gdp"), file.find("population", "pop")
@@ -49,10 +50,11 @@ def read_regions(path: Path) -> Regions:
 
 
 def read_covariates(
-    regions: Regions, sources: PairSources, factors: Sequence[Factor]
+    regions: Regions, sources: PairSources, factors: Sequence[Factor], warnings: list[str]
 ) -> dict[str, np.ndarray]:
     """A region-by-region array for each column, keyed in lower case (the paper's footnote 8)."""
     file = PairFile(sources.countries, sources.keys)
+    warnings += file.warnings
     for factor in factors:
         file.find(factor.column, way_out="The estimates have a term for it.")
     if not _load_year(file, sources.year) and sources.year is not None:
@@ -63,6 +65,7 @@ def read_covariates(
     covariates = {name: values[np.ix_(of_region, of_region)] for name, values in by_country.items()}
     if sources.regions is not None:
         file = PairFile(sources.regions, replace(sources.keys, year=None))
+        warnings += file.warnings
         by_region, given = _read_region_pairs(file, sources.year, regions, factors)
         for name, values in by_region.items():
             covariates[name] = np.where(given, values, covariates[name])

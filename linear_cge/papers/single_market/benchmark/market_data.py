@@ -70,9 +70,9 @@ def build(
     if not 0 <= scenario.mean_utility < np.inf:
         raise CgeError(f"--mean-utility is {scenario.mean_utility:g}, but must be at least 0.")
     warnings = _check_agreement(scenario.agreement, sectors)
-    regions = read_regions(regions_file)
+    regions = read_regions(regions_file, warnings)
     factors = columns_of(term for sector in sectors for term in sector.estimates)
-    covariates = read_covariates(regions, pairs, factors)
+    covariates = read_covariates(regions, pairs, factors, warnings)
     before = log_freeness(sectors, covariates)
     after = log_freeness(sectors, _without_agreement(covariates, regions, scenario))
     if np.diag(covariates[scenario.agreement.lower()]).any():

@@ -48,7 +48,7 @@ def estimates_file(path: Path) -> Path:
 
 def read_estimates(path: Path) -> dict[Term, float]:
     """`path` is a file with the columns term and estimate, or the folder that holds it."""
-    file = ObservationFile(estimates_file(path))
+    file = ObservationFile(estimates_file(path), ["term"])
     term_column, value_column = file.find("term"), file.find("estimate")
     file.load()
     values = file.numbers(value_column)

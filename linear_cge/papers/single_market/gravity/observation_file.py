@@ -5,27 +5,30 @@ distinct text of a column is stored once, which keeps panels of a million rows s
 """
 
 import math
-import re
-import unicodedata
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
+from ....base.decoding import SAVE_AS_UTF8, line_out_of_step
 from ....base.errors import CgeError, Place, suggestion
-from ....base.files import read_bytes, read_text
+from ....base.files import read_bytes
 from ....base.labels import Labels
-from ....data.csv_file import csv_rows, stated_delimiter
-from ....data.table import AMBIGUITY, NUMBER, Row, ambiguous_number, distinct
+from ....data.csv_file import stream_csv
+from ....data.numerals import BadNumeral, StoredNumber, mark_shown, read_numbers
+from ....data.table import MOST_TITLE_ROWS, Row, Table, distinct, trimmed
 from ....data.workbook import read_workbook
 
 # A file that has this column holds made-up data, or what was estimated from them.
 MADE_UP_COLUMN = "made_up_data"
 
-_MISSING = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
-_TRUTH = {"true": 1.0, "false": 0.0}
+_GAPS = ("", ".", "..", "na", "n/a", "#n/a", "nan", "null")
+_WORDS = dict.fromkeys(_GAPS, math.nan) | {"true": 1.0, "false": 0.0}
+# So many distinct texts of each column show the decimal mark to columns that show none.
+_TEXTS_TO_JUDGE_BY = 10_000
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,24 @@ class LabelColumn:
 class ObservationFile:
     """Making one reads the heading. Name the columns needed with `find`, then `load` them.
 
+    The heading is the first row that has one of the `signs`, so a title may stand above it.
     Names and labels ignore letter case, as in command files.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, signs: Collection[str] = ()) -> None:
         self.path = path
-        self._delimiter, self._rows = _rows_of(path)
-        line, heading = next(self._rows, (0, []))
-        if not heading:
+        self._table, rows = _opened(path)
+        self.warnings: list[str] = []
+        self._table.check(self.warnings)
+        if not (top := list(islice(rows, MOST_TITLE_ROWS))):
             raise CgeError("this file is empty.", Place(path))
-        self._heading = list(map(_tidy, heading))
-        self._heading_place = Place(path, line, text=self._delimiter.join(heading))
+        names = [{trimmed(cell).lower() for cell in cells} - {""} for _, cells in top]
+        wanted = {MADE_UP_COLUMN, *map(str.lower, signs)}
+        at = next((at for at, own in enumerate(names) if len(own) > 1 and own & wanted), 0)
+        self._rows = chain(top[at + 1 :], rows)
+        self._heading = list(map(trimmed, top[at][1]))
+        self._heading_place = self._table.place(top[at])
+        self._mark = ""
         self._columns: dict[int, tuple[list[str], np.ndarray]] = {}
         self._found: set[int] = set()
         self.lines = np.zeros(0, dtype=np.intp)
@@ -75,7 +85,7 @@ class ObservationFile:
     def find(self, *names: str, way_out: str = "") -> str:
         if (found := self.find_optional(*names)) is None:
             hint = suggestion(names[0], filter(None, self._heading), "columns")
-            cause = f'the first row names no column "{names[0]}".{hint} {way_out}'
+            cause = f'the heading names no column "{names[0]}".{hint} {way_out}'
             raise CgeError(cause.rstrip(), self._heading_place)
         return found
 
@@ -85,8 +95,8 @@ class ObservationFile:
         stores = [(at, dict[str, int](), array("i")) for at in self._found]
         for line, cells in self._rows:
             if not named <= len(cells) <= width or (len(cells) > named and any(cells[named:])):
-                cause = f"this row has {len(cells)} cells, but the first row names {named} columns."
-                raise CgeError(cause, Place(self.path, line, text=self._delimiter.join(cells)))
+                cause = f"this row has {len(cells)} cells, but the heading names {named} columns."
+                raise self._table.error(cause, (line, cells))
             lines.append(line)
             for at, texts, codes in stores:
                 codes.append(texts.setdefault(cells[at], len(texts)))
@@ -95,6 +105,8 @@ class ObservationFile:
         self.lines = np.asarray(lines)
         for at, texts, codes in stores:
             self._columns[at] = list(map(_tidy, texts)), np.asarray(codes)
+        samples = (texts[:_TEXTS_TO_JUDGE_BY] for texts, _ in self._columns.values())
+        self._mark = mark_shown(chain.from_iterable(samples))
 
     def keep(self, rows: np.ndarray) -> None:
         """Forget the other rows."""
@@ -104,7 +116,7 @@ class ObservationFile:
             self._columns[at] = [texts[code] for code in used], renumbered
 
     def error(self, row: int, cause: str) -> CgeError:
-        return CgeError(cause, Place(self.path, int(self.lines[row])))
+        return self._table.error(cause, (int(self.lines[row]), []))
 
     def refuse(self, bad: np.ndarray, cause: Callable[[int], str], way_out: str = "") -> None:
         """Stop at the first of the rows that are marked bad."""
@@ -136,18 +148,12 @@ class ObservationFile:
     def numbers_or_gaps(self, name: str) -> np.ndarray:
         """NaN stands for an empty cell, or one such as NA."""
         texts, codes = self._column(name)
-        commas = self._delimiter != "," and any("," in text for text in texts)
-        values = np.array([_number(text, commas) for text in texts])[codes]
-        mark = "comma" if commas else "point"
-        self.refuse(
-            np.isinf(values),
-            lambda row: f'{name} is "{texts[codes[row]]}", which is not a number.',
-            f"Write numbers with a decimal {mark}, and without units or thousands separators.",
-        )
-        if number := ambiguous_number(texts, self._delimiter):
-            row = int(np.argmax(codes == texts.index(number)))
-            raise self.error(row, f'{name} is "{number}", which {AMBIGUITY}')
-        return values
+        words = {text: _WORDS[text.lower()] for text in texts if text.lower() in _WORDS}
+        try:
+            return read_numbers(texts, self._table.delimiter, words, self._mark)[codes]
+        except BadNumeral as error:
+            row = int(np.argmax(codes == error.index))
+            raise self.error(row, f"in column {name}, {error.cause}") from None
 
     def numbers(self, name: str, way_out: str = "") -> np.ndarray:
         values = self.numbers_or_gaps(name)
@@ -166,44 +172,22 @@ class ObservationFile:
 
 
 def _tidy(text: str) -> str:
-    """An accent may be stored with its letter or after it."""
-    return unicodedata.normalize("NFC", text.strip())
+    """A number from a workbook must stay marked as one."""
+    return text if isinstance(text, StoredNumber) else trimmed(text)
 
 
-def _number(text: str, decimal_comma: bool) -> float:
-    """NaN for a missing value, and infinity for anything that is not a number."""
-    plain = (text.replace(",", ".") if decimal_comma else text).replace("\N{MINUS SIGN}", "-")
-    if NUMBER.fullmatch(plain) and not (decimal_comma and "." in text):
-        return float(plain)
-    return math.nan if text.lower() in _MISSING else _TRUTH.get(text.lower(), math.inf)
-
-
-def _rows_of(path: Path) -> tuple[str, Iterator[Row]]:
-    """The delimiter, and the rows that are not empty with their line numbers."""
+def _opened(path: Path) -> tuple[Table, Iterator[Row]]:
+    """The table, and its rows that are not empty."""
     if path.suffix.lower() == ".xlsx":
-        sheets = [sheet.rows for sheet in read_workbook(path) if sheet.rows]
-        if len(sheets) != 1:
+        filled = [sheet for sheet in read_workbook(path) if sheet.rows or sheet.fault]
+        if len(filled) != 1:
             raise CgeError("the workbook must have exactly one sheet with data.", Place(path))
-        width = len(sheets[0][0][1])
-        return ",", ((line, cells + [""] * (width - len(cells))) for line, cells in sheets[0])
-    delimiter, text = stated_delimiter(_text_of(path))
-    if delimiter is None:
-        heading = found[0] if (found := re.search(r"\S.*", text)) else ""
-        delimiter = max(",;\t", key=re.sub('"[^"]*"', "", heading).count)
-    # The lines are cut one at a time, so that the text is not held twice.
-    rows = csv_rows((line[0] for line in re.finditer(".*\n|.+", text)), delimiter, path)
-    return delimiter, (row for row in rows if any(map(str.strip, row[1])))
-
-
-def _text_of(path: Path) -> str:
-    """One name must not become two labels, through a mix of encodings."""
-    text = read_text(path)
-    if not text.isascii() and b"\0" not in (raw := read_bytes(path)):
-        as_utf8 = raw.decode("utf-8", "surrogateescape")
-        stray = re.search("[\udc80-\udcff]", as_utf8)
-        if stray and re.search("[^\0-\x7f\udc80-\udcff]", as_utf8):
-            raise CgeError(
-                "this file is partly UTF-8, but this line is not. Save it all as UTF-8.",
-                Place(path, as_utf8.count("\n", 0, stray.start()) + 1),
-            )
-    return text
+        (table,) = filled
+        width = max((len(cells) for _, cells in table.rows), default=0)
+        return table, ((line, cells + [""] * (width - len(cells))) for line, cells in table.rows)
+    table, rows = stream_csv(path)
+    # No set vouches for the labels, so a mix of encodings could make two of one name.
+    if line := line_out_of_step(read_bytes(path)):
+        cause = f"this file is partly UTF-8, but this line is not. {SAVE_AS_UTF8}"
+        raise CgeError(cause, Place(path, line))
+    return table, (row for row in rows if any(map(str.strip, row[1])))

@@ -26,7 +26,7 @@ class KeyColumns:
 
 class PairFile(ObservationFile):
     def __init__(self, path: Path, keys: KeyColumns) -> None:
-        super().__init__(path)
+        super().__init__(path, [keys.exporter] if keys.exporter else _EXPORTERS + _IMPORTERS)
         self._exporter = self._key(keys.exporter, _EXPORTERS, "--exporter")
         self._importer = self._key(keys.importer, _IMPORTERS, "--importer")
         self._year = self.find(keys.year) if keys.year else self.find_optional("year")
@@ -39,7 +39,7 @@ class PairFile(ObservationFile):
         if found := self.find_optional(*usual):
             return found
         raise CgeError(
-            f'the first row names no column "{usual[0]}". If it has another name, give that with '
+            f'the heading names no column "{usual[0]}". If it has another name, give that with '
             f"{option}.",
             self._heading_place,
         )

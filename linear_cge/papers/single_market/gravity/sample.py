@@ -34,7 +34,7 @@ def read_sample(path: Path, formula: Formula, keys: KeyColumns, drop_missing: bo
     factors = columns_of(formula.terms)
     names = [file.find(name) for name in (formula.response, *(f.column for f in factors))]
     file.load()
-    notes = []
+    notes = list(file.warnings)
     if drop_missing:
         gaps = np.any([np.isnan(file.numbers_or_gaps(name)) for name in names], axis=0)
         if gaps.all():

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .base.errors import CgeError
     from .data.conversion import convert
     from .gtap.aggregation.aggregate import aggregate
+    from .gtap.input_output.importing import import_io
     from .model.builder import Model
     from .model.functions import (
         Eq,
@@ -60,6 +61,7 @@ __all__ = [
     "ev_table",
     "explain",
     "export_table",
+    "import_io",
     "initial",
     "is_exogenous",
     "load",
@@ -90,6 +92,7 @@ _HOMES = {
     "ev_table": ".analysis.ev_split",
     "explain": ".analysis.explain.steps",
     "export_table": ".results.export",
+    "import_io": ".gtap.input_output.importing",
     "load": ".results.folder",
     "run": ".simulation.run",
     "sensitivity": ".study.sensitivity",

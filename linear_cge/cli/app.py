@@ -8,6 +8,7 @@ from typer import Option
 
 from .data_tools import aggregate, convert, make_data
 from .gravity import gravity, make_gravity_data, single_market_data
+from .input_output import import_io, make_io_table
 from .models import linearize, new
 from .papers import a2m, akm_data, cusfta_evaluate
 from .report import explain, report, show
@@ -27,6 +28,8 @@ _SUBCOMMANDS: list[Callable[..., None]] = [
     cusfta_evaluate,
     convert,
     aggregate,
+    import_io,
+    make_io_table,
     explain,
     gravity,
     single_market_data,

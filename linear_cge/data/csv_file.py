@@ -37,7 +37,8 @@ def stream_csv(path: Path) -> tuple[Table, Iterator[Row]]:
         filled = (line.strip(" \n") for line in _lines(text) if line.strip())
         delimiter = _likely_delimiter(list(islice(filled, _LINES_TO_JUDGE_BY)), path.stem)
     doubts = [] if text.isascii() else encoding_doubts(read_bytes(path))
-    return Table(path.stem, path, [], delimiter, doubts=doubts), _rows(text, delimiter, path)
+    rows = csv_rows(_lines(text), delimiter, path)
+    return Table(path.stem, path, [], delimiter, doubts=doubts), rows
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -77,10 +78,10 @@ def _single_column(lines: list[str], mark: str, name: str) -> list[str]:
     return []
 
 
-def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def csv_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
     """The cells of each row as they stand, with its line number."""
     try:
-        reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     except ValueError:
         raise CgeError(f"{delimiter!r} cannot separate columns.", Place(path, 1)) from None
     start = 1

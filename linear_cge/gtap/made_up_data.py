@@ -22,6 +22,12 @@ _ENDOWMENTS = Labels("ENDW", ["Land", "UnSkLab", "SkLab", "Capital", "NatRes"])
 _LAND, _CAPITAL, _RESOURCES = 0, 3, 4
 # The users of a commodity are the activities, then these.
 HOUSEHOLDS, GOVERNMENT, INVESTORS = -3, -2, -1
+POSITIONS_OF_USERS: dict[str, slice | int] = {
+    "F": slice(HOUSEHOLDS),
+    "P": HOUSEHOLDS,
+    "G": GOVERNMENT,
+    "I": INVESTORS,
+}
 
 
 @dataclass
@@ -141,8 +147,7 @@ def balanced_flows(plan: Blueprint) -> Flows:
         "VTWR": shipping,
         "VST": transport,
     }
-    users = {"F": slice(HOUSEHOLDS), "P": HOUSEHOLDS, "G": GOVERNMENT, "I": INVESTORS}
-    for letter, user in users.items():
+    for letter, user in POSITIONS_OF_USERS.items():
         for origin, values in (("D", domestic), ("M", imported)):
             flows[f"V{origin}{letter}P"] = values[:, user]
             flows[f"V{origin}{letter}B"] = (values / plan.sales_tax)[:, user]

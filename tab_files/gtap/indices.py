@@ -205,10 +205,12 @@ VOW = model.coefficient(
     r,
     equals=VXW[c, r] + VDB[c, r] * where(initial(total(d, VXSB[c, r, d])) > 0, fob_over_basic, 1),
 )
+# A region that exports none of a commodity has no export price for it.
+supply_price = where(initial(VXW[c, r]) > 0, pxw[c, r], pds[c, r])
 pw, qow, valuew = price_quantity_value(
     "pw qow valuew",
     c,
-    parts=lambda i: total(r, moves(VOW[c, r], pxw[c, r], qc[c, r], i)),
+    parts=lambda i: total(r, moves(VOW[c, r], supply_price, qc[c, r], i)),
     value=total(r, VOW[c, r]),
     label="world supply",
 )

@@ -16,6 +16,7 @@ from ..base.errors import CgeError, suggestion
 from ..base.labels import MOST_CELLS, Labels, cell_name
 from ..base.memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Filed, Header, text_array, text_width
+from .labelled import Target
 from .quoting import quoted, unquoted
 from .table import Row, Table, distinct
 
@@ -29,6 +30,8 @@ _HEADER_COLUMNS = ("table", "header", "type", "axes", "coefficient", "long name"
 _SET_COLUMNS = ("axis", "set", "kind", "label")
 _NUMBER_TYPES = {"2I", "2R", "RL", "RE", "RL SPARSE", "RE SPARSE", "DOUBLE"}
 _NOT_FINITE = {"nan": math.nan, "-nan": -math.nan, "inf": math.inf, "-inf": -math.inf}
+# A cell may hold any number, or NaN. This is a NaN that no text gives.
+_NO_ROW = np.int64(0x7FF8_0000_0000_0001).view(np.float64)
 # Windows keeps these names for devices, and Excel keeps the last.
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d|history", re.IGNORECASE)
 # A larger array leaves its zeros out. A smaller one keeps a row for each cell, to be edited.
@@ -170,12 +173,12 @@ class Listing:
         columns = _columns(self.axes, for_csv=table.file.suffix.lower() == ".csv")
         table = _unquoted_labels(table, columns)
         try:
-            values = table.as_array(columns, words=_NOT_FINITE)
+            values = table.values_for(Target(table.name, columns), warnings, _NO_ROW, _NOT_FINITE)
         except CgeError as error:
             if " is not in " in error.cause:
                 error.cause += f" A new element needs a row in {SETS} too."
             raise
-        _warn_of_losses(table, columns, warnings)
+        _fill_gaps(values, table, columns, warnings)
         values = _in_own_type(values.reshape(shape), kind, table)
         dimensions = tuple(dimension for dimension, _ in self.axes if dimension)
         kind = "" if kind == "DOUBLE" else kind
@@ -183,20 +186,15 @@ class Listing:
         return Header(self.name, values, self.long_name, self.coefficient, dimensions, kind, sparse)
 
 
-def _warn_of_losses(table: Table, columns: Sequence[Labels], warnings: list[str]) -> None:
-    """Of columns that an edit has added, and of rows that it has taken away."""
-    layout, rows = table.layout(columns)
-    heading = table.rows[-len(rows) - 1][1]
-    for at in sorted(set(range(layout.width)) - {*layout.label_columns, *layout.values}):
-        if any(any(cells[at : at + 1]) for _, cells in rows):
-            name = f'"{heading[at]}"' if heading[at] else at + 1
-            cause = f'column {name} is neither an axis nor "value", so it is left out.'
-            warnings.append(table.warning(cause))
-    size = math.prod(map(len, columns))
-    if size <= _MOST_CELLS_IN_FULL and len(rows) * len(layout.values) < size:
-        given = {at for _, cells in rows for at, _ in layout.cells_in(cells)}
-        first = cell_name(table.name, columns, min(set(range(size)) - given))
-        cause = f"no value is given for {size - len(given):,} of the {size:,} cells"
+def _fill_gaps(
+    values: np.ndarray, table: Table, columns: Sequence[Labels], warnings: list[str]
+) -> None:
+    """With zeros. A small array was written in full, so there an edit has taken rows away."""
+    gaps = np.flatnonzero(values.view(np.int64) == _NO_ROW.view(np.int64))
+    values.flat[gaps] = 0
+    if len(gaps) and values.size <= _MOST_CELLS_IN_FULL:
+        cause = f"no value is given for {len(gaps):,} of the {values.size:,} cells"
+        first = cell_name(table.name, columns, gaps[0])
         warnings.append(table.warning(f"{cause}, such as {first}. They are taken as zero."))
 
 

@@ -13,8 +13,10 @@ import numpy as np
 from ..base.errors import CgeError, Place, short_path
 from ..base.labels import Labels, cell_name
 from .collection import CsvFolder, data_files, file_entries, is_catalogued
-from .header import Header
+from .header import Header, labelled_values_of
+from .labelled import Target
 from .made_up import is_mark, tables_are_made_up
+from .matching import match
 from .table import Table
 from .text_format import read_text_arrays
 
@@ -30,12 +32,18 @@ class Origin:
 
 
 def finite_array(
-    header: str, sets: Sequence[Labels], entry: Header | Table, warnings: list[str] | None = None
+    target: Target,
+    entry: Header | Table,
+    warnings: list[str],
+    other_labels: list[str] | None = None,
 ) -> np.ndarray:
-    """`warnings` is as for `Header.as_array`."""
-    values = entry.as_array(sets) if isinstance(entry, Table) else entry.as_array(sets, warnings)
+    """`other_labels` is as for `match`."""
+    if isinstance(entry, Table):
+        values = entry.values_for(target, warnings)
+    else:
+        values = match(labelled_values_of(entry), target, warnings, other_labels=other_labels)
     if len(bad := np.flatnonzero(~np.isfinite(values))):
-        raise CgeError(f"{cell_name(header, sets, bad[0])} is not a finite number.")
+        raise CgeError(f"{cell_name(target.name, target.sets, bad[0])} is not a finite number.")
     return values
 
 
@@ -53,6 +61,7 @@ class Database:
         self.files = {name.lower(): path for name, path in (files or {}).items()}
         self.origins: dict[str, Origin] = {}
         self.files_read: list[Path] = []
+        self.warnings: list[str] = []
         self._label_warnings = label_warnings
         self._stored: dict[Path, dict[str, list[Header | Table]]] = {}
         self._holders_in: dict[Path, dict[str, list[Path]]] = {}
@@ -63,11 +72,18 @@ class Database:
 
     def labels(self, name: str, header: str, file: str) -> list[str] | None:
         """The elements of set `name`, or None where no file has its header."""
-        return self._find(name, header, file, lambda entry: entry.as_labels())
 
-    def array(self, name: str, header: str, file: str, sets: Sequence[Labels]) -> np.ndarray | None:
-        """The values of `name`, or None where no file has its header."""
-        convert = partial(finite_array, header, sets, warnings=self._label_warnings)
+        def convert(entry: Header | Table) -> list[str]:
+            return entry.as_labels(self.warnings) if isinstance(entry, Table) else entry.as_labels()
+
+        return self._find(name, header, file, convert)
+
+    def array(
+        self, name: str, header: str, file: str, sets: Sequence[Labels], indices: Sequence[str] = ()
+    ) -> np.ndarray | None:
+        """The values of `name`, or None where no file has its header. `indices` are their names."""
+        target, others = Target(header or name, sets, indices), self._label_warnings
+        convert = partial(finite_array, target, warnings=self.warnings, other_labels=others)
         return self._find(name, header, file, convert)
 
     def needed_labels(self, header: str, what: str) -> list[str]:

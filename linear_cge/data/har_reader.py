@@ -110,7 +110,11 @@ def _assemble(
 
 
 def _read_matrix(records: Records, shape: tuple[int, ...], dtype: str) -> np.ndarray:
-    return _assemble(shape, dtype, [(_integers(r, 16, 4), r[32:]) for r in _series(records)])
+    series = _series(records)
+    # HARPY counts the records of a large matrix down to 0, not to 1.
+    if sum(len(record) - 32 for record in series) < 4 * math.prod(shape):
+        series.append(next(records))
+    return _assemble(shape, dtype, [(_integers(r, 16, 4), r[32:]) for r in series])
 
 
 def _read_full(records: Records, shape: tuple[int, ...]) -> np.ndarray:

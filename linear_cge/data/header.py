@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.errors import CgeError
-from ..base.labels import Labels, shape_of
+from ..base.labels import Labels
+from .labelled import Labelled, Target, labelled_array
+from .matching import match
 
 # The characters that the format has room for in a label, or in the name of a set or coefficient.
 LABEL_WIDTH = 12
@@ -50,40 +52,14 @@ class Header:
 
         Given a list of `warnings`, other labels are noted there and taken by position.
         """
-        if self.holds_text:
-            raise CgeError(f'header "{self.name}" holds text, but numbers are needed.')
-        shape = shape_of(sets)
-        if [n for n in self.values.shape if n != 1] != [n for n in shape if n != 1]:
-            found = " x ".join(map(str, self.values.shape)) or "one number"
-            needed = " x ".join(f"{s.name} ({len(s)})" for s in sets) or "one number"
-            raise CgeError(f'header "{self.name}" is {found}, but the model needs {needed}.')
-        values = self.values.astype(float).reshape(shape)
-        stored = [d for d, n in zip(self.dimensions, self.values.shape, strict=False) if n != 1]
-        axes = [axis for axis, size in enumerate(shape) if size != 1]
-        for axis, dimension in zip(axes, stored, strict=False):
-            if dimension.labels is not None:
-                values = values.take(self._order(dimension.labels, sets[axis], warnings), axis=axis)
-        return values
+        return match(labelled_values_of(self), Target(self.name, sets), [], other_labels=warnings)
 
-    def _order(
-        self, stored: tuple[str, ...], wanted: Labels, warnings: list[str] | None
-    ) -> list[int]:
-        names = [label[:LABEL_WIDTH].lower() for label in wanted]
-        stored_names = [label[:LABEL_WIDTH].lower() for label in stored]
-        by_position = list(range(len(names)))
-        if names == stored_names:
-            return by_position
-        at = next(n for n in by_position if names[n] != stored_names[n])
-        mismatch = (
-            f'header "{self.name}" has "{stored[at]}" where set {wanted.name} has '
-            f'"{wanted.elements[at]}", as element {at + 1}.'
-        )
-        reordered = sorted(names) == sorted(stored_names) and len(set(names)) == len(names)
-        if warnings is not None:
-            warnings.append(f"{mismatch} It is read by {'label' if reordered else 'position'}.")
-        elif not reordered:
-            raise CgeError(mismatch)
-        return [stored_names.index(name) for name in names] if reordered else by_position
+
+def labelled_values_of(header: Header) -> Labelled:
+    if header.holds_text:
+        raise CgeError(f'header "{header.name}" holds text, but numbers are needed.')
+    dimensions = [(d.name, d.labels) for d in header.dimensions]
+    return labelled_array(f'header "{header.name}"', header.values, dimensions, LABEL_WIDTH)
 
 
 @dataclass(frozen=True)

@@ -1,34 +1,24 @@
 """One header as a table of text: a CSV file or an Excel sheet.
 
-A set is one column of labels. An array is label columns in index order and a column
-`value`, or else a matrix whose last columns are headed by the labels of one set.
+A set is one column of labels. An array has the parts that `table_layout` finds.
 """
 
-import math
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import CgeError, Place
-from ..base.labels import Labels, cell_name, shape_of
-from .table_layout import TableLayout, layout_of
+from ..base.labels import Labels
+from .labelled import Labelled, Misfit, Target
+from .matching import match
+from .numerals import BadNumeral, read_numbers
+from .table_layout import MOST_TITLE_ROWS, Layout, layout_of, split_notes, starts_as_note
+from .table_layout import Row as Row
 
-# A line number, and the cells on that line.
-Row = tuple[int, list[str]]
-
-# A heading is looked for in this many rows, as a title and notes may stand above it.
-MOST_TITLE_ROWS = 10
 _SET_HEADINGS = {"label", "labels", "element", "elements", "name"}
-NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-# The mark in such a number may be a decimal mark, or a separator of thousands.
-_GROUPED_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-AMBIGUITY = (
-    "may have a decimal mark or a thousands separator. Write the numbers without separators, or "
-    "with a fourth decimal."
-)
 
 
 @dataclass(frozen=True)
@@ -84,24 +74,27 @@ class Table:
         cells = row[1] + [""] * len(names)
         return {name: cells[names.index(name)] for name in names}
 
-    def as_labels(self) -> list[str]:
+    def as_labels(self, warnings: list[str] | None = None) -> list[str]:
         lines: dict[str, int] = {}
-        labels = self.label_lines()
+        labels = self.label_lines([] if warnings is None else warnings)
         for line, label in labels.items():
             if (first := lines.setdefault(label.lower(), line)) != line:
                 raise self.error(f'"{label}" is also on line {first}.', (line, [label]))
+        if warnings is not None and (doubt := _doubtful_element(labels)):
+            warnings.append(self.warning(doubt))
         return list(labels.values())
 
     def texts(self, warnings: list[str]) -> list[str]:
         """A column of text, which unlike a set may have repeats."""
-        texts = list(self.label_lines().values())
-        if any(len(cells) > 1 for _, cells in self.rows[-len(texts) - 1 :]):
+        labels = self.label_lines(warnings)
+        if any(sum(map(bool, cells)) > 1 for line, cells in self.rows if line in labels):
             warnings.append(self.warning("a set has one column, so the others are left out."))
-        return texts
+        return list(labels.values())
 
-    def label_lines(self) -> dict[int, str]:
+    def label_lines(self, warnings: list[str]) -> dict[int, str]:
         """The labels below a set's heading, by line. Headed columns of notes are dropped."""
-        firsts = [cells[0].lower() for _, cells in self.rows[:MOST_TITLE_ROWS]]
+        self.check(warnings)
+        firsts = [next(filter(None, cells)).lower() for _, cells in self.rows[:MOST_TITLE_ROWS]]
         headings = {*_SET_HEADINGS, self.name.lower()}
         if firsts and firsts[0] in headings and "label" not in firsts[1:2]:
             heading = 0
@@ -110,84 +103,65 @@ class Table:
         else:
             raise self.error('a set starts with the heading "label".', next(iter(self.rows), None))
         names = [name.lower() for name in self.rows[heading][1]]
-        width = len(names) if names[0] == "label" and "value" not in names else 1
-        for row in self.rows[heading + 1 :]:
-            if len(row[1]) > width or not row[1][0]:
-                raise self.error("a set has one column of labels.", row)
-        return {line: cells[0] for line, cells in self.rows[heading + 1 :]}
+        column = names.index(firsts[heading])
+        width = len(names) if names[column] == "label" and "value" not in names else column + 1
+        rows, notes = split_notes(self.rows[heading + 1 :], None)
+        warnings += map(self.warning, notes)
+        for line, cells in rows:
+            if not column < len(cells) <= width or not cells[column] or any(cells[:column]):
+                raise self.error("a set has one column of labels.", (line, cells))
+        return {line: cells[column] for line, cells in rows}
 
-    def as_array(
-        self, sets: Sequence[Labels], missing: float = 0.0, words: Mapping[str, float] | None = None
+    def as_array(self, sets: Sequence[Labels], missing: float = 0.0) -> np.ndarray:
+        """For a second look at a table: `values_for` gives the warnings too."""
+        return self.values_for(Target(self.name, sets), [], missing)
+
+    def values_for(
+        self,
+        target: Target,
+        warnings: list[str],
+        missing: float = 0.0,
+        words: Mapping[str, float] | None = None,
     ) -> np.ndarray:
-        """A cell with no row is `missing`. `words` are texts that may stand for a value."""
-        words = words or {}
-        layout, rows = self.layout(sets)
-        values = np.full(math.prod(shape_of(sets)), missing)
-        if self.delimiter == "," and (cells := _flawless_cells(layout, rows)):
-            values[cells[0]] = cells[1]
-            return values.reshape(shape_of(sets))
-        texts = [(row, row[1][at]) for row in rows for at in layout.values if at < len(row[1])]
-        decimal_comma = self.delimiter != "," and any("," in text for _, text in texts)
-        lines: dict[int, int] = {}
-        for row in rows:
-            try:
-                for at, text in layout.cells_in(row[1]):
-                    if lines.setdefault(at, row[0]) != row[0]:
-                        cell = cell_name(self.name, sets, at)
-                        raise CgeError(f"{cell} is also on line {lines[at]}.")
-                    values[at] = words[text] if text in words else _number(text, decimal_comma)
-            except CgeError as error:
-                raise self.error(error.cause, row) from None
-        if not sets and not lines:
-            raise self.error("the value is missing.")
-        if number := ambiguous_number((text for _, text in texts), self.delimiter):
-            row = next(row for row, text in texts if text == number)
-            raise self.error(f'"{number}" {AMBIGUITY}', row)
-        return values.reshape(shape_of(sets))
+        """A cell with no row, or a blank one of a matrix, is `missing`.
 
-    def layout(self, sets: Sequence[Labels]) -> tuple[TableLayout, list[Row]]:
-        """The layout that the heading gives, and the rows below it. A title may stand above."""
-        for row, below in self.possible_headings():
-            try:
-                if layout := layout_of(row[1], sets):
-                    return layout, below
-            except CgeError as error:
-                raise self.error(error.cause, row) from None
-            if is_number(row[1][-1]) and len(row[1]) > len(sets):
-                break
-        columns = [*(labels.name for labels in sets), "value"]
-        cause = f"the first row must name {len(columns)} column(s): {', '.join(columns)}."
-        raise self.error(cause, next(iter(self.rows), None))
+        `words` are texts that may stand for a value.
+        """
+        self.check(warnings)
+        try:
+            layout = layout_of(self.rows, target)
+            if not target.sets and not layout.texts:
+                raise Misfit("the value is missing.")
+            values = match(self._labelled(layout, words), target, layout.warnings, missing)
+        except Misfit as error:
+            row = next((row for row in self.rows if row[0] == error.line), None)
+            raise self.error(error.cause, row) from None
+        warnings += map(self.warning, layout.warnings)
+        return values
+
+    def _labelled(self, layout: Layout, words: Mapping[str, float] | None) -> Labelled:
+        texts, shape = layout.texts, (len(layout.lines), layout.width)
+        given = np.fromiter(map(bool, texts), bool, len(texts)) | (not layout.is_matrix)
+        values = np.zeros(len(texts))
+        try:
+            values[given] = read_numbers(list(compress(texts, given)), self.delimiter, words)
+        except BadNumeral as error:
+            row = np.flatnonzero(given)[error.index] // layout.width
+            raise Misfit(error.cause).on(layout.lines.item(row)) from None
+        values, given = values.reshape(shape), given.reshape(shape)
+        return Labelled("this table", layout.axes, values, given, layout.lines)
 
 
-def _flawless_cells(layout: TableLayout, rows: list[Row]) -> tuple[np.ndarray, np.ndarray] | None:
-    """Positions and values, read by whole columns for speed. None if a row needs a closer look."""
-    if not layout.sets or len(layout.values) != 1 or {len(c) for _, c in rows} != {layout.width}:
-        return None
-    (value_column,) = layout.values
-    texts = [cells[value_column] for _, cells in rows]
-    at = np.zeros(len(rows), dtype=np.intp)
-    for labels, column in zip(layout.sets, layout.label_columns, strict=True):
-        if column is None or (own := labels.positions([c[column] for _, c in rows])).min() < 0:
-            return None
-        at = at * len(labels) + own
-    if not all(map(NUMBER.fullmatch, texts)) or len(np.unique(at)) < len(at):
-        return None
-    numbers = np.array(list(map(float, texts)))
-    return (at, numbers) if np.isfinite(numbers).all() else None
-
-
-def is_number(text: str) -> bool:
-    """With a decimal point or a decimal comma."""
-    return bool(NUMBER.fullmatch(text.replace(",", ".")))
-
-
-def ambiguous_number(texts: Iterable[str], delimiter: str) -> str | None:
-    """The first such as 1,234 or 1.234, which may be over a thousand, unless the rest settle it."""
-    marks = re.compile("[.,]" if delimiter == ";" else ",")
-    # A lone point stands for a missing value.
-    marked = [text for text in texts if marks.search(text) and text != "."]
-    return marked[0] if marked and all(map(_GROUPED_DIGITS.fullmatch, marked)) else None
+def _doubtful_element(labels: Mapping[int, str]) -> str:
+    """Of one that starts like a note, or of a last one that stands apart from the rest."""
+    lines = list(labels)
+    is_apart = (
+        len(lines) > 1 and lines[-2] - lines[0] == len(lines) - 2 and lines[-1] > lines[-2] + 1
+    )
+    for line, label in labels.items():
+        if starts_as_note(label) or (is_apart and line == lines[-1] and " " in label):
+            return f'line {line}, "{label}", is taken as an element. If it is a note, delete it.'
+    return ""
 
 
 def distinct(labels: Iterable[str]) -> list[str]:
@@ -196,17 +170,6 @@ def distinct(labels: Iterable[str]) -> list[str]:
     for label in labels:
         first.setdefault(label.lower(), label)
     return list(first.values())
-
-
-def _number(text: str, decimal_comma: bool) -> float:
-    if not text:
-        raise CgeError("the value is empty.")
-    if decimal_comma and "." in text:
-        raise CgeError(f'"{text}" has a point, but this file uses decimal commas.')
-    plain = text.replace(",", ".") if decimal_comma else text
-    if not NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
-        raise CgeError(f'"{text}" is not a number.')
-    return float(plain)
 
 
 def trimmed(cell: str) -> str:

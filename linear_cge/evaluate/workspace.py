@@ -11,6 +11,8 @@ import numpy as np
 from ..base.errors import CgeError, Place, some_of
 from ..base.labels import Labels, cell_name, shape_of
 from ..data.database import Database, Origin
+from ..data.labelled import Target
+from ..data.python_values import values_for
 from ..model import statements as st
 from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck
@@ -155,6 +157,13 @@ class Workspace:
         """The part of an array that a Read or Write is about."""
         return np.asarray(whole.ravel()[cell_positions(self.compiler, statement)])
 
+    def default_of(self, read: st.Read) -> np.ndarray:
+        """NaN where there is none."""
+        target = Target(read.name, self.sets_over(read), read.index_names, spreads=True)
+        if read.optional or read.default is None:
+            return np.full(target.shape, 0.0 if read.optional else np.nan)
+        return values_for(f"the default of {read.name}", read.default, target, self.warnings)
+
     def _start_of(self, statement: st.OnCells) -> np.ndarray:
         return self.cells_of(statement, self.base(statement.name))
 
@@ -226,11 +235,13 @@ class Workspace:
         if values is None and read.optional and read.name in self.compiler.arrays:
             values = self._start_of(read).copy()
         elif values is None:
-            default = 0.0 if read.optional else np.nan if read.default is None else read.default
-            values = np.full(shape_of(self.sets_over(read)), default, float)
+            values = self.default_of(read)
         if place := self._overrides.apply(read, values, self):
             self._overridden[read.name] = place
-        if np.isnan(values).any():
+        if len(gaps := np.flatnonzero(np.isnan(values))):
+            if read.default is not None:
+                cell = cell_name(read.name, self.sets_over(read), gaps[0])
+                raise CgeError(f"the default of {read.name} has no value for {cell}.")
             what = f"{read.name} ({read.label})" if read.label else read.name
             raise self.database.missing(what, read.header, read.file)
         if found is not None or place:
@@ -244,7 +255,7 @@ class Workspace:
     def _found(self, read: st.Read) -> np.ndarray | None:
         sets = self.sets_over(read)
         if not read.by_elements:
-            return self.database.array(read.name, read.header, read.file, sets)
+            return self.database.array(read.name, read.header, read.file, sets, read.index_names)
         if (labels := self.database.labels(read.name, read.header, read.file)) is None:
             return None
         shape = shape_of(sets)

@@ -85,14 +85,17 @@ class Model:
         label: str = "",
         header: str | None = None,
         file: str = "",
-        default: float | None = None,
+        default: Any = None,
         moves_with: Expr | None = None,
         above: float | None = None,
         at_least: float | None = None,
         below: float | None = None,
         at_most: float | None = None,
     ) -> Expr:
-        """Numbers read from the data. A flow stays in proportion to `moves_with`."""
+        """Numbers read from the data. A flow stays in proportion to `moves_with`.
+
+        A `default` is a number, or else a dict or pandas object, which is matched by label.
+        """
         made = self._add_coefficient(name, indices, label)
         value = Value(name, indices)
         self._state(
@@ -184,6 +187,7 @@ class Model:
             level=name,
             exogenous=exogenous if exogenous or whole else None,
             part_of=whole,
+            index_names=st.names_of(indices),
         )
         self._state(st.Start, name, indices=indices, expr=level)
         return Array(name, sets) if sets else Value(name)

@@ -1,9 +1,9 @@
 """The one representation of a model that every front end produces and the engine runs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from ..base.errors import Place
 from .symbols import Expr, Index, Mapped, Shifted, Subscript, Value
@@ -43,12 +43,17 @@ class Variable(Named):
     part_of: str = ""  # the variable that its error is measured against
     power: str = ""
     shifters: tuple[str, ...] = ()
+    index_names: tuple[str, ...] = ()  # as declared, to tell a source from a destination
     # These may be asked of any array, though only a coefficient can be an integer or a mapping.
     integer: ClassVar[bool] = False
     maps_to: ClassVar[str] = ""
 
 
 Declared: TypeAlias = Coefficient | Variable
+
+
+def names_of(indices: Iterable[Index]) -> tuple[str, ...]:
+    return tuple(index.name for index in indices)
 
 
 def range_of(subscript: Subscript, arrays: Mapping[str, Declared]) -> str:
@@ -132,11 +137,15 @@ class Read(OnCells):
 
     header: str
     file: str = ""
-    default: float | None = None
+    default: Any = None  # a number, or values as `Model.data` takes them
     optional: bool = False
     by_elements: bool = False
     # Nothing is read, but the cells that a formula has set go into the updated file.
     computed: bool = False
+
+    @property
+    def index_names(self) -> tuple[str, ...]:
+        return names_of(self.indices)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -93,7 +93,11 @@ def variable_statement(context: Context) -> None:
     qualifiers = context.statement.qualifiers
     change = context.choice("percent_change", "change") == "change"
     variable = st.Variable(
-        name=str(token), sets=sets_of(indices), change=change, **context.about(token)
+        name=str(token),
+        sets=sets_of(indices),
+        change=change,
+        index_names=st.names_of(indices),
+        **context.about(token),
     )
     if context.choice("linear", "levels") == "linear":
         level = qualifiers.get("orig_level")

@@ -7,8 +7,9 @@ variable x is x_L. What TABLO cannot say goes into "!cge: ... !" comments, which
 import itertools
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
 import sympy
 
 from ..base.errors import CgeError
@@ -224,6 +225,9 @@ class _Writer:
         yield self._declaration("Coefficient" if moves else "Coefficient (parameter)", own, name)
         if read.default is None:
             yield f"Read {own} {_source(read)}"
+        elif np.ndim(read.default) or isinstance(read.default, Mapping):
+            cause = f"the default of {name} is not one number, so a TAB file cannot state it."
+            raise CgeError(f"{cause} Put its values in a data file.", read.place)
         else:
             yield _assignment("Formula (initial)", own, self._indices(name), float(read.default))
             yield f"Read (ifheaderexists) {own} {_source(read)}"

@@ -12,6 +12,7 @@ from ...base.labels import Labels
 from ...data.collection import Entry, as_headers, error_in, read_entries
 from ...data.database import finite_array
 from ...data.header import Dimension, Header
+from ...data.labelled import Target
 from ...data.table import Table
 from .. import schema
 
@@ -44,7 +45,7 @@ class GtapData:
             if self._named(name)
         }
         self.arrays = {
-            name: self._agreed(name, partial(finite_array, name, sets))
+            name: self._agreed(name, partial(finite_array, Target(name, sets), warnings=warnings))
             for name, sets in self.axes.items()
         }
         self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warnings, source)

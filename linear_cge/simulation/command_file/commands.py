@@ -101,6 +101,7 @@ class OwnSets:
     sets: tuple[ExtraSet, ...] = ()
     subsets: tuple[tuple[Argument, Argument], ...] = ()
     files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 ClosureStep: TypeAlias = SetStatus | Swap

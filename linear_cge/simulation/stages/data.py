@@ -30,7 +30,8 @@ class Data:
     label_warnings: list[str]
 
     def warnings(self) -> list[str]:
-        return self.workspace.warnings + self.label_warnings
+        found = self.workspace.database.warnings + list(self.selector.own_sets.warnings)
+        return self.workspace.warnings + self.label_warnings + found
 
     def files(self) -> list[Path]:
         database = self.workspace.database

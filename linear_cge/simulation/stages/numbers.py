@@ -1,9 +1,9 @@
 """The numbers on the right of a shock or parameter statement, one for each cell."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -11,33 +11,77 @@ from ...base.errors import CgeError, Place, short_path, spelling, suggestion
 from ...base.labels import Labels
 from ...data.csv_file import read_csv
 from ...data.har_reader import read_har
-from ...data.header import Header, labelled_header
+from ...data.header import Header, labelled_values_of
+from ...data.labelled import Labelled, Target, labelled_array
+from ...data.matching import match
 from ...data.table import Table
 from ...data.text_format import read_text_arrays
 from ...data.workbook import read_workbook
 from ...evaluate.workspace import Workspace
 from ..command_file.commands import Numbers
-from .selection import Cells
-
-# What each file has given, by its path and by whether a header was asked of it.
-OpenedFiles: TypeAlias = dict[tuple[Path, bool], Mapping[str, Header | Table]]
 
 
-def numbers_for(
-    numbers: Numbers, cells: Cells, workspace: Workspace, in_percent: bool, opened: OpenedFiles
-) -> np.ndarray:
-    """The cells that a table leaves out are NaN. With `in_percent`, 5 stands for 5%."""
-    count = len(cells.positions)
-    try:
-        if numbers.coefficient:
-            name = spelling(numbers.coefficient, workspace.model.coefficients, "a coefficient")
-            header = labelled_header(name, workspace.base(name), workspace.sets_of(name))
-            return header.as_array(cells.sets).ravel(order="F")
-        if numbers.file is not None:
-            entry = _entry(numbers.file, numbers.header, opened)
-            return _from_file(numbers.file, entry, numbers, cells, in_percent)
-    except CgeError as error:
-        raise error.at(numbers.place) from None
+class NumberReader:
+    """Many statements may draw on one file, so it keeps what it has read."""
+
+    def __init__(self) -> None:
+        self._files: dict[tuple[Path, bool], Mapping[str, Header | Table]] = {}
+        self._wholes: dict[tuple[object, ...], np.ndarray] = {}
+
+    def values(
+        self,
+        numbers: Numbers,
+        target: Target,
+        workspace: Workspace,
+        warnings: list[str],
+        in_percent: bool = False,
+    ) -> np.ndarray:
+        """The cells that a table leaves out are NaN. With `in_percent`, 5 stands for 5%."""
+        assert target.cells is not None
+        if numbers.select:
+            source = replace(numbers, place=Place(numbers.place.file))
+            if (key := (target.name, *target.sets, in_percent, source)) not in self._wholes:
+                every = np.arange(math.prod(target.shape)).reshape(target.shape).ravel(order="F")
+                whole, plain = (
+                    replace(target, choices=(), cells=every),
+                    replace(numbers, select=False),
+                )
+                values = self.values(plain, whole, workspace, warnings, in_percent)
+                self._wholes[key] = values.reshape(target.shape, order="F")
+            return np.asarray(self._wholes[key].flat[target.cells])
+        if numbers.file is None and not numbers.coefficient:
+            return _typed(numbers, len(target.cells))
+        found: list[str] = []
+        try:
+            if numbers.file is None:
+                array = match(_coefficient(numbers.coefficient, workspace), target, found, np.nan)
+            else:
+                entry = self._entry(numbers.file, numbers.header)
+                array = _from_file(entry, numbers, target, found, in_percent)
+        except CgeError as error:
+            raise error.at(numbers.place) from None
+        warnings += (f"{numbers.place}: {text}" for text in found)
+        return array.ravel()[target.cells]
+
+    def _entry(self, path: Path, header: str) -> Header | Table:
+        if (key := (path, bool(header))) not in self._files:
+            self._files[key] = _entries(*key)
+        entries = self._files[key]
+        if path.suffix.lower() == ".csv":
+            return entries[""]
+        if header.upper() not in entries:
+            wrong = f'has no header "{header}"' if header else 'needs a header "NAME"'
+            raise CgeError(f"{short_path(path)} {wrong}.{suggestion(header, entries, 'headers')}")
+        return entries[header.upper()]
+
+
+def _coefficient(typed: str, workspace: Workspace) -> Labelled:
+    name = spelling(typed, workspace.model.coefficients, "a coefficient")
+    dimensions = [(labels.name, labels.elements) for labels in workspace.sets_of(name)]
+    return labelled_array(f"coefficient {name}", workspace.base(name), dimensions)
+
+
+def _typed(numbers: Numbers, count: int) -> np.ndarray:
     repeats, values = zip(*numbers.runs, strict=True)
     if numbers.uniform:
         return np.full(count, values[0])
@@ -49,7 +93,7 @@ def numbers_for(
 
 
 def _from_file(
-    path: Path, entry: Header | Table, numbers: Numbers, cells: Cells, in_percent: bool
+    entry: Header | Table, numbers: Numbers, target: Target, warnings: list[str], in_percent: bool
 ) -> np.ndarray:
     if isinstance(entry, Table):
         if numbers.slice:
@@ -59,18 +103,13 @@ def _from_file(
                 f"cell {entry.percent_cell} is formatted as a percentage, so 5% is stored as 0.05. "
                 "Write 5 for 5%, in a cell with a plain number format."
             )
-        return entry.as_array(cells.sets, np.nan).ravel(order="F")
+        return entry.values_for(target, warnings, np.nan)
     if numbers.slice:
         entry = _sliced(entry, numbers.slice)
-    is_plain_list = not any(d.labels for d in entry.dimensions) and entry.values.squeeze().ndim <= 1
-    has_one_each = entry.values.size == len(cells.positions) and not entry.holds_text
-    if has_one_each and (is_plain_list or not cells.sets):
-        values = entry.values.astype(float).ravel(order="F")
-    else:
-        values = entry.as_array(cells.sets).ravel(order="F")
-    if not np.isfinite(values).all():
-        raise CgeError(f'header "{entry.name}" has a value that is not finite.', Place(path))
-    return values
+    source = labelled_values_of(entry)
+    if not np.isfinite(source.values).all():
+        raise CgeError(f"{source.what} has a value that is not finite.")
+    return match(source, target, warnings, np.nan)
 
 
 def _entries(path: Path, by_header: bool) -> Mapping[str, Header | Table]:
@@ -85,18 +124,6 @@ def _entries(path: Path, by_header: bool) -> Mapping[str, Header | Table]:
         cause = f"a text file of shocks must hold one array, not {len(arrays)}."
         raise CgeError(cause, Place(path))
     return {"": arrays[0]}
-
-
-def _entry(path: Path, header: str, opened: OpenedFiles) -> Header | Table:
-    if (key := (path, bool(header))) not in opened:
-        opened[key] = _entries(*key)
-    entries = opened[key]
-    if path.suffix.lower() == ".csv":
-        return entries[""]
-    if header.upper() not in entries:
-        wrong = f'has no header "{header}"' if header else 'needs a header "NAME"'
-        raise CgeError(f"{short_path(path)} {wrong}.{suggestion(header, entries, 'headers')}")
-    return entries[header.upper()]
 
 
 def _sliced(header: Header, element: str) -> Header:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.errors import CgeError, Place, spelling
-from ...base.labels import shape_of
 from ...evaluate.workspace import Workspace
 from ...model.statements import LinearModel, Read
 from ..command_file.commands import Assign, OwnSets
-from .numbers import OpenedFiles, numbers_for
+from .numbers import NumberReader
 from .selection import Selector
 
 
@@ -19,7 +18,7 @@ class ParameterOverrides:
 
     def __init__(self, model: LinearModel, parameters: Sequence[Assign], own_sets: OwnSets) -> None:
         self._own_sets = own_sets
-        self._files: OpenedFiles = {}
+        self._numbers = NumberReader()
         self._by_array: dict[str, list[Assign]] = defaultdict(list)
         reads = (s for s in model.statements if isinstance(s, Read) and not s.computed)
         readable = dict.fromkeys(read.name for read in reads)
@@ -35,9 +34,13 @@ class ParameterOverrides:
             return None
         place, selector = None, Selector(workspace.sets, self._own_sets)
         for parameter in self._by_array[read.name]:
-            cells = selector.cells(parameter.target, workspace.sets_over(read))
-            new = numbers_for(parameter.numbers.one_for_all(), cells, workspace, False, self._files)
+            cells = selector.cells(parameter.target, workspace.sets_over(read), read.index_names)
+            numbers = parameter.numbers.one_for_all()
+            new = self._numbers.values(numbers, cells.target, workspace, workspace.warnings)
             given = ~np.isnan(new)
+            if len(new) and not given.any():
+                cause = "no value is given for any of these cells, so nothing would be set."
+                raise CgeError(cause, numbers.place)
             values.flat[cells.positions[given]] = new[given]
             place = parameter.target.place
         return place
@@ -49,5 +52,5 @@ def values_as_read(read: Read, workspace: Workspace) -> np.ndarray:
         if given.statement is read:
             return given.values
     if read.default is not None and not read.optional:
-        return np.full(shape_of(workspace.sets_over(read)), read.default, float)
+        return workspace.default_of(read)
     return workspace.cells_of(read, workspace.base(read.name))

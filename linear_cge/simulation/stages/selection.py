@@ -10,9 +10,10 @@ import numpy as np
 from ...base.errors import CgeError, some_of, spelling, suggestion
 from ...base.files import locate
 from ...base.labels import Labels, shape_of
-from ...base.selections import Argument, Choice, Selection, choices_of, chosen_cells
+from ...base.selections import Argument, Choice, Selection, choices_of, chosen_cells, spelled
 from ...base.source_text import StatementText
 from ...data.database import Database
+from ...data.labelled import Target
 from ...evaluate.set_rules import combine
 from ...model.complementarity import owners_of_parts
 from ...model.statements import LinearModel, Variable
@@ -27,16 +28,16 @@ from ..command_file.syntax import parse
 class Cells:
     """Positions in a flattened array, in GEMPACK's order: the first index runs fastest.
 
-    `sets` are the sets that the selection runs over.
+    `target` describes them within their own array, for values to be matched to.
     """
 
     positions: np.ndarray
-    sets: tuple[Labels, ...]
+    target: Target
 
 
 def read_own_sets(extras: Sequence[StatementText], files: Mapping[str, Placed[Path]]) -> OwnSets:
     """A Python model takes only the sets among TABLO's extra statements."""
-    sets, subsets, files_read = [], [], []
+    sets, subsets, files_read, warnings = [], [], [], []
     for extra in extras:
         if end := match_keyword("set", extra.text):
             sets.append(parse(extra.after(end), "xset"))
@@ -57,7 +58,8 @@ def read_own_sets(extras: Sequence[StatementText], files: Mapping[str, Placed[Pa
             raise error.at(own.place) from None
         sets[at] = replace(own, elements=tuple(elements))
         files_read += database.files_read
-    return OwnSets(tuple(sets), tuple(subsets), tuple(files_read))
+        warnings += database.warnings
+    return OwnSets(tuple(sets), tuple(subsets), tuple(files_read), tuple(warnings))
 
 
 class Selector:
@@ -109,14 +111,19 @@ class Selector:
             what += f'. An element stands in quotes: "{argument.text}"'
         return spelling(argument.text, self._names.values(), what, argument.place)
 
-    def cells(self, selection: Selection, sets: Sequence[Labels]) -> Cells:
-        if selection.components and not selection.arguments:
+    def cells(
+        self, selection: Selection, sets: Sequence[Labels], index_names: Sequence[str] = ()
+    ) -> Cells:
+        choices = choices_of(selection, sets, self._subset)
+        if selection.components:
             shape = shape_of(sets) or (1,)
             indices = np.unravel_index(_components(selection, prod(shape)), shape, order="F")
-            return Cells(np.asarray(np.ravel_multi_index(indices, shape)), ())
-        choices = choices_of(selection, sets, self._subset)
-        positions = chosen_cells(choices, sets, order="F")
-        return Cells(positions, tuple(c.labels for c in choices if not c.is_element))
+            positions, named = np.asarray(np.ravel_multi_index(indices, shape)), "these components"
+        else:
+            positions, named = chosen_cells(choices, sets, "F"), spelled(selection.name, choices)
+        left_out = f'is outside {named}. To use only some of the values, write "select from".'
+        target = Target(selection.name, sets, index_names, choices, positions, left_out)
+        return Cells(positions, target)
 
     def _subset(self, argument: Argument, labels: Labels) -> Choice:
         chosen = self.set(argument)
@@ -172,8 +179,8 @@ class VariableCells:
                 selection.place,
             )
         block = self.layout[variable.name]
-        cells = self._selector.cells(selection, block.sets)
-        return Cells(block.start + cells.positions, cells.sets)
+        cells = self._selector.cells(selection, block.sets, variable.index_names)
+        return replace(cells, positions=block.start + cells.positions)
 
 
 def _components(selection: Selection, size: int) -> np.ndarray:

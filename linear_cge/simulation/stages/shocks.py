@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.errors import CgeError, Place
+from ...base.errors import CgeError
 from ...model.statements import Variable
 from ...results.folder import COLUMNS
 from ...solve.stepping.options import Plan
-from ..command_file.commands import RATE_MEASURES, Assign, Numbers, Subtotal
+from ..command_file.commands import RATE_MEASURES, Assign, Subtotal
 from .closure import Closure
-from .numbers import OpenedFiles, numbers_for
-from .selection import Cells
+from .numbers import NumberReader
 from .shock_levels import Levels, final_levels
+
+_ENDOGENOUS = 'is endogenous. Swap it first, or write "select from" to skip such cells.'
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,7 @@ class _ShockReader:
         self.set_by = np.full(self._variables.size, -1, dtype=np.int32)
         self.warnings: list[str] = []
         # Thousands of statements may share a file, a whole variable's numbers, or a tax.
-        self._files: OpenedFiles = {}
-        self._wholes: dict[tuple[str, bool, Numbers], np.ndarray] = {}
+        self._numbers = NumberReader()
         self._powers: dict[tuple[str, bool], np.ndarray] = {}
 
     def apply(self, shocks: Sequence[Assign], *, reaches_the_end: bool) -> None:
@@ -78,7 +78,7 @@ class _ShockReader:
             cells, values = self._cells_and_values(shock)
             given = ~np.isnan(values)
             if len(cells) and not given.any():
-                cause = "this table has no rows, so nothing would be shocked."
+                cause = "no value is given for any of these cells, so nothing would be shocked."
                 raise CgeError(cause, shock.numbers.place)
             cells, numbers, removals = cells[given], values[given], self._removals(shock, given)
             values = self._levels.as_shocks(shock, variable, cells, numbers, removals)
@@ -134,17 +134,13 @@ class _ShockReader:
                 f"exogenous variable first{way_out}.",
                 target.place,
             )
-        if numbers.select:
-            block = self._variables[self._finder.variable(target).name]
-            key = block.name, in_percent, replace(numbers, place=Place(numbers.place.file))
-            if key not in self._wholes:
-                whole = self._finder.cells(replace(target, arguments=(), components=()))
-                values = numbers_for(numbers, whole, self._workspace, in_percent, self._files)
-                self._wholes[key] = values.reshape(block.shape, order="F")
-            return chosen, self._wholes[key].flat[chosen - block.start]
-        # As in GEMPACK, a variable's bare name stands for its exogenous cells.
-        cells = cells if free.all() else Cells(chosen, ())
-        return chosen, numbers_for(numbers, cells, self._workspace, in_percent, self._files)
+        taken = cells.target
+        if not free.all():
+            # As in GEMPACK, a variable's bare name stands for its exogenous cells.
+            start = self._variables[self._finder.variable(target).name].start
+            taken = replace(taken, cells=chosen - start, left_out=_ENDOGENOUS)
+        values = self._numbers.values(numbers, taken, self._workspace, self.warnings, in_percent)
+        return chosen, values
 
     def _removals(self, shock: Assign, given: np.ndarray) -> np.ndarray | None:
         if shock.removals is None:

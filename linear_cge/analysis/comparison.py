@@ -14,6 +14,7 @@ from ..results import Array, Results, welfare_accounts, welfare_table
 from ..results.accounts import SETS_IN_WORDS, accounts_table, chosen_regions
 from ..results.wording import made_up_notes
 from ..tables.table import Table
+from .headline import other_shocks
 from .likeness import differences, unmatched_imports
 from .markets import Market, melitz_industries, shocked_markets
 from .melitz_gap import back_of_envelope_tables, exact_table, gap_in_words
@@ -39,6 +40,8 @@ class Contrast:
     tables: list[Table]
     warnings: list[str]
     markets: list[Market] = field(default_factory=list)
+    # More on what was run, which only the first table repeats.
+    details: list[str] = field(default_factory=list)
     # Lines on the model and closure files, which a table for a paper does without.
     files: list[str] = field(default_factory=list)
 
@@ -49,7 +52,10 @@ class Contrast:
     def standalone_tables(self) -> list[Table]:
         """A table in a file is read apart from the rest, so its notes say all that bears on it."""
         warnings = [text[0].upper() + text[1:] for text in self.warnings]
-        return [table.with_notes(self.about + warnings + self.made_up()) for table in self.tables]
+        first, *others = self.tables
+        notes = warnings + self.made_up()
+        briefly = [table.with_notes(self.about + notes) for table in others]
+        return [first.with_notes(self.about + self.details + notes), *briefly]
 
 
 def compare(
@@ -115,15 +121,16 @@ def _of_armington_and_melitz(
     tables = [
         _accounts(runs, regions),
         envelope,
-        exact_table(armington, melitz, regions),
+        exact := exact_table(armington, melitz, regions),
         arithmetic,
     ]
     warnings = []
     if unlike := differences(named, melitz_industries(melitz)) + unmatched_imports(named, markets):
         cause = "the runs are not alike, so Table 3 does not show the effect of Melitz alone."
         warnings = [" ".join([cause, *unlike])]
-    finding = _among(regions, gap_in_words(envelope, decimals))
-    about = [policy for market in markets if (policy := market.policy())]
+    finding = _among(regions, gap_in_words(envelope, exact, decimals))
+    policies = {market.industry: policy for market in markets if (policy := market.policy())}
+    about = [*policies.values(), *other_shocks(melitz, list(policies))]
     if [name.lower() for name in named] != ["armington", "melitz"]:
         about.append("The Armington run is {}, and the Melitz run is {}.".format(*named))
     return Contrast(runs, finding, about, tables, warnings, markets)
@@ -179,6 +186,10 @@ def _array_like(model: Array, array: Array) -> Array:
         for name, values in vars(array).items()
         if isinstance(values, np.ndarray)
     }
+    # A closure may single out the first region, whichever that is, as fixed_macro does.
+    fixed = array.exogenous
+    if fixed is not None and fixed.ndim == 1 and len(set(fixed[1:])) == 1:
+        moved["exogenous"] = fixed if np.all(fixed == model.exogenous) else fixed[order]
     subtotals = {group: values[order] for group, values in array.subtotals.items()}
     return replace(array, sets=model.sets, subtotals=subtotals, **moved)
 
@@ -200,6 +211,8 @@ def _largest_differences(pairs: list[tuple[Array, Array]], names: list[str]) -> 
         parts = {f", {group}": (one.subtotals[group], other.subtotals[group]) for group in groups}
         for group, (first, second) in ({"": (one.values, other.values)} | parts).items():
             gaps = np.abs(second - first) / np.maximum(1, np.maximum(np.abs(first), np.abs(second)))
+            if one.small is not None and other.small is not None:
+                gaps = np.where(one.small & other.small, np.nan, gaps)
             if not np.isnan(gaps).all():
                 at = int(np.nanargmax(gaps))
                 a, b = first.flat[at], second.flat[at]
@@ -209,4 +222,6 @@ def _largest_differences(pairs: list[tuple[Array, Array]], names: list[str]) -> 
         [rows[cell] for cell in largest], largest, [*names, "Difference", "Relative"]
     )
     note = f"Of {len(pairs)} variables, one cell each. Relative: over the larger result, or over 1."
+    if any(one.small is not None and other.small is not None for one, other in pairs):
+        note += " Flows that are too small to matter are left out."
     return Table("largest", "Largest differences", frame, [note], significant=True)

@@ -63,6 +63,10 @@ def of_run(name: str, text: str) -> str:
     return f"{name}: {text}" if name else text
 
 
+def span(low: str, high: str) -> str:
+    return low if low == high else f"between {low} and {high}"
+
+
 def money_decimals(amounts: np.ndarray, decimals: int) -> int:
     """Large sums need fewer: 3 gives 45.678, 4,567.8 and 456,789."""
     largest = np.abs(amounts[np.isfinite(amounts)]).max(initial=1)
@@ -193,10 +197,22 @@ def _shocks(run: Results) -> str:
     return text + ("." if is_whole else ". Only some variables were kept, so there may be others.")
 
 
+def other_shocks(run: Results, goods: Sequence[str]) -> list[str]:
+    """A sentence on all the shocks but those to the tariffs on these goods, if there are any."""
+    texts = []
+    for array in run.variables.values():
+        if array.shocked is not None:
+            cells = array.shocked.copy()
+            if array.name in ("tm", "tms"):
+                cells[array.sets[0].positions(goods)] = False
+            texts += [_shock(array, cells)] if cells.any() else []
+    return [f"{'Also shocked' if goods else 'Shocked'}: {'; '.join(texts)}."] if texts else []
+
+
 def _shock(array: Array, cells: np.ndarray) -> str:
     """Such as "+10% in power of the tariff: tms(Food, all REG but USA, USA)"."""
     values, unit = array.values[cells], "" if array.change else "%"
-    size = " to ".join(dict.fromkeys(f"{v:+,.6g}{unit}" for v in (values.min(), values.max())))
+    size = span(*(f"{v:+,.6g}{unit}" for v in (values.min(), values.max())))
     axes = range(cells.ndim)
     used = [np.asarray(cells.any(axis=(*axes[:at], *axes[at + 1 :]))) for at in axes]
     if math.prod(map(np.count_nonzero, used)) > len(values):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.errors import some_of
 from ..results import Results
+from .headline import span
 
 # Each moves the cost of trade on a route. Its last axes are the commodity, source and destination,
 # once an axis is put in where it has none.
@@ -63,7 +64,7 @@ class Market:
         """Empty where no tariff changes."""
         if not any(self.tariffs):
             return ""
-        size = " to ".join(dict.fromkeys(f"{change:+z.4g}%" for change in self.tariffs))
+        size = span(*(f"{change:+z.4g}%" for change in self.tariffs))
         does = (
             "changes the power of its" if len(self.importers) == 1 else "change the power of their"
         )

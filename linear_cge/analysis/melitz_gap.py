@@ -115,8 +115,11 @@ def _appendix(sums: dict[tuple[str, str], envelope.Figure]) -> Table:
     return Table("arithmetic", title, frame, notes, number="Appendix", grouped=True)
 
 
-def gap_in_words(table3: Table, decimals: int) -> list[str]:
-    """Of the table's regions, those that lose and gain most, and where Melitz matters most."""
+def gap_in_words(table3: Table, exact: Table, decimals: int) -> list[str]:
+    """Of the tables' regions, those that lose and gain most, and where Melitz matters most.
+
+    The cause is taken from the exact table, since the back of an envelope may miss most of it.
+    """
     frame, sentences = table3.frame, []
     for sign, verb in ((-1, "loses"), (1, "gains")):
         row = frame.loc[(sign * frame[_MELITZ]).idxmax()]
@@ -126,13 +129,14 @@ def gap_in_words(table3: Table, decimals: int) -> list[str]:
                 f"{row[_MELITZ]:+z.{decimals}f}%, against {row[_ARMINGTON]:+z.{decimals}f}% "
                 "under Armington."
             )
-    row = frame.loc[frame[_DIFFERENCE].abs().idxmax()]
-    if abs(row[_DIFFERENCE]) > VISIBLE:
-        cause = (row[list(_COLUMNS)] * row[_DIFFERENCE]).idxmax()
+    terms = exact.printed_frame().iloc[:, :-2]
+    difference, *_ = row = terms.loc[terms["Difference"].abs().idxmax()]
+    if abs(difference) > VISIBLE:
+        cause = row.iloc[1:].abs().idxmax()
         sentences.append(
-            f"The two models differ most for {row.name}, by {row[_DIFFERENCE]:+z.{decimals}f} "
-            f"points. The largest part of the back-of-the-envelope account of that is "
-            f"{cause[4:].lower()}, at {row[cause]:+z.{decimals}f}."
+            f"The two models differ most for {row.name}, by {difference:+z.{decimals}f} points. "
+            f"The largest term in the exact account of that is {cause.lower()}, at "
+            f"{row[cause]:+z.{decimals}f}."
         )
     return sentences
 

@@ -114,7 +114,10 @@ class Comparison:
     def text(self) -> str:
         """The finding, and then the tables."""
         contrast = self._contrast
-        opening = [contrast.made_up() + contrast.finding, contrast.about + contrast.files]
+        opening = [
+            contrast.made_up() + contrast.finding,
+            contrast.about + contrast.details + contrast.files,
+        ]
         parts = ["".join(f"{paragraph(line)}\n" for line in lines) for lines in opening if lines]
         return "\n".join([*parts, *(render(table, self._decimals) for table in contrast.tables)])
 
@@ -130,7 +133,7 @@ class Comparison:
         ]
         texts = [
             self.finding,
-            " ".join(self._contrast.about),
+            " ".join(self._contrast.about + self._contrast.details),
             *self._contrast.files,
             *self._remarks(),
         ]

@@ -110,7 +110,8 @@ def _markets_figure(
     for panels, market in zip(rows, drawn, strict=True):
         for axes, colour, (name, results) in zip(panels, _COLOURS, runs.items(), strict=True):
             _draw_market(axes, market, results, colour)
-            axes.set_title(literal(f"{market.industry}, {name}" if len(drawn) > 1 else name))
+            title = textwrap.fill(f"{name}: {market}", 45) if len(drawn) > 1 else name
+            axes.set_title(literal(title), fontsize=_TYPE_SIZE + (len(drawn) == 1))
         panels[0].set_ylabel("Price with tariff, over CIF price")
     for axes in rows[-1]:
         axes.set_xlabel("Quality-adjusted imports (before = 1)")

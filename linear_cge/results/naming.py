@@ -17,6 +17,11 @@ def open_runs(
     sources: Sequence[Source], names: str | Sequence[str] | None = ()
 ) -> dict[str, Results]:
     """With no `names`, a run is called after its folder, or else after its command file."""
+    for source in sources:
+        if not isinstance(source, str | PathLike | Results):
+            hint = " Give one of its .runs." * hasattr(source, "runs")
+            cause = f"a run is a folder, a .sl4 file or Results, not {type(source).__name__}."
+            raise CgeError(cause + hint)
     runs = [source if isinstance(source, Results) else load(source) for source in sources]
     if not (given := listed(names)):
         given = _distinct(list(map(_path_of, sources)))

@@ -1,7 +1,9 @@
 """Tables as LaTeX floats for a journal. They need only booktabs and longtable."""
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 
 from ..base.latex import latex_text
 from .grid import Grid, one_line, panels
@@ -16,8 +18,11 @@ _ROOMY = 3.6
 # Computer Modern's widths, rounded up. Its other characters are about as wide as a digit.
 _WIDTHS = {" .,:;'!|ijlf": 0.3, "()[]rstI": 0.4, "cez": 0.45, "bdhnpu": 0.56, "-+<>=%&wmMW": 0.84}
 _CAPITAL, _DIGIT = 0.76, 0.52
-# A float cannot break across pages, so a table with more lines than this is a longtable.
-_MOST_LINES_IN_A_FLOAT = 42
+# A float cannot break across pages, and LaTeX holds only so many. Beyond that is a longtable.
+_LINES_IN_A_FLOAT, _MOST_FLOATS = 34, 10
+_ACROSS_BOTH_COLUMNS = (
+    r"\csname if@twocolumn\endcsname\renewenvironment{table}{\begin{table*}}{\end{table*}}\fi"
+)
 
 _NUMBERED_HEADING = re.compile(r"(\(\w\)) (.+)")
 _ARITHMETIC = re.compile(r"[-+ ()0-9.e/x]* [-+/x] [-+ ()0-9.e/x]*")
@@ -32,25 +37,32 @@ def as_latex(grid: Grid) -> str:
     if grid.grouped:
         widths[0] = 0  # Groups are named on lines of their own.
     page = _PAGE if sum(widths) > _PAGE_IN_TINY_TYPE else _PAGE_IN_TINY_TYPE
-    parts = panels(widths, grid.label_count, page)
+    # Each group takes a line, and each note about two.
+    groups = len({row[0] for row in rows}) * grid.grouped
+    pages = math.ceil((len(rows) + 1.5 * groups + 2 * len(grid.notes)) / _LINES_IN_A_FLOAT)
+    layout, pages = (_float, max(pages, 1)) if pages <= _MOST_FLOATS else (_long, 1)
+    length = math.ceil(len(rows) / pages) or 1
+    stretches = [rows[at : at + length] for at in range(0, len(rows) or 1, length)]
+    pieces = list(product(panels(widths, grid.label_count, page), stretches))
     lines: list[str] = []
-    for part in parts:
+    for number, (part, stretch) in enumerate(pieces):
         shown = part[grid.grouped :]
-        size = _type_size(sum(widths[at] for at in shown))
+        width = sum(widths[at] for at in shown)
         head = [r"\toprule", *_headings(grid, shown, widths), r"\midrule"]
-        body = list(_body(grid, rows, shown))
         sides = "".join("r" if grid.numeric[at] else "l" for at in shown)
-        caption = _caption(grid, is_first=part is parts[0])
-        notes = _notes(grid.notes) if part is parts[-1] else []
-        layout = _float if len(body) + 2 * len(grid.notes) <= _MOST_LINES_IN_A_FLOAT else _long
+        caption = _caption(grid, is_first=not number)
+        notes = _notes(grid.notes, width) if number == len(pieces) - 1 else []
+        # A part that continues a table has its number.
+        lines += [r"\addtocounter{table}{-1}"] * bool(number and caption)
+        spread = rf"@{{\extracolsep{{\fill}}}}{sides}@{{}}"
         lines += layout(
-            caption, size, rf"@{{\extracolsep{{\fill}}}}{sides}@{{}}", head, body, notes
+            caption, _type_size(width), spread, head, _body(grid, stretch, shown), notes
         )
-    return "\n".join([*lines, ""])
+    return "\n".join([r"\begingroup", _ACROSS_BOTH_COLUMNS, *lines, r"\endgroup", ""])
 
 
 def _float(
-    caption: str, size: str, sides: str, head: list[str], body: list[str], notes: list[str]
+    caption: str, size: str, sides: str, head: list[str], body: Iterable[str], notes: list[str]
 ) -> list[str]:
     return [
         r"\begin{table}[htbp]",
@@ -67,7 +79,7 @@ def _float(
 
 
 def _long(
-    caption: str, size: str, sides: str, head: list[str], body: list[str], notes: list[str]
+    caption: str, size: str, sides: str, head: list[str], body: Iterable[str], notes: list[str]
 ) -> list[str]:
     return [
         r"\begingroup\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}",
@@ -130,10 +142,11 @@ def _body(grid: Grid, rows: Rows, shown: list[int]) -> Iterator[str]:
         yield " & ".join(cells) + r" \\"
 
 
-def _notes(notes: Sequence[str]) -> list[str]:
+def _notes(notes: Sequence[str], width: float) -> list[str]:
     if not notes:
         return []
-    opening = r"\par\smallskip\noindent\footnotesize\emph{Notes:}"
+    size = rf"\footnotesize\ifdim\linewidth<{width:.1f}em \scriptsize\fi"
+    opening = rf"\par\smallskip\noindent{size}\emph{{Notes:}}"
     return [opening, *map(prose, notes), r"\par"]
 
 

@@ -138,7 +138,7 @@ def test_tables_are_printed_at_the_nearest_sigma_and_with_firms_held(cli, tmp_pa
     status, out, err = cli("a2m", *setting, "--entry", "where-stable")
     assert status == 0 and "Table 3." in out
     assert err.startswith("warning: the runs are not alike") and err.count("\n") == 1
-    assert 'Firms held, for a stable start: num("sector2","region2").' in out
+    assert "Firms held, for a stable start: sector2 in region2." in out
     assert "no sigma from 2 to 2.2 gives the same change. The nearest is sigma 2.20" in out
     assert "entry = where_stable;" in (tmp_path / "a2m_results/melitz.cmf").read_text()
 
@@ -147,6 +147,7 @@ OWN = """model = gtap_a2m; data = "{data}"; closure = gtap_standard; closure = f
 xset MEL (sector1, sector2, sector3); closure = a2m_melitz(MEL);
 parameter SIGMA(MEL) = 5; parameter PARETO(MEL) = 4.5;
 shock tms("sector2", "region3", "region1") = <p1>; shock tm("sector1", "region2") = -1;
+shock pop("region2") = 0.1;
 """
 
 
@@ -160,6 +161,10 @@ def test_a_users_own_model_and_several_industries_are_matched(cli, gtap_data, tm
     assert "region1 changes the power of its tariff on sector2 from region3 by +3%." in out
     assert "Armington, sector3: sigma 5.5, the shape plus 1." in out
     folder = tmp_path / "a2m_results"
+    assert "Also shocked: +0.1% in population: pop(region2)." in (
+        folder / "table3.tex"
+    ).read_text().replace("\\", "")
+    assert "is edited, in melitz.py" in (folder / "table2.tex").read_text()
     armington, melitz = (linear_cge.load(folder / run) for run in ("armington", "melitz"))
     route, market = ("sector2", "region3", "region1"), ("sector1", "region2")
     quality_adjusted = (100 + melitz["qxs"][route]) * (100 + melitz["as"][route]) / 100 - 100

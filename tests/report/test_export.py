@@ -138,14 +138,14 @@ def test_a_notebook_gets_small_escaped_html(text):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
-@pytest.mark.parametrize("size", ["10pt", "11pt", "12pt"])
+@pytest.mark.parametrize("size", ["10pt", "11pt", "12pt", "12pt,twocolumn"])
 def test_tables_of_any_shape_stay_on_the_page(tmp_path, size):
     headings = [f"({n}) Rebalancing terms of trade" for n in range(30)]
     tables = [
         Table(
             f"t{n}", "Title", pd.DataFrame(-1234.5, ["MEastNAfrica"] * m, headings[:n]), ["Note."]
         )
-        for m, n in [(3, 2), (38, 6), (90, 7), (3, 30)]
+        for m, n in [(3, 2), (38, 6), (90 if "two" in size else 400, 7), (3, 30)]
     ]
     write_tables(tables, tmp_path / "t.tex", 2)
     (tmp_path / "main.tex").write_text(
@@ -157,4 +157,4 @@ def test_tables_of_any_shape_stay_on_the_page(tmp_path, size):
     assert "Output written" in log and "Overfull" not in log and "too large" not in log
     text = (tmp_path / "t.tex").read_text()
     assert text.count("$-1234.50$") == sum(table.frame.size for table in tables)
-    assert "(continued)" not in text.partition("tab:t30")[0]
+    assert "(continued)" not in text.partition("tab:t7")[0]

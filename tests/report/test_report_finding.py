@@ -84,7 +84,7 @@ def test_a_model_of_ordinary_changes_opens_on_those():
     ("values", "words"),
     [
         ([[0, 10, 0], [0, 0, 0]], "+10% in tax: t(Food, South)."),
-        ([[0, -5, 2.5], [0, 1, 1]], "-5% to +2.5% in tax: t(all COM, all REG but North)."),
+        ([[0, -5, 2.5], [0, 1, 1]], "between -5% and +2.5% in tax: t(all COM, all REG but North)."),
         ([[1, 0, 0], [0, 1, 0]], "+1% in tax: 2 of the 6 cells of t."),
     ],
 )

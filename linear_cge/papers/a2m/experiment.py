@@ -1,9 +1,11 @@
 """Dixon and Rimmer's experiment: one shock under Melitz, and under a matching Armington model."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +29,10 @@ from .setting import (
     from_options,
 )
 from .twins import Twins
+
+_INDUSTRY = re.compile(r'num\("([^"]*)","([^"]*)"\)')
+_CLOSURES_OF_THE_PAPER = ("gtap_standard", "fixed_macro", "ad_valorem_margins", "a2m_melitz")
+_OPTION = re.compile(r"--(industry|importer|tariff|sigma|pareto|entry|data|out)\b")
 
 
 class Experiment(Comparison):
@@ -57,11 +63,21 @@ def a2m(
     """
     file, folder = (None if path is None else Path(path) for path in (command_file, data))
     options = Options(industry, importer, tariff, sigma, pareto, entry)
-    setting = setting_of(file, folder, arguments, options, Path(out or "a2m_results"))
-    with in_a_notebook() as report:
-        experiment = run_experiment(setting, regions, decimals, report, write=out is not None)
+    try:
+        setting = setting_of(file, folder, arguments, options, Path(out or "a2m_results"))
+        with in_a_notebook() as report:
+            experiment = run_experiment(setting, regions, decimals, report, write=out is not None)
+    except CgeError as error:
+        error.cause = _as_keywords(error.cause)
+        raise
+    experiment.warnings = list(map(_as_keywords, experiment.warnings))
     experiment.warn()
     return experiment
+
+
+def _as_keywords(message: str) -> str:
+    """Messages name the command's options, which are keywords in Python."""
+    return _OPTION.sub(r"\1", message.replace('"--entry where-stable"', 'entry="where-stable"'))
 
 
 def setting_of(
@@ -102,10 +118,8 @@ def run_experiment(
         raise
     runs = {"Armington": armington.results, "Melitz": melitz.results}
     contrast = compare(runs, decimals, rows)
-    about = _about(twins, runs, dict(zip(markets, matches, strict=True)))
-    contrast = replace(
-        contrast, about=contrast.about + about, files=files_used(armington.results.info)
-    )
+    details = _about(twins, runs, dict(zip(markets, matches, strict=True)))
+    contrast = replace(contrast, details=details, files=files_used(armington.results.info))
     experiment = Experiment(contrast, decimals, _notes(twins, melitz), _warnings(contrast, setting))
     experiment.sigma = sigmas
     if write:
@@ -151,7 +165,22 @@ def _about(twins: Twins, runs: Mapping[str, Results], matches: Mapping[Market, M
                 "sigma gives the same partial elasticity of trade to iceberg costs."
             )
         lines += [melitz, f"Armington{of}: {armington}"]
-    return lines + entry_notes(runs["Melitz"].info)
+    info = runs["Melitz"].info
+    events = [_INDUSTRY.sub(r"\1 in \2", text) for text in entry_notes(info)]
+    return lines + events + _departures(info["files_used"])
+
+
+def _departures(files: Mapping[str, Any]) -> list[str]:
+    """A reader who knows the paper would take its model and closure for granted."""
+    edited = [
+        name for file in files["model"] + files["closures"] for name in file.get("edited", ())
+    ]
+    applied = (Path(file["path"]).stem for file in files["closures"])
+    added = [name for name in applied if name not in _CLOSURES_OF_THE_PAPER]
+    return [
+        *[f"The standard model or closure is edited, in {', '.join(edited)}."] * bool(edited),
+        *[f"The closure also has {', '.join(added)}."] * bool(added),
+    ]
 
 
 def _about_match(match: Match, imports: float) -> str:

@@ -52,9 +52,12 @@ def from_command_file(
     path: Path, data: Path | None, arguments: Sequence[str], options: Options, out: Path
 ) -> Setting:
     if given := [f"--{name}" for name, value in vars(options).items() if value is not None]:
+        hint = ' In the file, write "entry = where_stable;".' * (
+            options.entry not in (None, "free")
+        )
         raise CgeError(
             f"a command file states its own industries, shocks and parameters, so leave out "
-            f"{', '.join(given)}, or else leave out {short_path(path)}."
+            f"{', '.join(given)}, or else leave out {short_path(path)}.{hint}"
         )
     origin = Origin(path, read_text(path), data, tuple(arguments))
     more = [f'--data "{data.resolve()}"'] if data else []

@@ -113,19 +113,21 @@ def _method_record(plan: Plan, solution: Solution, path: ShockPath) -> dict[str,
 def _data_read(workspace: Workspace) -> dict[str, Any]:
     """Enough to tell whether two runs read the same numbers, after `parameter` statements.
 
-    A short list is kept whole, and any other array as a checksum. Single precision makes a table
-    agree with the HAR file that it came from.
+    A short list is kept whole, and any other array as a checksum, with its labels in alphabetical
+    order. Single precision makes a table agree with the HAR file that it came from.
     """
     found: dict[str, Any] = {}
     for given in workspace.inputs:
         if isinstance(read := given.statement, Read):
             with np.errstate(over="ignore"):
-                values = np.ascontiguousarray(given.values + 0.0, np.float32)
+                values = (given.values + 0.0).astype(np.float32)
+            sets = workspace.sets_over(read)
             if given.values.ndim == 1 and values.size <= _LONGEST_LIST_KEPT:
-                (labels,) = workspace.sets_over(read)
-                found[read.name] = dict(zip(labels, map(str, values), strict=True))
+                found[read.name] = dict(zip(sets[0], map(str, values), strict=True))
             else:
-                found[read.name] = f"{zlib.crc32(values.data):08x}"
+                for axis, labels in enumerate(sets):
+                    values = values.take(np.argsort([label.lower() for label in labels]), axis)
+                found[read.name] = f"{zlib.crc32(values.tobytes()):08x}"
     return found
 
 

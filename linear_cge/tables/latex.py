@@ -19,7 +19,9 @@ _ROOMY = 3.6
 _WIDTHS = {" .,:;'!|ijlf": 0.3, "()[]rstI": 0.4, "cez": 0.45, "bdhnpu": 0.56, "-+<>=%&wmMW": 0.84}
 _CAPITAL, _DIGIT = 0.76, 0.52
 # A float cannot break across pages, and LaTeX holds only so many. Beyond that is a longtable.
-_LINES_IN_A_FLOAT, _MOST_FLOATS = 34, 10
+_LINES_IN_A_FLOAT, _MOST_FLOATS = 38, 10
+# Fewer lines than this fit on a page in larger type.
+_LINES_OF_A_SHORT_TABLE, _CHARACTERS_IN_A_LINE = 28, 80
 _ACROSS_BOTH_COLUMNS = (
     r"\csname if@twocolumn\endcsname\renewenvironment{table}{\begin{table*}}{\end{table*}}\fi"
 )
@@ -37,12 +39,10 @@ def as_latex(grid: Grid) -> str:
     if grid.grouped:
         widths[0] = 0  # Groups are named on lines of their own.
     page = _PAGE if sum(widths) > _PAGE_IN_TINY_TYPE else _PAGE_IN_TINY_TYPE
-    # Each group takes a line, and each note about two.
     groups = len({row[0] for row in rows}) * grid.grouped
-    pages = math.ceil((len(rows) + 1.5 * groups + 2 * len(grid.notes)) / _LINES_IN_A_FLOAT)
-    layout, pages = (_float, max(pages, 1)) if pages <= _MOST_FLOATS else (_long, 1)
-    length = math.ceil(len(rows) / pages) or 1
-    stretches = [rows[at : at + length] for at in range(0, len(rows) or 1, length)]
+    height = len(rows) + 1.5 * groups + sum(map(len, grid.notes)) / _CHARACTERS_IN_A_LINE
+    stretches = _stretches(rows, groups, math.ceil(height / _LINES_IN_A_FLOAT))
+    layout, stretches = (_float, stretches) if len(stretches) <= _MOST_FLOATS else (_long, [rows])
     pieces = list(product(panels(widths, grid.label_count, page), stretches))
     lines: list[str] = []
     for number, (part, stretch) in enumerate(pieces):
@@ -56,9 +56,16 @@ def as_latex(grid: Grid) -> str:
         lines += [r"\addtocounter{table}{-1}"] * bool(number and caption)
         spread = rf"@{{\extracolsep{{\fill}}}}{sides}@{{}}"
         lines += layout(
-            caption, _type_size(width), spread, head, _body(grid, stretch, shown), notes
+            caption, _type_size(width, height), spread, head, _body(grid, stretch, shown), notes
         )
     return "\n".join([r"\begingroup", _ACROSS_BOTH_COLUMNS, *lines, r"\endgroup", ""])
+
+
+def _stretches(rows: Rows, groups: int, pages: int) -> list[Rows]:
+    """The rows, shared out evenly. Groups of one size stay whole, where one fits on a page."""
+    unit = len(rows) // groups if groups >= pages > 0 else 1
+    length = unit * math.ceil(len(rows) / unit / max(pages, 1)) or 1
+    return [rows[at : at + length] for at in range(0, len(rows) or 1, length)]
 
 
 def _float(
@@ -108,11 +115,12 @@ def _caption(grid: Grid, *, is_first: bool) -> str:
     )
 
 
-def _type_size(width: float) -> str:
+def _type_size(width: float, height: float) -> str:
     """LaTeX makes the choice, since only it knows how wide the page is."""
-    smaller = (r"\footnotesize", r"\scriptsize", r"\tiny")
+    sizes = [r"\small", r"\footnotesize", r"\scriptsize", r"\tiny"]
+    first, *smaller = sizes[height > _LINES_OF_A_SHORT_TABLE :]
     steps = "".join(rf"\ifdim\linewidth<{width:.1f}em {size}\fi" for size in smaller)
-    return rf"\small{steps}" + "\n" + rf"\setlength{{\tabcolsep}}{{{_GAP / 2}em}}"
+    return first + steps + "\n" + rf"\setlength{{\tabcolsep}}{{{_GAP / 2}em}}"
 
 
 def _headings(grid: Grid, shown: list[int], widths: list[float]) -> Iterator[str]:

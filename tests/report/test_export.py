@@ -145,7 +145,7 @@ def test_tables_of_any_shape_stay_on_the_page(tmp_path, size):
         Table(
             f"t{n}", "Title", pd.DataFrame(-1234.5, ["MEastNAfrica"] * m, headings[:n]), ["Note."]
         )
-        for m, n in [(3, 2), (38, 6), (90 if "two" in size else 400, 7), (3, 30)]
+        for m, n in [(3, 2), (37, 6), (90 if "two" in size else 500, 7), (3, 30)]
     ]
     write_tables(tables, tmp_path / "t.tex", 2)
     (tmp_path / "main.tex").write_text(

@@ -1,6 +1,6 @@
 """Times `convert` from a HAR file to a workbook and back, and checks that no number changed.
 
-    python benchmarks/excel_speed.py basedata.har
+python benchmarks/excel_speed.py basedata.har
 """
 
 import argparse

@@ -71,7 +71,7 @@ def _decode_bytewise(raw: bytes) -> str:
 
 
 def _is_utf8(raw: bytes) -> bool:
-    return not re.search("[\udc80-\udcff]", raw.decode("utf-8", "surrogateescape"))
+    return raw.isascii() or not re.search("[\udc80-\udcff]", raw.decode("utf-8", "surrogateescape"))
 
 
 def _unsure_words(raw: bytes) -> list[bytes]:

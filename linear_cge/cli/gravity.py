@@ -84,10 +84,11 @@ def single_market_data(
     from ..results.wording import MADE_UP
 
     require_empty(folder)
+    warnings: list[str] = []
     market = market_data.build(
         regions,
         PairSources(pairs, region_pairs, year, KeyColumns(exporter, importer, year_column)),
-        market_data.read_sectors(goods, services, goods_share),
+        market_data.read_sectors(goods, services, goods_share, warnings),
         market_data.Scenario(agreement, leaving or (), pareto, mean_utility),
     )
     files = [regions, pairs, region_pairs, *map(estimates_file, filter(None, (goods, services)))]
@@ -98,7 +99,7 @@ def single_market_data(
     print(f"{market_data.describe(market)}\nTry:")
     for closure in market_data.CLOSURES:
         print(f"    linear-cge run {short_path(folder / f'{closure}.cmf')}")
-    warn(market.warnings)
+    warn(warnings + market.warnings)
 
 
 def make_gravity_data(

@@ -15,13 +15,16 @@ import numpy as np
 
 from ..base.errors import CgeError
 
-_MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d"
+_MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\ufe63"
 _SPACES = "\u00a0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _APOSTROPHES = "\u2018\u2019\u02bc"
+# East Asian keyboards type wide forms of the digits and signs, this far on in Unicode.
+_FULL_WIDTH = 0xFEE0
 _PLAIN_SIGNS = str.maketrans(
     dict.fromkeys(_MINUS_SIGNS, "-")
     | dict.fromkeys(_SPACES, " ")
     | dict.fromkeys(_APOSTROPHES, "'")
+    | {chr(ord(sign) + _FULL_WIDTH): sign for sign in "0123456789.,+-()"}
 )
 # A zero is kept, as a number with separators never starts with one.
 _SHAPE = str.maketrans("23456789", "11111111")
@@ -57,13 +60,13 @@ class BadNumeral(CgeError):
 
 def is_numeral(text: str) -> bool:
     """Whether it is a number with either decimal mark."""
-    return bool(_possible_marks(text.translate(_PLAIN_SIGNS)))
+    return bool(_possible_marks(_plain(text)))
 
 
 def mark_shown(texts: Iterable[str]) -> str:
     """The decimal mark that the numbers among these texts agree on, or an empty text."""
     typed = _JOINT.join(text for text in texts if type(text) is not StoredNumber)
-    shapes = set(typed.translate(_PLAIN_SIGNS).translate(_SHAPE).split(_JOINT))
+    shapes = set(_plain(typed).translate(_SHAPE).split(_JOINT))
     marks = set(map(_possible_marks, shapes)) & set(_NUMERALS)
     return marks.pop() if len(marks) == 1 else ""
 
@@ -97,12 +100,20 @@ def read_numbers(
 def _typed_numbers(texts: list[str], delimiter: str, mark: str) -> np.ndarray:
     if not texts:
         return np.zeros(0)
-    joined = _JOINT.join(texts).translate(_PLAIN_SIGNS)
+    joined = _plain(_JOINT.join(texts))
     mark = _decimal_mark(texts, joined.translate(_SHAPE).split(_JOINT), delimiter, mark)
     values = np.array(list(map(float, joined.translate(_FOR_PYTHON[mark]).split(_JOINT))))
     for at in np.flatnonzero(np.isinf(values)):
         raise _bad(at, f'"{texts[at]}" is not a number that a computer can hold.')
     return values
+
+
+def _plain(joined: str) -> str:
+    """With ASCII signs, and the minus in front, where accounting programs put it behind."""
+    joined = joined.translate(_PLAIN_SIGNS)
+    if f"-{_JOINT}" not in joined + _JOINT:
+        return joined
+    return _JOINT.join(f"-{t[:-1]}" if t.endswith("-") else t for t in joined.split(_JOINT))
 
 
 def _possible_marks(text: str) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.decoding import SAVE_AS_UTF8
 from ..base.errors import CgeError, Place
 from ..base.labels import Labels
 from .labelled import Labelled, Misfit, Target
@@ -44,10 +45,9 @@ class Table:
 
     def error(self, cause: str, row: Row | None = None) -> CgeError:
         """The doubts come with it, as one of them may be the cause."""
-        doubts = "".join(f" Note that {doubt}" for doubt in self.doubts)
-        return CgeError(
-            self._in_sheet(cause + doubts), self.place(row) if row else Place(self.file)
-        )
+        if SAVE_AS_UTF8 not in cause:
+            cause += "".join(f" Note that {doubt}" for doubt in self.doubts)
+        return CgeError(self._in_sheet(cause), self.place(row) if row else Place(self.file))
 
     def warning(self, cause: str) -> str:
         return f"{Place(self.file)}: {self._in_sheet(cause)}"

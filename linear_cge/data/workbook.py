@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from ..base.errors import CgeError, Place, some_of
 from ..base.files import read_bytes
 from ..base.memory import require_memory
-from .numerals import StoredNumber
+from .numerals import StoredNumber, is_numeral
 from .sheet_marks import SheetMarks, WorkbookXml, column_letters, spot_name
 from .table import Table, trimmed
 
@@ -115,7 +115,7 @@ def _unmerge(grid: Grid, marks: SheetMarks) -> Iterator[str]:
         merged = f"cells {spot_name((top, left))}:{spot_name((bottom, right))} are merged"
         if any(cell and cell != text for cell in covered):
             yield f"{merged}, which hides what some of them hold. Unmerge them."
-        elif type(text) is StoredNumber and any(grid[top][:left]) and not all(covered):
+        elif is_numeral(text) and any(grid[top][:left]) and not all(covered):
             yield (
                 f"{merged}, so {text} may be for each of them or for all together. Unmerge them, "
                 "and fill in each."

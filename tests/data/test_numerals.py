@@ -24,6 +24,8 @@ from linear_cge.data.numerals import BadNumeral, StoredNumber, is_numeral, read_
         (["1'200.5", "1\u2019200"], ";", [1200.5, 1200]),
         (["12,34,567.5", "1,200"], ",", [1234567.5, 1200]),
         (["(1,200.5)", "( 3 )", "\u22124.5", "\u2013 2"], ",", [-1200.5, -3, -4.5, -2]),
+        (["1.200,5-", "3", "2-"], ";", [-1200.5, 3, -2]),
+        (["\uff0d\uff11\uff12\uff0e\uff15"], ",", [-12.5]),
         (["1.5D+03", "2d-1", "1e\u22122"], ",", [1500, 0.2, 0.01]),
         ([StoredNumber("1.234"), "2,5", "1.234"], ",", [1.234, 2.5, 1234]),
     ],
@@ -35,8 +37,8 @@ def test_a_table_is_read_in_the_convention_that_its_cells_show(texts, delimiter,
 
 @pytest.mark.parametrize(
     "text",
-    "5% $5 5€ - \u2014 NA nan inf #DIV/0! 1_000 1,23,4 1.2.3 0,123,456 (-5) (5 5) --5 e5 . ٣ "
-    "01.02.2024 2024-01-02 1,234'567 1e999".split(),
+    "5% $5 5€ - \u2014 NA nan inf #DIV/0! 1_000 1,23,4 1.2.3 0,123,456 (-5) (5 5) --5 -5- 1e5-- "
+    "e5 . ٣ 01.02.2024 2024-01-02 1,234'567 1e999".split(),
 )
 def test_other_texts_never_become_numbers(text):
     with pytest.raises(BadNumeral, match="is not a number") as caught:

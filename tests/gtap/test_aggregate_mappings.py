@@ -18,6 +18,7 @@ from helpers import refusal
 
 from linear_cge.data.workbook_writer import write_workbook
 from linear_cge.gtap.aggregation.aggregate import aggregate, write_mapping_template
+from linear_cge.gtap.aggregation.mapping_files import read_mapping
 
 
 @pytest.mark.parametrize("name", ["map.csv", "map.xlsx"])
@@ -122,3 +123,12 @@ def test_a_faulty_mapping_is_refused_at_its_line(data, tmp_path, old, new, words
 )
 def test_a_faulty_agg_file_is_refused_at_its_line(data, tmp_path, old, new, words):
     assert words in refusal(aggregated, data, tmp_path / "out", agg_file().replace(old, new), "agg")
+
+
+def test_a_mapping_is_read_as_other_tables_are(tmp_path):
+    text = "set;old;new;etrae\nendowment;Land;Земля;(1,000)\n\nSource: made up\n"
+    (tmp_path / "map.csv").write_text(text, "cp1251")
+    warnings = []
+    (link,) = read_mapping(tmp_path / "map.csv", warnings).links["ENDW"]
+    assert link.etrae == -1
+    assert "Windows-1251" in warnings[0] and "left out as a note" in warnings[1]

@@ -12,6 +12,7 @@ from helpers import refusal, write_files
 import linear_cge
 from linear_cge.base.labels import Labels
 from linear_cge.data.csv_file import read_csv
+from linear_cge.data.workbook_writer import write_workbook
 from linear_cge.papers.single_market.benchmark.calibration import balanced_trade, relative_utility
 from linear_cge.papers.single_market.gravity.formula import parse_formula
 from linear_cge.papers.single_market.gravity.made_up_data import (
@@ -171,6 +172,7 @@ SMALL = "exporter,importer,year,x,d\nCôte,Côte,1,5.5,-1\nCôte,B,1,2,3\nB,Côt
         ("sep=|\n\n" + SMALL.replace(",", " | ").replace("\n", "||\r\n")).encode(),
         SMALL.replace("Côte", unicodedata.normalize("NFD", "CÔTE"), 1).encode(),
         SMALL.replace("B,1,2", "B,1.0,2").replace("-", "\N{MINUS SIGN}").encode(),
+        f"Exporter\nMade up, 2016\n\n{SMALL.replace('-1', '(1)')}Source: none,,,,\n".encode(),
     ],
 )
 def test_files_are_read_however_they_were_saved(tmp_path, content):
@@ -179,6 +181,21 @@ def test_files_are_read_however_they_were_saved(tmp_path, content):
     assert sample.flows.tolist() == [5.5, 2, 0, 7]
     assert sample.regressors.ravel().tolist() == [-1, 3, 4, 1]
     assert sample.effects.tolist() == [[0, 0], [0, 1], [1, 0], [1, 1]]
+
+
+def test_one_column_shows_the_decimal_mark_of_another(tmp_path):
+    text = SMALL.replace(",", "\t").replace("5.5", "5.500").replace("-1", "-1,5")
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    assert sample_of(tmp_path / "t.csv", "x ~ d").flows.tolist() == [5500, 2, 0, 7]
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    rows = [line.split(",") for line in SMALL.splitlines()]
+    rows[1][3:] = [5.125, "-1,5"]
+    write_workbook(tmp_path / "t.xlsx", [("About", [["Made up"]]), ("Trade", rows)])
+    sample = sample_of(tmp_path / "t.xlsx", "x ~ d")
+    assert (sample.flows[0], sample.regressors[0, 0]) == (5.125, -1.5)
+    assert 'sheet "About"' in sample.notes[0]
 
 
 def test_a_workbook_is_read(trade, world, tmp_path):

@@ -14,6 +14,7 @@ from ...data.csv_file import read_csv, write_csv
 from ...data.numerals import BadNumeral, is_numeral, read_numbers
 from ...data.quoting import quoted, unquoted
 from ...data.table import Row, Table
+from ...data.table_layout import split_notes
 from ...data.workbook import read_workbook
 from ...data.workbook_writer import write_workbook
 from ..schema import MOBILITIES
@@ -73,20 +74,22 @@ def read_mapping(path: Path, warnings: list[str]) -> MappingFile:
             warnings.append(table.warning("it has no columns old and new, so it is passed over."))
             continue
         table.check(warnings)
-        for name, link in _table_links(table):
+        for name, link in _table_links(table, warnings):
             mapping.links.setdefault(name, []).append(link)
     if not mapping.links:
         raise CgeError("this mapping has no rows.", Place(path))
     return mapping
 
 
-def _table_links(table: Table) -> Iterator[tuple[str, Link]]:
+def _table_links(table: Table, warnings: list[str]) -> Iterator[tuple[str, Link]]:
     for heading, below in table.possible_headings():
         names = [_SYNONYMS.get(name.lower(), name.lower()) for name in heading[1]]
         if {"old", "new"} <= set(names) and ("set" in names or table.name.lower() in _SETS):
             if twice := [name for name in _COLUMNS if names.count(name) > 1]:
                 raise table.error(f'"{twice[0]}" heads two columns.', heading)
-            yield from (_link(table, names, row) for row in below)
+            rows, notes = split_notes(below, None)
+            warnings += map(table.warning, notes)
+            yield from (_link(table, names, row) for row in rows)
             return
     raise table.error("the first row must name the columns set, old and new.", table.rows[0])
 

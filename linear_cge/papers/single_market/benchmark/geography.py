@@ -38,11 +38,11 @@ class PairSources:
 def read_regions(path: Path, warnings: list[str]) -> Regions:
     """With only one of the columns region and country, each row is a whole country."""
     file = ObservationFile(path, ["region", "country", "gdp"])
-    warnings += file.warnings
     region = file.find("region", "country")
     country = file.find_optional("country") or region
     gdp, population = file.find("gdp"), file.find("population", "pop")
     file.load()
+    warnings += file.warnings
     names = file.labels(region)
     file.refuse_repeats([names])
     countries = file.labels(country)
@@ -54,19 +54,19 @@ def read_covariates(
 ) -> dict[str, np.ndarray]:
     """A region-by-region array for each column, keyed in lower case (the paper's footnote 8)."""
     file = PairFile(sources.countries, sources.keys)
-    warnings += file.warnings
     for factor in factors:
         file.find(factor.column, way_out="The estimates have a term for it.")
     if not _load_year(file, sources.year) and sources.year is not None:
         raise CgeError("--year is given, but there is no column of years.", Place(file.path))
+    warnings += file.warnings
     countries, of_region = regions.country.labels, regions.country.codes
     by_country, given = _square(file, countries, factors)
     _require_pairs(file, countries, ~given, "Every pair is needed, and each country with itself.")
     covariates = {name: values[np.ix_(of_region, of_region)] for name, values in by_country.items()}
     if sources.regions is not None:
         file = PairFile(sources.regions, replace(sources.keys, year=None))
-        warnings += file.warnings
         by_region, given = _read_region_pairs(file, sources.year, regions, factors)
+        warnings += file.warnings
         for name, values in by_region.items():
             covariates[name] = np.where(given, values, covariates[name])
     elif regions.is_part_of_country.any():

@@ -50,15 +50,20 @@ class MarketData:
     warnings: list[str]
 
 
-def read_sectors(goods: Path, services: Path | None, goods_share: float | None) -> list[Sector]:
+def read_sectors(
+    goods: Path, services: Path | None, goods_share: float | None, warnings: list[str]
+) -> list[Sector]:
     if services is None:
         if goods_share is not None:
             raise CgeError("--goods-share needs the estimates for --services too.")
-        return [Sector(1.0, read_estimates(goods))]
+        return [Sector(1.0, read_estimates(goods, warnings))]
     share = 0.75 if goods_share is None else goods_share
     if not 0 <= share <= 1:
         raise CgeError(f"--goods-share is {share:g}, but must be from 0 to 1.")
-    sectors = Sector(share, read_estimates(goods)), Sector(1 - share, read_estimates(services))
+    sectors = (
+        Sector(share, read_estimates(goods, warnings)),
+        Sector(1 - share, read_estimates(services, warnings)),
+    )
     return [sector for sector in sectors if sector.weight > 0]
 
 

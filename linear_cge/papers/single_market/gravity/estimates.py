@@ -46,11 +46,12 @@ def estimates_file(path: Path) -> Path:
     return path / ESTIMATES_FILE if path.is_dir() else path
 
 
-def read_estimates(path: Path) -> dict[Term, float]:
+def read_estimates(path: Path, warnings: list[str]) -> dict[Term, float]:
     """`path` is a file with the columns term and estimate, or the folder that holds it."""
     file = ObservationFile(estimates_file(path), ["term"])
     term_column, value_column = file.find("term"), file.find("estimate")
     file.load()
+    warnings += file.warnings
     values = file.numbers(value_column)
     estimates: dict[Term, float] = {}
     for row, text in enumerate(file.texts(term_column)):

@@ -14,12 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from ....base.decoding import SAVE_AS_UTF8, line_out_of_step
-from ....base.errors import CgeError, Place, suggestion
+from ....base.errors import CgeError, Place, some_of, suggestion
 from ....base.files import read_bytes
 from ....base.labels import Labels
 from ....data.csv_file import stream_csv
 from ....data.numerals import BadNumeral, StoredNumber, mark_shown, read_numbers
 from ....data.table import MOST_TITLE_ROWS, Row, Table, distinct, trimmed
+from ....data.table_layout import starts_as_note
 from ....data.workbook import read_workbook
 
 # A file that has this column holds made-up data, or what was estimated from them.
@@ -51,14 +52,14 @@ class ObservationFile:
 
     def __init__(self, path: Path, signs: Collection[str] = ()) -> None:
         self.path = path
-        self._table, rows = _opened(path)
         self.warnings: list[str] = []
+        signs = {MADE_UP_COLUMN, *map(str.lower, signs)}
+        is_workbook = path.suffix.lower() == ".xlsx"
+        self._table, rows = _sheet(path, signs, self.warnings) if is_workbook else _csv(path)
         self._table.check(self.warnings)
         if not (top := list(islice(rows, MOST_TITLE_ROWS))):
             raise CgeError("this file is empty.", Place(path))
-        names = [{trimmed(cell).lower() for cell in cells} - {""} for _, cells in top]
-        wanted = {MADE_UP_COLUMN, *map(str.lower, signs)}
-        at = next((at for at, own in enumerate(names) if len(own) > 1 and own & wanted), 0)
+        at = _heading_among(top, signs) or 0
         self._rows = chain(top[at + 1 :], rows)
         self._heading = list(map(trimmed, top[at][1]))
         self._heading_place = self._table.place(top[at])
@@ -94,6 +95,9 @@ class ObservationFile:
         named = max((at for at, name in enumerate(self._heading, 1) if name), default=0)
         stores = [(at, dict[str, int](), array("i")) for at in self._found]
         for line, cells in self._rows:
+            if (len(cells) < named or not cells[named - 1]) and _is_note(cells):
+                self.warnings.append(self._table.warning(f"line {line} is left out as a note."))
+                continue
             if not named <= len(cells) <= width or (len(cells) > named and any(cells[named:])):
                 cause = f"this row has {len(cells)} cells, but the heading names {named} columns."
                 raise self._table.error(cause, (line, cells))
@@ -176,18 +180,40 @@ def _tidy(text: str) -> str:
     return text if isinstance(text, StoredNumber) else trimmed(text)
 
 
-def _opened(path: Path) -> tuple[Table, Iterator[Row]]:
+def _heading_among(rows: Sequence[Row], signs: Collection[str]) -> int | None:
+    for at, (_, cells) in enumerate(rows[:MOST_TITLE_ROWS]):
+        names = [name.lower() for name in map(trimmed, cells) if name]
+        if len(names) > 1 and any(name in signs for name in names):
+            return at
+    return None
+
+
+def _sheet(path: Path, signs: Collection[str], warnings: list[str]) -> tuple[Table, Iterator[Row]]:
+    """The sheet that has the heading, or else the longest, and its rows at their full width."""
+    sheets = [sheet for sheet in read_workbook(path) if sheet.rows or sheet.fault]
+    headed = [sheet for sheet in sheets if _heading_among(sheet.rows, signs) is not None]
+    if len(headed) > 1:
+        names = some_of([f'"{sheet.name}"' for sheet in headed])
+        raise CgeError(f"the data must be on one sheet, but are on {names}.", Place(path))
+    if not sheets:
+        raise CgeError("this file is empty.", Place(path))
+    table = max(headed or sheets, key=lambda sheet: len(sheet.rows))
+    cause = "it lacks the columns that are needed, so it is passed over."
+    warnings += (sheet.warning(cause) for sheet in sheets if sheet is not table)
+    width = max((len(cells) for _, cells in table.rows), default=0)
+    return table, ((line, cells + [""] * (width - len(cells))) for line, cells in table.rows)
+
+
+def _csv(path: Path) -> tuple[Table, Iterator[Row]]:
     """The table, and its rows that are not empty."""
-    if path.suffix.lower() == ".xlsx":
-        filled = [sheet for sheet in read_workbook(path) if sheet.rows or sheet.fault]
-        if len(filled) != 1:
-            raise CgeError("the workbook must have exactly one sheet with data.", Place(path))
-        (table,) = filled
-        width = max((len(cells) for _, cells in table.rows), default=0)
-        return table, ((line, cells + [""] * (width - len(cells))) for line, cells in table.rows)
     table, rows = stream_csv(path)
     # No set vouches for the labels, so a mix of encodings could make two of one name.
-    if line := line_out_of_step(read_bytes(path)):
+    if not table.doubts and (line := line_out_of_step(read_bytes(path))):
         cause = f"this file is partly UTF-8, but this line is not. {SAVE_AS_UTF8}"
         raise CgeError(cause, Place(path, line))
     return table, (row for row in rows if any(map(str.strip, row[1])))
+
+
+def _is_note(cells: list[str]) -> bool:
+    first, *others = filter(None, map(str.strip, cells))
+    return not others and starts_as_note(first)

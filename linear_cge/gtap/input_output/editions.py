@@ -16,7 +16,6 @@ import numpy as np
 from ...base.errors import CgeError, Place, some_of
 from ...base.labels import Labels
 from ...data.csv_file import csv_rows
-from ...data.made_up import MARK
 from ...data.table import distinct
 from .account import Account
 from .download import opened_table
@@ -28,6 +27,7 @@ _VALUE_ADDED = ("VA", "VALU", "VA+TAXSUB")
 _TAXES = re.compile(r"TLS|([^_]+_)?TAXSUB")
 # The extended tables set apart the firms of China and Mexico that produce for export.
 _WHOLE_COUNTRIES = {"CN": "CHN", "MX": "MEX"}
+_MADE_UP = re.compile("made.up", re.IGNORECASE)
 _NO_VALUE = ("", "NA")
 _LAYOUT = (
     "An input-output table has commas between its cells, and a first row that labels industries as "
@@ -116,7 +116,7 @@ def read_table(path: Path, year: int | None, account: Account) -> IoTable:
         except CgeError as error:
             raise error.at(Place(file, line, text=",".join(heading))) from None
         numbers = _labelled_numbers(rows, columns.labels.elements, file, account)
-        return _assembled(numbers, columns, file, heading[0].startswith(MARK.values[0]), account)
+        return _assembled(numbers, columns, file, bool(_MADE_UP.search(heading[0])), account)
 
 
 def _labelled_numbers(

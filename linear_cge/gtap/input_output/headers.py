@@ -32,9 +32,12 @@ _MOST_DEPRECIATION = 0.9  # of gross investment
 
 def margin_commodity(industries: Labels, chosen: str | None) -> str:
     """GTAP needs one. It carries nothing, so it matters only in that it cannot be Melitz."""
-    usual = next((label for label in _TRANSPORT if label in industries), industries.elements[-1])
+    labels = industries.elements
+    # Letter case counts: WIOD's c24 is shipping, and the OECD's C24 is manufacturing, as is any C.
+    usual = [label for label in _TRANSPORT if label in labels]
+    usual += sorted(labels[::-1], key=lambda label: label.startswith("C"))
     try:
-        return industries.elements[industries.position(chosen or usual)]
+        return labels[industries.position(chosen or usual[0])]
     except CgeError as error:
         raise CgeError(f"--margin: {error.cause}") from None
 

@@ -11,6 +11,7 @@ import pytest
 from helpers import assert_accounts_add_up, refusal, solve_gtap
 
 import linear_cge
+from linear_cge.data import read_har
 from linear_cge.data.database import Database
 from linear_cge.data.workbook_writer import write_workbook
 from linear_cge.gtap.aggregation.balance import _imbalances
@@ -181,6 +182,15 @@ def test_any_mix_of_flaws_balances(table, seed):
     assert data["VXSB"][:, CHN, USA] == near(exports.clip(lower=0))
 
 
+def test_depreciation_leaves_some_net_investment(table):
+    data = Imported(table, assume={"depreciation": 50, "RORDELTA": 0})
+    assert data["VDEP"] == near([0.9 * 42, 0.9 * 50])
+    assert data["VKB"] == near(data["VDEP"] / 0.5)
+    assert "Capital stocks, cut" in data.text
+    assert read_har(data.folder / "default.prm")["RDLT"].values.item() == 0
+    assert not Imported(table, assume={"depreciation": 0})["VDEP"].any()
+
+
 def test_cells_without_values_are_counted():
     Path("plain.csv").write_text(TABLE)
     Path("gaps.csv").write_text(TABLE.replace("USA_C,20,10,5,0,40,0", "USA_C,20,10,5,NA,40,"))
@@ -222,6 +232,7 @@ def test_assumptions_take_numbers_and_tables_over_any_of_their_sets(table):
         ("labor_share", 0.5, 'Did you mean "labour_share"?'),
         ("labour_share", 55, "labour_share is 55, and must be at least 0 and at most 1."),
         ("labour_share", 1, "leave Capital no income in any region"),
+        ("RORDELTA", 0.5, "RORDELTA must be 0 or 1."),
         ("ESUBD", "high", 'ESUBD needs a number, or a .csv or .xlsx file, not "high".'),
         ("ESUBD", "industry,value\nC,-1\n", 'own.csv: ESUBD("C","USA") is -1'),
         ("ESUBD", "industry,value\nC,1\nQ,2\n", 'own.csv:3: "Q" is not in industry'),

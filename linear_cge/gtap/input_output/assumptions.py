@@ -63,6 +63,7 @@ ASSUMPTIONS = {
         0, _BY_INDUSTRY, "households' substitution: 0 is Cobb-Douglas", "SUBP", -math.inf, 1
     ),
     "RORFLEX": Assumption(10, _BY_REGION, "the fall in expected returns as capital grows", "RFLX"),
+    "RORDELTA": Assumption(1, (), "investment follows returns if 1, and fixed shares if 0", most=1),
 }
 
 
@@ -129,6 +130,8 @@ def assumed_values(
         if cause := _out_of_range(name, values[name], sets if isinstance(override, Table) else []):
             raise override.error(cause) if isinstance(override, Table) else CgeError(cause)
         account.assumptions.append(f"{name} = {stated} ({assumption.meaning})")
+    if values["RORDELTA"] not in (0, 1):
+        raise CgeError("RORDELTA must be 0 or 1.")
     return values
 
 

@@ -35,7 +35,7 @@ def margin_commodity(industries: Labels, chosen: str | None) -> str:
     labels = industries.elements
     # Letter case counts: WIOD's c24 is shipping, and the OECD's C24 is manufacturing, as is any C.
     usual = [label for label in _TRANSPORT if label in labels]
-    usual += sorted(labels[::-1], key=lambda label: label.startswith("C"))
+    usual += [label for label in reversed(labels) if not label.startswith("C")] or [labels[-1]]
     try:
         return labels[industries.position(chosen or usual[0])]
     except CgeError as error:
@@ -68,14 +68,14 @@ def gtap_headers(economy: Economy, assumed: Arrays, margin: str, account: Accoun
         "EFLG": np.array([[_MOBILITY[e] == kind for kind in MOBILITIES] for e in earnings]),
     }
     members = {name: labels.elements for name, labels in sets.items()} | {"ENDL": ("Labour",)}
+    rule = Header("RDLT", np.array([[int(assumed["RORDELTA"])]]), "RORDELTA")
     files = {
         "sets.har": [Header(name, text_array(own), f"Set {name}") for name, own in members.items()],
         "basedata.har": _labelled(flows, sets),
-        "default.prm": [*_labelled(parameters, sets), Header("RDLT", np.array([[1]]), "RORDELTA")],
+        "default.prm": [*_labelled(parameters, sets), rule],
     }
     account.treatments.append(
-        "Labour and capital move freely between a region's industries, and are not taxed. "
-        "Investment goes where expected returns are highest (RORDELTA is 1)."
+        "Labour and capital move freely between a region's industries, and are not taxed."
     )
     release = Header("DREL", text_array(account.source), "Source of the data")
     return [Filed(header, file) for file, own in files.items() for header in (release, *own)]
@@ -119,12 +119,15 @@ def _earnings(economy: Economy, assumed: Arrays) -> dict[str, np.ndarray]:
 def _capital_and_saving(
     economy: Economy, rent: np.ndarray, assumed: Arrays, account: Account
 ) -> dict[str, np.ndarray]:
-    stock = 100 * rent / (assumed["net_return"] + assumed["depreciation"])
-    investment, worn = economy.spending()[INVESTORS], stock * assumed["depreciation"] / 100
-    depreciation = np.minimum(worn, _MOST_DEPRECIATION * investment)
+    investment, rate = economy.spending()[INVESTORS], assumed["depreciation"] / 100
+    wanted = rent / (assumed["net_return"] / 100 + rate)
+    largest = np.where(rate > 0, ratio(_MOST_DEPRECIATION * investment, rate), np.inf)
+    stock = np.minimum(wanted, largest)
+    depreciation = rate * stock
     account.changed(
-        f"Assumed depreciation beyond {_MOST_DEPRECIATION:.0%} of investment, left out",
-        worn - depreciation,
+        f"Capital stocks, cut to keep depreciation to {_MOST_DEPRECIATION:.0%} of investment, so "
+        "that they earn more than net_return",
+        wanted - stock,
         [economy.regions],
     )
     surplus = economy.trade.sum((0, 2)) - economy.trade.sum((0, 1))

@@ -89,6 +89,21 @@ def inputs(n: int) -> Iterator[tuple[str, int, Files]]:
     listed = "exogenous " + each(many, 'x("c@") ! a note') + "\n;"
     yield "cells in one list", many, on_cells(many, _CLOSED, listed)
     yield "numbers in one list", many, on_cells(many, f"shock x = {each(many, '@')};")
+    short = each(n - 2, 'exogenous x("c@");') + "exogenous z; rest endogenous;"
+    yield "closure: two cells short", n, on_cells(n, "", short)
+    over = (
+        "exogenous x;"
+        + each(n, 'exogenous z("c@");')
+        + 'exogenous y("c1") y("c2"); rest endogenous;'
+    )
+    yield "closure: two cells over", n, on_cells(n, "", over)
+    wrong = each(n - 1, swap) + f'swap z("c1") = y("c{n}"); swap z("c2") = x("c3");'
+    yield "closure: wrong swaps", n, on_cells(n, wrong)
+    yield (
+        "parameters of many arrays",
+        n,
+        reads(n, "file F = d.har;" + each(n, "parameter C@ = 2;")) | {"d.har": headers(n)},
+    )
     yield "parameters", n, on_cells(n, each(n, 'parameter V("c@") = 2;'))
     yield "subtotals", n, in_tab("", "shock x = 1;" + each(n, "subtotal x = part @;"))
     yield "xsets of a TAB model", n, in_tab("", each(n, "xset S@ (a@);"))

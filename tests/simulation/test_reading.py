@@ -9,9 +9,11 @@ import pytest
 from helpers import MARKET, MARKET_DATA, MARKET_START, refusal, run_text, write_files
 
 from linear_cge import Prepared
+from linear_cge.base.errors import Place
 from linear_cge.base.source_text import SourceFile
 from linear_cge.data import Header, write_har
 from linear_cge.data.text_format import read_text_arrays
+from linear_cge.simulation.stages.closure_slips import PLAIN, Slip, guesses
 from linear_cge.study.variation import read_variation
 
 LIST = "Set A (a1-a40); Variable (all,i,A) x(i); y; Equation E y = sum{i,A, x(i)};"
@@ -143,3 +145,9 @@ def test_components_and_selected_numbers_run_with_the_first_index_fastest(market
     results = run_text(market, MARKET_START + shocks).variables
     np.testing.assert_allclose(results["a"].values, [[0, 0, 5], [2, 0, 0]])
     np.testing.assert_allclose(results["t"].values, [[0, 0, 5], [2, 0, 0]])
+
+
+def test_a_long_closure_has_its_likeliest_slips_paired():
+    slips = [Slip("added", np.array([at]), 1, PLAIN, Place(Path("a.cmf"))) for at in range(1000)]
+    found = guesses(slips, 2, implicated={slips[0], slips[1]})
+    assert (slips[0], slips[1]) in found and len(found) < 50 * len(slips)

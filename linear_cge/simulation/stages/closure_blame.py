@@ -45,11 +45,12 @@ class Blame:
         suspects = Suspects(self._history, self._exogenous, self._variables, self._customs)
         slips = suspects.slips(excess)
         implicated = {slip for slip in slips if self._is_implicated[slip.cells].any()}
-        possible = guesses(slips, excess)
+        possible = guesses(slips, excess, implicated)
         plain = [guess for guess in possible if all(slip.oddness == PLAIN for slip in guess)]
         # Some odd change can nearly always mend a closure, so it is only a last resort for a count.
         if plain or not excess:
-            possible = [guess for guess in possible if guess in plain or rank(guess)[0] < ODD]
+            kept = set(plain)
+            possible = [guess for guess in possible if guess in kept or rank(guess)[0] < ODD]
         working, untried = self._likeliest([g for g in possible if implicated.intersection(g)])
         if len(working) == 1 and not untried:
             mended = "\n  With that put right, the closure determines the model."

@@ -20,6 +20,8 @@ from .closure_customs import Customs
 
 # How far-fetched a slip is. Those of a guess add up, so two plain slips come before one odd one.
 PLAIN, AGAINST_CUSTOM, ODD = 1, 2, 5
+# Pairs grow with the square of this, and only a few dozen can be tried.
+_MOST_SLIPS_PAIRED = 300
 
 
 @dataclass(frozen=True)
@@ -74,18 +76,21 @@ def rank(guess: Guess) -> tuple[int, int]:
     return sum(slip.oddness for slip in guess), len(guess)
 
 
-def guesses(slips: list[Slip], excess: int) -> list[Guess]:
+def guesses(slips: list[Slip], excess: int, implicated: set[Slip]) -> list[Guess]:
     """One slip, or two, or all the plain ones, that would account for the `excess`.
 
-    Two odd slips are left out, since they would account for nearly any.
+    Two odd slips are left out, since they would account for nearly any. Of very many slips, only
+    the likeliest are paired: those `implicated` by the diagnosis, the plain and the late.
     """
+    likeliest_last = sorted(slips, key=lambda slip: (slip in implicated, -slip.oddness))
+    paired = set(likeliest_last[-_MOST_SLIPS_PAIRED:])
     found: list[Guess] = []
     earlier: dict[int, list[Slip]] = defaultdict(list)
     for slip in slips:
         if slip.excess == excess:
             found.append((slip,))
         # A swap has no bearing on the count, so it is no half of a miscount.
-        if slip.excess or not excess:
+        if slip in paired and (slip.excess or not excess):
             found += [(other, slip) for other in earlier[excess - slip.excess]]
             earlier[slip.excess].append(slip)
     plain = tuple(slip for slip in slips if slip.oddness == PLAIN and (slip.excess or not excess))

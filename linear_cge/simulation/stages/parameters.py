@@ -22,12 +22,16 @@ class ParameterOverrides:
         self._by_array: dict[str, list[Assign]] = defaultdict(list)
         reads = (s for s in model.statements if isinstance(s, Read) and not s.computed)
         readable = dict.fromkeys(read.name for read in reads)
+        by_lower = {name.lower(): name for name in reversed(readable)}
         computed = {name.lower() for name in model.coefficients if name not in readable}
         for parameter in parameters:
             name, place = parameter.target.name, parameter.target.place
             if name.lower() in computed:
                 raise CgeError(f"{name} is computed by the model. Only data can be set.", place)
-            self._by_array[spelling(name, readable, "data of this model", place)].append(parameter)
+            name = by_lower.get(name.lower()) or spelling(
+                name, readable, "data of this model", place
+            )
+            self._by_array[name].append(parameter)
 
     def apply(self, read: Read, values: np.ndarray, workspace: Workspace) -> Place | None:
         if read.name not in self._by_array:

@@ -26,6 +26,8 @@ def market(tmp_path):
 def cli(monkeypatch, capsys, tmp_path):
     """Runs the command line in a scratch folder, and gives its status, output and errors."""
     monkeypatch.chdir(tmp_path)
+    # A slow machine must not add lines of progress to the errors.
+    monkeypatch.setattr("linear_cge.cli.terminal._SECONDS_BETWEEN_LOG_LINES", float("inf"))
 
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["linear-cge", *map(str, arguments)])

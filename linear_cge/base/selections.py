@@ -82,13 +82,13 @@ def choices_of(
 ) -> tuple[Choice, ...]:
     """One choice for each of `sets`. `bare_word` says what an argument without quotes means."""
     if not selection.arguments:
-        return tuple(map(_whole, sets))
+        return tuple(map(whole_set, sets))
     if len(selection.arguments) != len(sets) or selection.components:
         over = ", ".join(labels.name for labels in sets)
         takes = f"one argument for each of {over}" if sets else "no arguments"
         raise CgeError(f"{selection.name} takes {takes}.", selection.place)
     return tuple(
-        (_element if argument.is_element else bare_word)(argument, labels)
+        (one_element if argument.is_element else bare_word)(argument, labels)
         for argument, labels in zip(selection.arguments, sets, strict=True)
     )
 
@@ -117,11 +117,11 @@ def spelled(name: str, choices: Sequence[Choice]) -> str:
     return f"{name}({','.join(words)})" if words else name
 
 
-def _whole(labels: Labels) -> Choice:
+def whole_set(labels: Labels) -> Choice:
     return Choice(labels, np.arange(len(labels)), is_element=False)
 
 
-def _element(argument: Argument, labels: Labels) -> Choice:
+def one_element(argument: Argument, labels: Labels) -> Choice:
     at = labels.position(argument.text, argument.place)
     return Choice(Labels(labels.name, [labels.elements[at]]), np.array([at]), is_element=True)
 
@@ -129,7 +129,7 @@ def _element(argument: Argument, labels: Labels) -> Choice:
 def _set_or_element(argument: Argument, labels: Labels, known: dict[str, Labels]) -> Choice:
     text, known = argument.text, known | {labels.name.lower(): labels}
     if text in _WHOLE_SET:
-        return _whole(labels)
+        return whole_set(labels)
     subsets = {key: s for key, s in known.items() if all(element in labels for element in s)}
     subset = subsets.get(text.lower())
     if text in labels:
@@ -138,7 +138,7 @@ def _set_or_element(argument: Argument, labels: Labels, known: dict[str, Labels]
                 f'{text} is both a set and an element of {labels.name}. Write "{text}" or '
                 f"'{text}' for the element, or * for all of {labels.name}."
             )
-        return _element(argument, labels)
+        return one_element(argument, labels)
     if subset is not None:
         return Choice(subset, labels.positions(subset), is_element=False)
     if text.lower() in known:

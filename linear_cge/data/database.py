@@ -78,11 +78,12 @@ class Database:
 
         return self._find(name, header, file, convert)
 
-    def array(
-        self, name: str, header: str, file: str, sets: Sequence[Labels], indices: Sequence[str] = ()
-    ) -> np.ndarray | None:
-        """The values of `name`, or None where no file has its header. `indices` are their names."""
-        target, others = Target(header or name, sets, indices), self._label_warnings
+    def array(self, name: str, header: str, file: str, sets: Sequence[Labels]) -> np.ndarray | None:
+        """The values of `name`, or None where no file has its header."""
+        return self.values_for(name, header, file, Target(header, sets))
+
+    def values_for(self, name: str, header: str, file: str, target: Target) -> np.ndarray | None:
+        others = self._label_warnings
         convert = partial(finite_array, target, warnings=self.warnings, other_labels=others)
         return self._find(name, header, file, convert)
 
@@ -147,6 +148,7 @@ class Database:
             entries = file_entries(path)
         stored = self._stored[path] = {}
         for entry in entries:
+            self.warnings += entry.warnings
             stored.setdefault(entry.content.name.upper(), []).append(entry.content)
         if any(is_mark(e.content) for e in entries) or (is_csv and self._is_marked(path.parent)):
             self._made_up.add(path)

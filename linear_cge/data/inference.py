@@ -16,7 +16,7 @@ from .labelled import Target
 from .numerals import is_numeral
 from .pairing import is_remark, puts_destination_first
 from .table import Table, distinct
-from .table_layout import MOST_TITLE_ROWS, Row, split_notes
+from .table_layout import MOST_TITLE_ROWS, Row, corner_names, split_notes
 from .totals import is_total
 
 # This many numbers show how wide a matrix is.
@@ -94,7 +94,7 @@ def _columns(table: Table, sets: dict[str, Labels]) -> list[Labels]:
         places = [
             place
             for place, name in enumerate(names)
-            if place != value and (name in sets or (place < last and not is_remark(name)))
+            if place != value and (name in sets or place < last)
         ]
         return _down(table, heading, places, rows)
     return _matrix_columns(table, sets)
@@ -130,8 +130,9 @@ def _matrix_columns(table: Table, sets: dict[str, Labels]) -> list[Labels]:
     is_data = any(map(is_numeral, across)) and heading[start] and heading[start].lower() not in sets
     if not across or not rows or (not _are_known(across, sets) and (len(across) < 2 or is_data)):
         raise table.error(_NO_HEADING, top)
-    places = [place for place in range(start, first) if not is_remark(heading[place])]
-    return [*_down(table, heading, places, rows), Labels("", distinct(across))]
+    *others, last_down = _down(table, heading, list(range(start, first)), rows)
+    down, along = corner_names(last_down.name)
+    return [*others, Labels(down, last_down), Labels(along, distinct(across))]
 
 
 def _cells(rows: list[Row], place: int) -> list[str]:
@@ -148,9 +149,9 @@ def _are_known(labels: Sequence[str], sets: dict[str, Labels]) -> bool:
 
 
 def _down(table: Table, heading: list[str], places: list[int], rows: list[Row]) -> list[Labels]:
-    """The columns of labels, without any that are empty from top to bottom."""
+    """The columns of labels, without remarks, or any that are empty from top to bottom."""
     columns = []
-    for place in places:
+    for place in [place for place in places if not is_remark(heading[place])] or places:
         labels = _cells(rows, place)
         if not (labels or heading[place]):
             continue

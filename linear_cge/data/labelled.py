@@ -4,6 +4,7 @@ Every source of numbers takes this one form, be it a table, a header, a coeffici
 object. Nothing here knows of files.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -94,9 +95,10 @@ def labelled_array(
 class Target:
     """An array over `sets`, whose indices the model calls `index_names`, or a part of it.
 
-    A statement makes one of its `choices` on each index. `cells` are the flat positions that it
-    takes, in GEMPACK's order: all that the choices span, or only some. `left_out` ends a sentence
-    about any other cell. If it `spreads`, values over some of the sets hold for all of the others.
+    A statement makes one of its `choices` on each index. For a shock or a parameter, `cells` are
+    the flat positions that it takes, in GEMPACK's order: all that the choices span, or only some.
+    Data have none, and an array of data must fit in full. `left_out` ends a sentence about a cell
+    that is not taken. If it `spreads`, values over some of the sets hold for all of the others.
     """
 
     name: str
@@ -104,7 +106,7 @@ class Target:
     index_names: Sequence[str] = ()
     choices: Sequence[Choice] = ()
     cells: np.ndarray | None = None
-    left_out: str = "is not among the cells named."
+    left_out: str = "is not among the cells that the model reads from it."
     spreads: bool = False
 
     @property
@@ -115,7 +117,7 @@ class Target:
     def is_irregular(self) -> bool:
         """Whether only some of the cells that the choices span are taken."""
         sizes = [len(choice.positions) for choice in self.choices] or self.shape
-        return self.cells is not None and len(self.cells) != np.prod(sizes)
+        return self.cells is not None and len(self.cells) != math.prod(sizes)
 
     @cached_property
     def chosen(self) -> list[np.ndarray]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.errors import some_of, suggestion
 from ..base.labels import cell_name
+from ..base.selections import chosen_cells
 from .labelled import Axis, Labelled, Misfit, Target
 from .pairing import Pairing, Pairs, is_remark
 from .totals import TOTAL, is_total, verdict_on_totals
@@ -61,15 +62,14 @@ def _is_list_for(source: Labelled, target: Target, pairing: Pairing, warnings: l
     if not target.is_irregular or len(target.cells) == 1 or any(map(any, pairing.fits)):
         return False
     warnings.append(
-        f"no label of {source.what}, such as {_quoted(labelled[0], 1)}, is in a set of "
+        f"{source.what} has the labels {_some_labels(labelled[0])}, which are in no set of "
         f"{target.name}. It is read by position."
     )
     return True
 
 
-def _quoted(axis: Axis, most: int = 3) -> str:
-    labels = [f'"{label}"' for label in axis.labels or () if label]
-    return some_of(labels, most) if most > 1 else labels[0]
+def _some_labels(axis: Axis) -> str:
+    return some_of([f'"{label}"' for label in axis.labels or () if label], 3)
 
 
 def _require_shape(source: Labelled, target: Target, pairs: Pairs) -> None:
@@ -81,7 +81,7 @@ def _require_shape(source: Labelled, target: Target, pairs: Pairs) -> None:
         # An array of data has every element, while one of shocks may leave some out.
         elif axis.labels is None or (source.is_array and target.cells is None):
             totals = sum(
-                is_total(own) and own not in target.sets[index] for own in axis.labels or ()
+                own not in target.sets[index] for own in filter(is_total, axis.labels or ())
             )
             fits &= len(target.chosen[index]) in (axis.size, axis.size - totals)
     if fits:
@@ -99,7 +99,7 @@ def _unused(source: Labelled, target: Target, pairs: Pairs) -> list[str]:
     """A column that is headed as remarks needs no warning, unless it holds numbers."""
     return [
         f"{axis.what} of {source.what} is no index of {target.name}, so it is left out. "
-        f"It holds {_quoted(axis)}."
+        f"It holds {_some_labels(axis)}."
         for axis, index in zip(source.axes, pairs, strict=True)
         if index is None and any(axis.labels or ())
         if not is_remark(axis.name) or any(_starts_as_number(own) for own in axis.labels or ())
@@ -136,22 +136,21 @@ def _along(
     if axis.labels is None:
         return chosen
     found = target.positions(axis.labels, index, source.width)
-    if source.is_array and len(found) == len(labels) and target.cells is None:
-        is_reordered = np.array_equal(np.sort(found), chosen)
-        if len(
-            differing := np.flatnonzero(found < 0 if found.min(initial=0) < 0 else found != chosen)
-        ):
-            at = differing[0]
-            mismatch = (
-                f'{source.what} has "{axis.labels[at]}" where set {labels.name} has '
-                f'"{labels.elements[at]}", as element {at + 1}.'
-            )
-            if by_position is not None:
-                by_position.append(
-                    f"{mismatch} It is read by {'label' if is_reordered else 'position'}."
-                )
-            elif not is_reordered:
-                raise Misfit(mismatch)
+    if source.is_array and target.cells is None and len(found) == len(chosen):
+        if np.array_equal(found, chosen):
+            return found
+        is_reordered = np.array_equal(np.sort(found), np.sort(chosen))
+        at = int(np.argmax(found == _UNKNOWN if _UNKNOWN in found else found != chosen))
+        element = labels.elements[chosen[at]]
+        meant = f'set {labels.name} has "{element}", as element {at + 1}'
+        if len(chosen) < len(labels):
+            meant = f'the model reads "{element}"'
+        mismatch = f'{source.what} has "{axis.labels[at]}" where {meant}.'
+        if by_position is not None:
+            way = "label" if is_reordered else "position"
+            by_position.append(f"{mismatch} It is read by {way}.")
+        elif not is_reordered:
+            raise Misfit(mismatch)
         return found if is_reordered else chosen
     for number in np.flatnonzero(found == _UNKNOWN).tolist():
         if (label := axis.labels[number]) and not is_total(label):
@@ -184,7 +183,7 @@ def _filled(
     is_given[cells] = True
     if np.count_nonzero(is_given) < len(cells):
         raise _repeat(source, target, cells, source.each(source.lines)[used])
-    if target.cells is not None:
+    if target.choices or target.cells is not None:
         _compare_with_statement(source, target, cells, used, is_given, warnings)
     result = np.full(len(is_given), missing)
     result[cells] = values[used]
@@ -219,16 +218,16 @@ def _compare_with_statement(
     warnings: list[str],
 ) -> None:
     """Refuse a value for a cell that the statement does not take."""
-    assert target.cells is not None
+    taken = chosen_cells(target.choices, target.sets) if target.cells is None else target.cells
     is_taken = np.zeros_like(is_given)
-    is_taken[target.cells] = True
+    is_taken[taken] = True
     if len(strays := np.flatnonzero(~is_taken[cells])):
         name = cell_name(target.name, target.sets, cells[strays[0]])
         error = Misfit(f"{source.what} has a value for {name}, which {target.left_out}")
         raise error.on(int(source.each(source.lines)[used][strays[0]]))
     # A table is meant to leave cells out, but an array that does may be for other data.
-    if source.is_array and len(gaps := target.cells[~is_given[target.cells]]):
+    if source.is_array and len(gaps := taken[~is_given[taken]]):
         warnings.append(
-            f"{source.what} has no value for {len(gaps):,} of the {len(target.cells):,} cells, "
+            f"{source.what} has no value for {len(gaps):,} of the {len(taken):,} cells, "
             f"such as {cell_name(target.name, target.sets, gaps[0])}. They are left as they are."
         )

@@ -54,7 +54,7 @@ class Pairing:
 
     def best(self) -> Pairs:
         """The best pairs for each group of indices are carried from one axis to the next."""
-        found: dict[frozenset[int], tuple[Score, Pairs]] = {frozenset(): ((0,) * 7, ())}
+        found: dict[frozenset[int], tuple[Score, Pairs]] = {frozenset(): ((0,) * 8, ())}
         for number in range(len(self._source.axes)):
             scores = {i: score for i in self._indices if (score := self._score(number, i))}
             before = found
@@ -62,8 +62,8 @@ class Pairing:
             for used, (total, pairs) in before.items():
                 for index in scores.keys() - used:
                     crossings = sum(other > index for other in used)
-                    need, name, fit, *ties = scores[index]
-                    new = tuple(map(add, total, (need, name, fit, -crossings, *ties)))
+                    evidence, ties = scores[index]
+                    new = tuple(map(add, total, (*evidence, -crossings, *ties)))
                     if used | {index} not in found or new > found[used | {index}][0]:
                         found[used | {index}] = new, (*pairs, index)
         return max(found.values(), key=lambda candidate: candidate[0])[1]
@@ -92,10 +92,16 @@ class Pairing:
         for (a, i), (b, j) in combinations(paired, 2):
             if self._are_twins(i, j) and self._is_guess(a, i, b, j, is_shuffled):
                 first, second = self._source.axes[a], self._source.axes[b]
+                advice = self._advice(i, j, is_matrix=bool(second.line))
                 doubts.append(
                     f"the labels of {first.what} and {second.what} fit either way round. They are "
-                    f"taken as indices {i + 1} and {j + 1} of {self._target.name}. If that is "
-                    f'right, name them "{self._telling_name(i)}" and "{self._telling_name(j)}".'
+                    f"taken as indices {i + 1} and {j + 1} of {self._target.name}.{advice}"
+                )
+        for number, index in paired if self._target.spreads else ():
+            if set(self._twins_of(index)) - set(pairs) and not self._is_settled(number, index):
+                doubts.append(
+                    f"{self._source.what} fits more than one index of {self._target.name}, and is "
+                    f"taken to run over index {index + 1}."
                 )
         return list(filter(None, doubts))
 
@@ -107,8 +113,11 @@ class Pairing:
         count = int(found.sum())
         return count and count / (count + sum(bool(s) and not is_total(s) for s in strays))
 
-    def _score(self, number: int, index: int) -> Score | None:
-        """None if the axis cannot be that index. Each part counts only among ties of the last."""
+    def _score(self, number: int, index: int) -> tuple[Score, Score] | None:
+        """What counts before the order of the axes, and what after. None if they cannot be paired.
+
+        Each number counts only where those before it tie.
+        """
         axis, target, fit = self._source.axes[number], self._target, self.fits[number][index]
         is_needed = target.needs(index)
         if axis.labels is None and (axis.size == 1 or not is_needed):
@@ -125,7 +134,10 @@ class Pairing:
         lateness = index if target.spreads else -abs(index - number)
         # A name is not believed if the labels are all of another set.
         named *= fit > 0 or not any(self.fits[number])
-        return is_needed + is_bound, named, fit, not is_aside, is_taken, lateness
+        # Between two subsets, a matrix may have either across its top.
+        is_across = bool(axis.line) and all(map(target.needs, [index, *self._twins_of(index)]))
+        evidence = is_needed + is_bound, named, fit, is_across and is_taken
+        return evidence, (not is_aside, is_taken, lateness)
 
     def _is_aside(self, axis: Axis) -> bool:
         return axis.aside or is_remark(axis.name) or bool(_CIRCUMSTANCES.fullmatch(axis.name))
@@ -164,10 +176,21 @@ class Pairing:
         )
         return own or -other
 
-    def _telling_name(self, index: int) -> str:
-        names = [labels.name for labels in self._target.sets]
-        is_shared = names.count(names[index]) > 1
-        return self._index_names[index] if is_shared and self._index_names[index] else names[index]
+    def _is_settled(self, number: int, index: int) -> bool:
+        return all(
+            self._named(number, index) > self._named(number, i) for i in self._twins_of(index)
+        )
+
+    def _advice(self, first: int, second: int, is_matrix: bool) -> str:
+        """Names that would settle the indices of two axes, if the model has such names."""
+        names = [self._target.set_name(index) for index in (first, second)]
+        if names[0] == names[1]:
+            names = [self._index_names[index] for index in (first, second)]
+        if not all(names):
+            return ""
+        if is_matrix:
+            return f' If that is right, head the column "{names[0]}/{names[1]}".'
+        return f' If that is right, name them "{names[0]}" and "{names[1]}".'
 
     def _against_name(self, number: int, index: int) -> str:
         axis, target = self._source.axes[number], self._target
@@ -189,9 +212,11 @@ class Pairing:
         axes: Sequence[Axis] = self._source.axes[a], self._source.axes[b]
         # Programs tell two columns REG apart as REG.1 or REG_2.
         stems = {re.sub(r"[\W\d_]+$", "", axis.name.lower()) for axis in axes}
-        if "" in stems or len(stems) == 1 or len(self._target.sets[i]) == 1:
-            return False
         own = self._named(a, i), self._named(b, j)
+        if len(self._target.sets[i]) == 1:
+            return False
         if sum(own) > self._named(a, j) + self._named(b, i):
-            return i > j and 0 in own
+            return i > j and 0 in own and "" not in stems
+        if i > j or "" in stems or len(stems) == 1:
+            return i > j
         return not any(_role(axis.name) for axis in axes) and (axes[0].spare or is_shuffled)

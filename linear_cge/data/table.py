@@ -16,7 +16,14 @@ from ..base.labels import Labels
 from .labelled import Labelled, Misfit, Target
 from .matching import match
 from .numerals import BadNumeral, read_numbers
-from .table_layout import MOST_TITLE_ROWS, Layout, layout_of, split_notes, starts_as_note
+from .table_layout import (
+    MOST_TITLE_ROWS,
+    Layout,
+    extra_labels,
+    layout_of,
+    split_notes,
+    starts_as_note,
+)
 from .table_layout import Row as Row
 
 _SET_HEADINGS = {"label", "labels", "element", "elements", "name"}
@@ -138,6 +145,13 @@ class Table:
             raise self.error(error.cause, row) from None
         warnings += map(self.warning, layout.warnings)
         return values
+
+    def labels_in_line_with(self, element: str, target: Target) -> Labels:
+        """The set that has `element`, beside the target's: a column's labels, or the heading's."""
+        self.check([])
+        if not (labels := extra_labels(self.rows, element, target)):
+            raise self.error(f'no column of labels or of numbers is for "{element}".')
+        return Labels(labels[0], distinct(labels[1:]))
 
     def _labelled(self, layout: Layout, words: Mapping[str, float] | None) -> Labelled:
         texts, shape = layout.texts, (len(layout.lines), layout.width)

@@ -80,7 +80,7 @@ def layout_of(rows: list[Row], target: Target) -> Layout:
     body, warnings = split_notes(rows[at + 1 :], target.sets)
     for title in rows[:at]:
         cells = list(filter(None, title[1]))
-        if len(cells) > 1 and (_any_label(cells, target.sets) or any(map(is_numeral, cells))):
+        if _any_label(cells, target.sets) or (len(cells) > 1 and any(map(is_numeral, cells))):
             warnings.append(_left_out(title, "a title"))
     columns = _columns(heading, body)
     if (value := _value_column(heading, target)) is not None:
@@ -102,6 +102,25 @@ def layout_of(rows: list[Row], target: Target) -> Layout:
     texts = [text for row in zip(*(columns[p].cells for p in values), strict=True) for text in row]
     lines = np.array([line for line, _ in body], int).reshape(-1, 1)
     return Layout(axes, texts, lines, len(values), is_matrix, warnings)
+
+
+def extra_labels(rows: list[Row], element: str, target: Target) -> list[str]:
+    """The name and the labels of an axis that has `element`. Of several, the last counts."""
+    wanted = Labels("", [element])
+    try:
+        at = _heading_row(rows, target)
+    except Misfit:
+        # Years across the top look like a row of data.
+        at = next((at for at, row in enumerate(rows) if _any_label(row[1], [wanted])), 0)
+    heading = rows[at][1] if rows else []
+    columns = _columns(heading, split_notes(rows[at + 1 :], target.sets)[0])
+    if _any_label(heading, [wanted]):
+        numbers = [c for c in columns if c.holds_numbers and not c.holds_labels(target.sets)]
+        return ["the heading", *(column.name for column in numbers if column.name)]
+    for column in reversed(columns):
+        if column.name.lower() != "value" and _any_label(column.cells, [wanted]):
+            return [column.name, *filter(None, column.cells)]
+    return []
 
 
 @dataclass(frozen=True)
@@ -163,6 +182,7 @@ def _heading_row(rows: list[Row], target: Target) -> int:
         across = max([0, *(sum(cell in own for cell in cells[1:]) for own in target.sets)])
         is_wide = len(cells) > max(len(_needed(target)) - bool(across), 1)
         is_plain = not any(is_numeral(cell) for cell in cells if cell not in labels)
+        is_plain |= not cells[0] and all(map(is_numeral, cells[1:]))
         score = across, names, sum(map(bool, cells))
         if is_wide and (names or is_plain) and (across or not labels) and score > most:
             best, most = at, score
@@ -176,7 +196,8 @@ def _is_data(cells: list[str], labels: list[str], is_first: bool) -> bool:
     numbers = [cell for cell in cells[1:] if is_numeral(cell)]
     if set(numbers) <= set(labels):
         return bool(numbers) and cells[0] in labels and not is_first
-    return next(filter(None, cells)) in labels
+    first = next(filter(None, cells))
+    return first in labels and (first == cells[0] or first not in numbers)
 
 
 def _no_heading(target: Target) -> Misfit:
@@ -242,10 +263,15 @@ def _top_codes(names: list[str], line: int) -> np.ndarray:
     return np.arange(len(names)).reshape(1, -1)
 
 
+def corner_names(corner: str) -> tuple[str, str]:
+    """A matrix's corner such as "from/to" names its rows, and then its columns."""
+    names = re.split(r" *[\\/] *", corner)
+    return (names[0], names[1]) if len(names) == 2 else (corner, "")
+
+
 def _with_top(axes: list[Axis], top: Axis) -> list[Axis]:
-    r"""A corner such as "importer \ exporter" names the rows, and then the heading."""
     for at, axis in enumerate(axes):
-        if not axis.aside and len(names := re.split(r" *[\\/] *", axis.name)) == 2:
+        if not axis.aside and (names := corner_names(axis.name))[1]:
             corner = replace(axis, name=names[0])
             return [*axes[:at], corner, *axes[at + 1 :], replace(top, name=names[1])]
     return [*axes, top]

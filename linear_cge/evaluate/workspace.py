@@ -10,10 +10,12 @@ import numpy as np
 
 from ..base.errors import CgeError, Place, some_of
 from ..base.labels import Labels, cell_name, shape_of
+from ..base.selections import Argument, one_element, whole_set
 from ..data.database import Database, Origin
 from ..data.labelled import Target
 from ..data.python_values import values_for
 from ..model import statements as st
+from ..model.symbols import Element
 from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck
 from .expressions import Compiler
@@ -255,7 +257,11 @@ class Workspace:
     def _found(self, read: st.Read) -> np.ndarray | None:
         sets = self.sets_over(read)
         if not read.by_elements:
-            return self.database.array(read.name, read.header, read.file, sets, read.index_names)
+            target = self._target_of(read)
+            values = self.database.values_for(read.name, read.header, read.file, target)
+            if values is None or not target.choices:
+                return values
+            return values[np.ix_(*target.chosen)].reshape(shape_of(sets))
         if (labels := self.database.labels(read.name, read.header, read.file)) is None:
             return None
         shape = shape_of(sets)
@@ -263,6 +269,18 @@ class Workspace:
             raise CgeError(f"mapping {read.name} needs {prod(shape)} labels, not {len(labels)}.")
         codomain = self.sets[self.model.coefficients[read.name].maps_to]
         return np.reshape([codomain.position(label) + 1.0 for label in labels], shape)
+
+    def _target_of(self, read: st.Read) -> Target:
+        """An element that the statement fixes is an index too, as the file may label it."""
+        sets, names = self.sets_over(read), list(read.index_names)
+        fixed = [(at, s) for at, s in enumerate(read.subscripts or ()) if isinstance(s, Element)]
+        choices = list(map(whole_set, sets)) if fixed else []
+        for at, element in fixed:
+            labels = self.sets_of(read.name)[at]
+            sets.insert(at, labels)
+            names.insert(at, "")
+            choices.insert(at, one_element(Argument(element.name, True), labels))
+        return Target(read.header or read.name, sets, names, choices)
 
     def _write(self, write: st.Write) -> None:
         name, label = write.name, write.label

@@ -1,6 +1,6 @@
 """Reads a GTAP database from a data folder, in whatever form its headers are."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -45,7 +45,7 @@ class GtapData:
             if self._named(name)
         }
         self.arrays = {
-            name: self._agreed(name, partial(finite_array, Target(name, sets), warnings=warnings))
+            name: self._agreed(name, partial(finite_array, _target(name, sets), warnings=warnings))
             for name, sets in self.axes.items()
         }
         self.headers = as_headers(list(map(self._with_known_axes, self._entries)), warnings, source)
@@ -98,3 +98,8 @@ class GtapData:
             return entry
         dimensions = tuple(Dimension(labels.name, labels.elements) for labels in self.axes[name])
         return replace(entry, content=Header(name, self.arrays[name], dimensions=dimensions))
+
+
+def _target(name: str, sets: Sequence[Labels]) -> Target:
+    """With the indices named as in the model, so that a table is read alike by both."""
+    return Target(name, sets, list(schema.AXES[name].replace("rr", "sd")))

@@ -74,7 +74,8 @@ def run_evaluation(
         fits = [_fit(variant, panel, earlier, report) for variant in variants]
 
         tables = [moment_table(panel, fits), parameter_table(fits, known), objective_table(fits)]
-        warnings = [warning for fit in fits for warning in fit.warnings]
+        found = [panel.warnings, earlier.warnings if earlier else (), *(f.warnings for f in fits)]
+        warnings = list(dict.fromkeys(text for texts in found for text in texts))
         valued = ", at the factory gate" if variants[0].measures == FACTORY_GATE else ""
         subject = f"{home}'s productivity and its trade with {partner}{valued}"
         lines += [f"{len(panel.growth)} sectors: {subject}.", ""]
@@ -103,7 +104,7 @@ def _fit(variant: Variant, panel: Panel, earlier: Panel | None, report: Reporter
             warnings.append(f"{variant.name} has no prediction at {which}: {error.cause}")
             return None
 
-    by_sector = sector_parameters(panel.episode.folder, panel.episode.industries, variant)
+    by_sector = sector_parameters(panel.episode.folder, panel.episode.industries, variant, warnings)
     estimate = _estimate(variant, panel, variant.name, report, warnings)
     sector_growth, before, forecast = None, None, None
     if len(by_sector) == len(variant.parameters):

@@ -23,7 +23,9 @@ def sales_shape(top_four: np.ndarray, top_eight: np.ndarray) -> np.ndarray:
     return np.asarray(np.log(2) / (np.log(top_four / top_eight) + np.log(2)))
 
 
-def sector_parameters(path: Path, industries: Labels, variant: Variant) -> dict[str, np.ndarray]:
+def sector_parameters(
+    path: Path, industries: Labels, variant: Variant, warnings: list[str] | None = None
+) -> dict[str, np.ndarray]:
     """The variant's parameters by sector, as far as the folder has them.
 
     SIGM and PARE come from firm data where there are any, and otherwise from their own headers.
@@ -36,6 +38,8 @@ def sector_parameters(path: Path, industries: Labels, variant: Variant) -> dict[
         if (sigma := given["SIGM"]) is None:
             raise folder.missing("turning CR4 and CR8 into PARE without FIRM", "SIGM", "")
         given["PARE"] = _sales_shapes(folder, industries) * (sigma - 1)
+    if warnings is not None:
+        warnings += folder.warnings
     return {name: values for name, values in given.items() if values is not None}
 
 

@@ -9,11 +9,17 @@ import numpy as np
 from ...base.errors import CgeError, Place, short_path, some_of
 from ...base.labels import Labels, cell_name
 from ...data.database import Database
+from ...data.labelled import Target
 from ...data.table import Table
 
 
 class Folder(Database):
     """A data folder whose errors name the file and the cells."""
+
+    def array(self, name: str, header: str, file: str, sets: Sequence[Labels]) -> np.ndarray | None:
+        """The indices are named as in the model, so that a table is read alike by both."""
+        indices = ("i", "s", "d") if len(sets) == 3 else ()
+        return self.values_for(name, header, file, Target(header, sets, indices))
 
     def needed_set(self, header: str, what: str) -> Labels:
         elements = self.needed_labels(header, what)
@@ -59,6 +65,7 @@ class Panel:
     regions: Labels
     growth: np.ndarray
     input_limit: float
+    warnings: Sequence[str] = ()
 
 
 def read_panel(path: Path, home: str | None = None, partner: str | None = None) -> Panel:
@@ -94,7 +101,7 @@ def read_panel(path: Path, home: str | None = None, partner: str | None = None) 
     purchases, receipts = flows.sum(axis=1), flows.sum(axis=2)
     input_limit = float(np.min(purchases[receipts > 0] / receipts[receipts > 0]))
     episode = Episode(path, industries, h, p, 100 * changes / (1 + rates))
-    return Panel(episode, regions, np.column_stack(growth), input_limit)
+    return Panel(episode, regions, np.column_stack(growth), input_limit, folder.warnings)
 
 
 def _pair(regions: Labels, home: str | None, partner: str | None, place: Place) -> tuple[int, int]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.errors import CgeError, Place, short_path, spelling, suggestion
 from ...base.labels import Labels
+from ...base.selections import whole_set
 from ...data.csv_file import read_csv
 from ...data.har_reader import read_har
 from ...data.header import Header, labelled_values_of
@@ -96,13 +97,13 @@ def _from_file(
     entry: Header | Table, numbers: Numbers, target: Target, warnings: list[str], in_percent: bool
 ) -> np.ndarray:
     if isinstance(entry, Table):
-        if numbers.slice:
-            raise CgeError("only a Header Array file can be sliced.")
         if in_percent and entry.percent_cell:
             raise entry.error(
                 f"cell {entry.percent_cell} is formatted as a percentage, so 5% is stored as 0.05. "
                 "Write 5 for 5%, in a cell with a plain number format."
             )
+        if numbers.slice:
+            return _slice_of_table(entry, numbers.slice, target, warnings)
         return entry.values_for(target, warnings, np.nan)
     if numbers.slice:
         entry = _sliced(entry, numbers.slice)
@@ -132,3 +133,18 @@ def _sliced(header: Header, element: str) -> Header:
         raise CgeError(f'header "{header.name}" has no labels on its last dimension to slice by.')
     at = Labels(last.name, last.labels).position(element)
     return replace(header, values=header.values[..., at], dimensions=header.dimensions[:-1])
+
+
+def _slice_of_table(table: Table, element: str, target: Target, warnings: list[str]) -> np.ndarray:
+    """The table is read over one more set, whose elements stand in line with this one."""
+    assert target.cells is not None
+    extra = table.labels_in_line_with(element, target)
+    cells = (target.cells[:, None] * len(extra) + np.arange(len(extra))).ravel()
+    wider = replace(
+        target,
+        sets=[*target.sets, extra],
+        index_names=target.index_names and [*target.index_names, ""],
+        choices=target.choices and [*target.choices, whole_set(extra)],
+        cells=cells,
+    )
+    return table.values_for(wider, warnings, np.nan)[..., extra.position(element)]

@@ -177,11 +177,13 @@ def _heading_row(rows: list[Row], target: Target) -> int:
             return at
         labels = [cell for cell in cells if _any_label([cell], target.sets)]
         names = sum(cell.lower() in set_names for cell in cells)
-        if labels and not names and _is_data(cells, labels, is_first=best is None):
-            break
-        across = max([0, *(sum(cell in own for cell in cells[1:]) for own in target.sets)])
-        is_wide = len(cells) > max(len(_needed(target)) - bool(across), 1)
         is_plain = not any(is_numeral(cell) for cell in cells if cell not in labels)
+        is_below_matrix = most[0] and not is_plain
+        if labels and not names and (is_below_matrix or _is_data(cells, labels, best is None)):
+            break
+        top = cells if names else cells[1:]
+        across = max([0, *(sum(cell in own for cell in top) for own in target.sets)])
+        is_wide = len(cells) > max(len(_needed(target)) - bool(across), 1)
         is_plain |= not cells[0] and all(map(is_numeral, cells[1:]))
         score = across, names, sum(map(bool, cells))
         if is_wide and (names or is_plain) and (across or not labels) and score > most:

@@ -152,6 +152,11 @@ class Workspace:
     ) -> list[Labels]:
         return [self.sets[index.over] for index in statement.indices]
 
+    def index_names(self, read: st.Read) -> tuple[str, ...]:
+        """A TAB file may read a whole array without naming them, and then its declaration does."""
+        declared = self.model.coefficients[read.name].index_names
+        return declared if declared and read.subscripts is None else st.names_of(read.indices)
+
     def base(self, array: str) -> np.ndarray:
         return base_value(self.compiler.array(array))
 
@@ -161,7 +166,7 @@ class Workspace:
 
     def default_of(self, read: st.Read) -> np.ndarray:
         """NaN where there is none."""
-        target = Target(read.name, self.sets_over(read), read.index_names, spreads=True)
+        target = Target(read.name, self.sets_over(read), self.index_names(read), spreads=True)
         if read.optional or read.default is None:
             return np.full(target.shape, 0.0 if read.optional else np.nan)
         return values_for(f"the default of {read.name}", read.default, target, self.warnings)
@@ -272,7 +277,7 @@ class Workspace:
 
     def _target_of(self, read: st.Read) -> Target:
         """An element that the statement fixes is an index too, as the file may label it."""
-        sets, names = self.sets_over(read), list(read.index_names)
+        sets, names = self.sets_over(read), list(self.index_names(read))
         fixed = [(at, s) for at, s in enumerate(read.subscripts or ()) if isinstance(s, Element)]
         choices = list(map(whole_set, sets)) if fixed else []
         for at, element in fixed:

@@ -23,6 +23,7 @@ class Coefficient(Named):
     sets: tuple[str, ...]
     integer: bool = False
     maps_to: str = ""
+    index_names: tuple[str, ...] = ()  # as for a variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,10 +143,6 @@ class Read(OnCells):
     by_elements: bool = False
     # Nothing is read, but the cells that a formula has set go into the updated file.
     computed: bool = False
-
-    @property
-    def index_names(self) -> tuple[str, ...]:
-        return names_of(self.indices)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -53,7 +53,11 @@ def _declared(context: Context) -> tuple[Token, tuple[Index, ...]]:
 def _add_coefficient(context: Context, token: Token, indices: tuple[Index, ...]) -> str:
     name, qualifiers = context.claim(context.arrays, token), context.statement.qualifiers
     context.model.coefficients[name] = st.Coefficient(
-        name=name, sets=sets_of(indices), integer="integer" in qualifiers, **context.about(token)
+        name=name,
+        sets=sets_of(indices),
+        integer="integer" in qualifiers,
+        index_names=st.names_of(indices),
+        **context.about(token),
     )
     given = context.defaults.get("coefficient", {}) | qualifiers
     context.bounds[name] = {word: given[word].replace(" ", "") for word in _BOUNDS if word in given}

@@ -92,12 +92,18 @@ class GtapData:
         return found[0]
 
     def _with_known_axes(self, entry: Entry) -> Entry:
-        """The axes of a plain table need no guessing if the schema has them."""
-        name = entry.content.name.upper()
-        if name not in self.axes or isinstance(entry.content, Header):
+        """The schema's axes, for a plain table or a header that has its own in another order."""
+        old, name = entry.content, entry.content.name.upper()
+        if name not in self.axes:
             return entry
+        values = self.arrays[name]
         dimensions = tuple(Dimension(labels.name, labels.elements) for labels in self.axes[name])
-        return replace(entry, content=Header(name, self.arrays[name], dimensions=dimensions))
+        if isinstance(old, Table):
+            return replace(entry, content=Header(name, values, dimensions=dimensions))
+        if np.array_equal(old.values, values):
+            return entry
+        kind = old.kind and "RE"
+        return replace(entry, content=replace(old, values=values, dimensions=dimensions, kind=kind))
 
 
 def _target(name: str, sets: Sequence[Labels]) -> Target:

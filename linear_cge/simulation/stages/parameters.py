@@ -37,8 +37,9 @@ class ParameterOverrides:
         if read.name not in self._by_array:
             return None
         place, selector = None, Selector(workspace.sets, self._own_sets)
+        sets, index_names = workspace.sets_over(read), workspace.index_names(read)
         for parameter in self._by_array[read.name]:
-            cells = selector.cells(parameter.target, workspace.sets_over(read), read.index_names)
+            cells = selector.cells(parameter.target, sets, index_names)
             numbers = parameter.numbers.one_for_all()
             new = self._numbers.values(numbers, cells.target, workspace, workspace.warnings)
             given = ~np.isnan(new)

@@ -4,7 +4,8 @@ Files come in, and sets and arrays go out. A HAR file is read as one `Header` fo
 file or a sheet is read as a `Table` of text, which becomes an array once its sets are known: from
 the model, from the `catalogue` that `conversion` writes, or by `inference`.
 
-Read `header` and `table` first, and then `database`, through which a run finds its data.
+Read `header` and `table` first, and then `database`, through which a run finds its data. Every
+source of numbers becomes `labelled` values, which `matching` alone puts into an array's cells.
 """
 
 from .har_reader import read_har

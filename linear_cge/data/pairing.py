@@ -125,7 +125,7 @@ class Pairing:
         named, is_aside = self._named(number, index), self._is_aside(axis)
         is_bound = not axis.spare and axis.size != 1
         # A lone label with nothing to place it may be a slip for the element that is fixed.
-        is_lone = axis.size == 1 and not is_aside
+        is_lone = axis.size == 1 and not is_aside and _role(axis.name) * self._roles[index] >= 0
         if not (is_needed or is_bound or named or is_lone or fit > 0.5 * is_aside):
             return None
         found = target.positions(axis.labels or (), index, self._source.width)

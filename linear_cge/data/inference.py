@@ -128,7 +128,9 @@ def _matrix_columns(table: Table, sets: dict[str, Labels]) -> list[Labels]:
         if name and not is_remark(name) and (_are_known([name], sets) or not holds_text(place))
     ]
     is_data = any(map(is_numeral, across)) and heading[start] and heading[start].lower() not in sets
-    if not across or not rows or (not _are_known(across, sets) and (len(across) < 2 or is_data)):
+    if not (across and last and rows) or (
+        not _are_known(across, sets) and (len(across) < 2 or is_data)
+    ):
         raise table.error(_NO_HEADING, top)
     *others, last_down = _down(table, heading, list(range(start, first)), rows)
     down, along = corner_names(last_down.name)

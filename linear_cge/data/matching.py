@@ -43,7 +43,7 @@ def match(
     order = [index for index in pairs if index is not None]
     if by_position is not None and order != sorted(order):
         names = " x ".join(axis.name for axis in source.axes)
-        by_position.append(f"{source.what} is {names}, in another order. It is read by label.")
+        warnings.append(f"{source.what} is {names}, in another order. It is read by label.")
     result = _filled(source, target, positions, warnings, missing)
     for index in range(len(target.sets)):
         if index not in pairs and target.needs(index):

@@ -52,7 +52,7 @@ class Account:
         lines = [f"{'World totals':<22}{'Table':>16}{'Database':>16}{'Change':>10}"]
         for name, (before, after) in self.totals.items():
             change = f"{round(100 * (after / before - 1), 3) + 0:+.3f}%" if before else ""
-            lines.append(f"{name:<22}{amount(before):>16}{amount(after):>16}{change:>10}".rstrip())
+            lines.append(f"{name:<22}{amount(before):>16}{amount(after):>16} {change:>9}".rstrip())
         return "\n".join(lines)
 
 

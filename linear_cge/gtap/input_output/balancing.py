@@ -81,6 +81,8 @@ def balanced(table: IoTable, assumed: Mapping[str, np.ndarray], account: Account
     economy = _pooled(table, account)
     _compare_totals(table, economy, account)
     before = _world_totals(economy) | {"Value added": table.value_added.sum()}
+    if table.outputs:
+        before["Output"] = table.outputs[0].sum()
     _net_negatives(economy, account)
     _levy_tariffs(economy, assumed["tariff"] / 100, table.taxes is not None, account)
     _limit_subsidies(economy, account)

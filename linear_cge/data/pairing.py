@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from operator import add
 
+from ..base.errors import suggestion
 from .labelled import Axis, Labelled, Misfit, Target
 from .totals import is_total
 
@@ -126,6 +127,9 @@ class Pairing:
         is_bound = not axis.spare and axis.size != 1
         # A lone label with nothing to place it may be a slip for the element that is fixed.
         is_lone = axis.size == 1 and not is_aside and _role(axis.name) * self._roles[index] >= 0
+        if is_lone and axis.spare and not _role(axis.name):
+            # A further column, such as the name of a policy, counts only if it looks like that.
+            is_lone = bool(axis.labels and suggestion(axis.labels[0], target.sets[index]))
         if not (is_needed or is_bound or named or is_lone or fit > 0.5 * is_aside):
             return None
         found = target.positions(axis.labels or (), index, self._source.width)

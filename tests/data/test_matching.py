@@ -424,3 +424,12 @@ def test_a_note_below_a_set_is_no_element(market, text, count, words):
     assert len(results["a"]["Food"]) == count
     assert len(results.info["warnings"]) == bool(words)
     assert words in "".join(results.info["warnings"])
+
+
+def test_a_column_that_names_a_policy_is_no_slip_for_a_fixed_element(market):
+    table, shock = "COM,policy,value\nFuel,{},300\n", 'shock a(COM,"NA") = file cuts.csv;'
+    (market / "cuts.csv").write_text(table.format("Reform"))
+    results = run_market(market, shock)
+    assert results["a"]["Fuel", "NA"] == 300 and '"Reform"' in results.info["warnings"][0]
+    (market / "cuts.csv").write_text(table.format("EUU"))
+    assert 'Did you mean "EU"' in refusal(run_market, market, shock)

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from .results import Results, welfare_table
     from .results.export import export_table
     from .results.folder import load
-    from .simulation.run import Prepared, run
+    from .simulation.run import Prepared, run, simulate
     from .study.findings import Study
     from .study.sensitivity import sensitivity
 
@@ -72,6 +72,7 @@ __all__ = [
     "sensitivity",
     "share",
     "show",
+    "simulate",
     "total",
     "welfare_table",
     "where",
@@ -97,6 +98,7 @@ _HOMES = {
     "run": ".simulation.run",
     "sensitivity": ".study.sensitivity",
     "show": ".report.slices",
+    "simulate": ".simulation.run",
     "welfare_table": ".results",
     "write_report": ".report.web.page",
 }

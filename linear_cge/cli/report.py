@@ -56,6 +56,7 @@ def show(
         int | None, Option(min=1, metavar="N", help="Only the N largest, ignoring signs.")
     ] = None,
     errors: Annotated[bool, Option("--errors", help="Add the estimated errors.")] = False,
+    levels: Annotated[bool, Option("--levels", help="Add the levels before and after.")] = False,
     in_full: Annotated[bool, Option("--all", help="Do not cut a long table off.")] = False,
     decimals: Decimals = 3,
     export: Export = None,
@@ -67,7 +68,7 @@ def show(
     from ..tables.text import as_columns
 
     contents = contents_of(source, selection)
-    table, _ = cut(contents, selection, Arrangement(sort, top, errors))
+    table, _ = cut(contents, selection, Arrangement(sort, top, errors, levels))
     if export is not None:
         write_tables([table], export, decimals, contents.files)
     if not (in_full or top or selection is None):

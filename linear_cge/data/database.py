@@ -25,10 +25,11 @@ Content = TypeVar("Content", list[str], np.ndarray)
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a header was found."""
+    """Where a header was found. One that is `in_memory` has a `file` only for messages."""
 
     file: Path
     header: str
+    in_memory: bool = False
 
 
 def finite_array(

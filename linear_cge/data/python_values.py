@@ -19,7 +19,7 @@ def values_for(what: str, values: Any, target: Target, warnings: list[str]) -> n
     as each key, or is a dict of dicts.
     """
     if isinstance(values, Mapping) or not all(map(_only_counts, getattr(values, "axes", ()))):
-        return match(_with_labels(what, values), target, warnings, np.nan)
+        return match(labelled(what, values), target, warnings, np.nan)
     numbers = _numbers(what, values)
     if target.spreads:
         with suppress(ValueError):
@@ -29,25 +29,25 @@ def values_for(what: str, values: Any, target: Target, warnings: list[str]) -> n
     )
 
 
-def _with_labels(what: str, values: Any) -> Labelled:
+def labelled(what: str, values: Any) -> Labelled:
     if isinstance(values, Mapping):
         keys, numbers = tuple(zip(*_flattened(values), strict=True)) or ((), ())
         if len({len(key) for key in keys}) > 1:
             raise CgeError(f"the keys of {what} must all have the same number of labels.")
         parts = enumerate(zip(*keys, strict=True), 1)
         axes = [_axis(f"key {number}", "", labels, (-1,)) for number, labels in parts]
-        return _labelled(what, axes, numbers)
+        return _gathered(what, axes, numbers)
     if values.ndim == 1:
-        return _labelled(what, _levels(values.index, "index", (-1,)), values)
+        return _gathered(what, _levels(values.index, "index", (-1,)), values)
     if list(values.columns).count("value") != 1:
         axes = _levels(values.index, "index", (-1, 1)) + _levels(values.columns, "columns", (1, -1))
-        return _labelled(what, axes, values)
+        return _gathered(what, axes, values)
     # Rows that were picked from a larger frame keep their numbers, which are no labels.
     is_numbered = values.index.name is None and values.index.dtype.kind == "i"
     axes = [] if is_numbered else _levels(values.index, "index", (-1,))
     for name, column in values.drop(columns="value").items():
         axes.append(_axis(f'column "{name}"', str(name), column, (-1,), spare=True))
-    return _labelled(what, axes, values["value"])
+    return _gathered(what, axes, values["value"])
 
 
 def _only_counts(index: Any) -> bool:
@@ -76,7 +76,7 @@ def _axis(what: str, name: str, labels: Any, shape: tuple[int, ...], spare: bool
     return Axis(what, name, texts, codes.reshape(shape), spare)
 
 
-def _labelled(what: str, axes: list[Axis], values: Any) -> Labelled:
+def _gathered(what: str, axes: list[Axis], values: Any) -> Labelled:
     numbers = _numbers(what, values)
     if axes and numbers.ndim != axes[0].codes.ndim:
         raise CgeError(f"{what} must have one number for each key.")

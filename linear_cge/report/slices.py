@@ -26,6 +26,7 @@ class Arrangement:
     sort: bool = False
     top: int | None = None
     errors: bool = False
+    levels: bool = False
 
 
 def show(
@@ -35,20 +36,21 @@ def show(
     sort: bool = False,
     top: int | None = None,
     errors: bool = False,
+    levels: bool = False,
 ) -> Any:
     """A slice, such as 'qxs("Food",REG,"USA")', of a run, a .sl4 file, or a data file or folder.
 
-    One cell is a number. Two free dimensions, or subtotals or errors, give a DataFrame, and any
-    other slice a Series. With no selection, a DataFrame lists what there is.
+    One cell is a number. Two free dimensions, or subtotals, errors or levels, give a DataFrame,
+    and any other slice a Series. With no selection, a DataFrame lists what there is.
     """
     contents = contents_of(source if isinstance(source, Results) else Path(source), selection)
-    _, values = cut(contents, selection, Arrangement(sort, top, errors))
+    _, values = cut(contents, selection, Arrangement(sort, top, errors, levels))
     return values
 
 
 def _listing(contents: Contents, arrangement: Arrangement) -> Table:
     if arrangement != Arrangement():
-        raise CgeError(f"to sort, rank or see errors, name a {contents.noun}.")
+        raise CgeError(f"to sort, rank or see errors or levels, name a {contents.noun}.")
     items = contents.items
     columns = {
         "Coefficient": [item.alias for item in items],
@@ -86,6 +88,10 @@ def cut(contents: Contents, text: str | None, arrangement: Arrangement) -> tuple
         if whole.errors is None or np.isnan(whole.errors).all():
             raise CgeError(f"{whole.name} has no estimate of its error.")
         columns[ERROR] = part(whole.errors)
+    if arrangement.levels:
+        if not item.kind.endswith("change"):
+            raise CgeError(f"{whole.name} is no result of a run, so it is a level already.")
+        columns |= {when: part(values) for when, values in whole.levels().items()}
     subtotals = {f"{g} (subtotal)" if g in columns else g: v for g, v in whole.subtotals.items()}
     columns |= {group: part(values) for group, values in subtotals.items()}
 

@@ -1,7 +1,7 @@
 """A run's results, as labelled pandas objects."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -28,7 +28,8 @@ class Array:
 
     `change` tells an ordinary change from a percent change. `shocked` and `exogenous` mark cells,
     as does `small` for those whose flow is too small to matter. Each is None where the run does
-    not say.
+    not say. `before` are the levels before the shock, and `after` is given only where the levels
+    after it do not follow from those and the results.
     """
 
     name: str
@@ -41,6 +42,20 @@ class Array:
     shocked: np.ndarray | None = None
     exogenous: np.ndarray | None = None
     small: np.ndarray | None = None
+    before: np.ndarray | None = None
+    after: np.ndarray | None = None
+
+    def has_levels(self) -> bool:
+        return self.before is not None and not np.isnan(self.before).any()
+
+    def levels(self) -> dict[str, np.ndarray]:
+        if self.before is None or not self.has_levels():
+            raise CgeError(
+                f"these results do not hold the levels of {self.name}. A linear variable of a TAB "
+                "file has them only with orig_level, and an older results folder has none."
+            )
+        moved = self.before + self.values if self.change else self.before * (1 + self.values / 100)
+        return {"before": self.before, "after": moved if self.after is None else self.after}
 
     def element_names(self) -> list[str]:
         """Each cell's elements, joined by colons."""
@@ -83,7 +98,13 @@ class Results(Mapping[str, Any]):
         self.coefficients = {array.name: array for array in coefficients}
         self.accounts = accounts
         self.info = info
+        # Where a Python program gave some inputs, only this can set the run up again.
+        self.set_up_again: Callable[..., Any] | None = None
         self._spelling = {name.lower(): name for name in self.variables}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Results may be sent to another process, but their model cannot."""
+        return vars(self) | {"set_up_again": None}
 
     def find(self, name: str) -> Array | None:
         """The array behind a variable, if the run has it."""
@@ -115,6 +136,14 @@ class Results(Mapping[str, Any]):
         """The estimated absolute error of a variable's results."""
         array = self._array(name)
         return array.labelled(array.errors)
+
+    def levels(self, name: str) -> "pd.DataFrame":
+        """A variable's levels, in the columns before and after. Those of a tax are its power."""
+        import pandas as pd
+
+        array = self._array(name)
+        columns = {when: array.labelled(levels) for when, levels in array.levels().items()}
+        return pd.DataFrame(columns, index=None if array.sets else [array.name])
 
     def subtotals(self, name: str) -> "pd.DataFrame":
         """A variable's results, split among the groups of shocks: one column for each."""

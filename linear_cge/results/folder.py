@@ -21,6 +21,7 @@ from ..base.writing import undo_interrupted_write
 from ..data.har_writer import MOST_DIMENSIONS, write_har
 from ..data.header import Header, labelled_header
 from ..data.quoting import as_typed, never_formula
+from . import levels
 from .arrays import Array, Results
 from .parquet import require_parquet, write_parquet
 from .sl4 import read_solution_file
@@ -31,7 +32,14 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 RESULTS_FILE, RUN_FILE = "results.csv", "run.json"
 _COEFFICIENTS_FILE, _PARQUET_FILE, HAR_FILE = "coefficients.csv", "results.parquet", "results.har"
-OWN_FILES = (RESULTS_FILE, _PARQUET_FILE, RUN_FILE, _COEFFICIENTS_FILE, HAR_FILE)
+OWN_FILES = (
+    RESULTS_FILE,
+    _PARQUET_FILE,
+    RUN_FILE,
+    _COEFFICIENTS_FILE,
+    HAR_FILE,
+    levels.LEVELS_FILE,
+)
 UPDATED_FOLDER = "updated"
 COLUMNS = ("variable", "elements", "value", "error")
 # The fields of an Array that mark some of its cells.
@@ -74,7 +82,10 @@ def files_of_unlisted_run(folder: Path) -> list[str]:
     stems = {PureWindowsPath(path).stem.lower() for path in record.get("inputs", ())}
     updated = (path for path in folder.glob(f"{UPDATED_FOLDER}/*") if path.stem.lower() in stems)
     is_data = (path for path in updated if path.suffix.lower() in (".har", ".prm", ".csv"))
-    return [*OWN_FILES, *(f"{UPDATED_FOLDER}/{path.name}" for path in is_data)]
+    return [
+        *(name for name in OWN_FILES if name != levels.LEVELS_FILE),
+        *(f"{UPDATED_FOLDER}/{path.name}" for path in is_data),
+    ]
 
 
 def write_results(results: Results, folder: Path, *, parquet: bool = False) -> None:
@@ -95,6 +106,7 @@ def write_results(results: Results, folder: Path, *, parquet: bool = False) -> N
     else:
         _write_table(folder / RESULTS_FILE, results.variables.values(), headings)
     _write_table(folder / _COEFFICIENTS_FILE, results.coefficients.values(), COLUMNS[:3])
+    levels.write_levels(folder, results.variables.values())
     write_har(folder / HAR_FILE, _headers(results))
 
 
@@ -113,6 +125,7 @@ def _descriptions(arrays: Iterable[Array]) -> dict[str, Any]:
         a.name: {"label": a.label, "sets": [labels.name for labels in a.sets], "change": a.change}
         | {mark: _ranges(cells) for mark in _MARKS if (cells := getattr(a, mark)) is not None}
         | ({} if a.small is None else {"small": _packed(a.small)})
+        | levels.described(a)
         for a in arrays
     }
 
@@ -224,6 +237,7 @@ class StoredRun:
 
         _read_table(self._results_file, self.variables)
         _read_table(self._folder / _COEFFICIENTS_FILE, self.coefficients)
+        levels.read_levels(self._folder, self.variables)
         accounts = Accounts(*self._accounts) if self._accounts else None
         return Results(self.variables, self.coefficients, accounts, self.info)
 
@@ -236,6 +250,7 @@ class StoredRun:
         except CgeError:
             # A label with a line break may mislead the search. If it is damage, this says where.
             _read_table(path, self.variables if is_variable else self.coefficients)
+        levels.read_levels(self._folder, [array] if is_variable else [])
         return array
 
 
@@ -243,6 +258,7 @@ def _blank_array(name: str, about: dict[str, Any], sets: dict[str, Labels]) -> A
     own = tuple(sets[set_name] for set_name in about["sets"])
     values, errors = np.zeros(shape_of(own)), np.full(shape_of(own), np.nan)
     marks: dict[str, Any] = {m: _marked(about[m], values.shape) for m in _MARKS if m in about}
+    marks |= levels.blank(about, values.shape)
     if "small" in about:
         marks["small"] = _unpacked(about["small"], values.shape)
     return Array(name, own, values, about["label"], about["change"], errors, **marks)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from ..data.collection import DATA_SUFFIXES
 from ..model.loader import SUFFIXES
 from .command_file.commands import Commands, Placed
 from .command_file.reader import read_commands
+from .from_python import assignments
 
 _NOT_COMMANDS = (*SUFFIXES, ".cls")
 
@@ -25,6 +26,8 @@ class Origin:
     data: Path | None = None
     arguments: tuple[str, ...] = ()
     shocks: str | None = None
+    # Whether a Python program gave more, of which there is no record.
+    in_memory: bool = False
 
     def commands(self) -> Commands:
         commands = read_commands(self.command_file, self.text, self.arguments)
@@ -35,7 +38,10 @@ class Origin:
                 raise CgeError(f"there is no data folder {short_path(self.data)}.")
             commands.data.folder = Placed(self.data, Place(self.command_file))
             commands.data.folder_replaces_files = True
-        return commands if self.shocks is None else with_shocks(commands, self.shocks)
+        if self.shocks is not None:
+            given = assignments(self.shocks, "shock", commands.path.parent)
+            commands.shocks, commands.subtotals = given.shocks, given.subtotals
+        return commands
 
     def record(self, texts_read: Mapping[Path, str]) -> dict[str, Any]:
         """`texts_read` are those of `Commands`."""
@@ -49,20 +55,19 @@ class Origin:
                 "data": self.data and str(self.data.resolve()),
                 "arguments": list(self.arguments),
                 "shocks": self.shocks,
+                **({"in_memory": True} if self.in_memory else {}),
             },
         }
-
-
-def with_shocks(commands: Commands, text: str) -> Commands:
-    given = read_commands(commands.path.with_name("the shocks given"), text)
-    if replace(given, shocks=[], subtotals=[], notes=[]) != Commands(given.path):
-        raise CgeError("only shocks and subtotals can change in a prepared run.", Place(given.path))
-    return replace(commands, shocks=given.shocks, subtotals=given.subtotals)
 
 
 def likely_origins(info: dict[str, Any], folder: Path | None) -> list[Origin]:
     """Where a run's inputs may be now, likeliest first. `folder` is where its results are."""
     asked, inputs = info.get("invocation") or {}, list(info.get("inputs") or ())
+    if asked.get("in_memory"):
+        raise CgeError(
+            "a Python program gave this run some of its inputs, so it cannot be solved again from "
+            "files. In that program, give linear_cge.explain the results that the run returned."
+        )
     # Older results only list their inputs, with any command file first.
     recorded = asked.get("command_file") or next(iter(inputs), "")
     text = info.get("command_files", {}).get(recorded)

@@ -1,6 +1,8 @@
 """Sets an earlier run up again, and makes sure that it still gives the same results."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -27,13 +29,11 @@ class Replay:
     """`run` is results, their folder, or a command file, which has no `stored` results."""
 
     def __init__(self, run: Results | str | PathLike[str], report: Reporter) -> None:
-        self.stored, origins = _open(run)
+        self.stored, ways = _open(run)
         found, failures = [], []
-        for origin in origins:
+        for set_up_again in ways:
             try:
-                commands = origin.commands()
-                commands.subtotals = []
-                simulation = set_up(commands, report, origin=origin)
+                simulation = set_up_again(report)
             except CgeError as error:
                 failures.append(error)
                 continue
@@ -117,14 +117,23 @@ class Replay:
         return CgeError(f"the run cannot be repeated: {how}.{why} Run the simulation again.")
 
 
-def _open(run: Results | str | PathLike[str]) -> tuple[Results | None, list[Origin]]:
+def _open(
+    run: Results | str | PathLike[str],
+) -> tuple[Results | None, list[Callable[[Reporter], Run]]]:
+    """The stored results, and the ways to set their run up again, likeliest first."""
     if isinstance(run, Results):
+        if run.set_up_again:
+            return run, [run.set_up_again]
         stored, folder = run, None
     else:
         folder = run_folder(Path(run))
         if folder.is_file() and not is_solution_file(folder):
-            return None, [Origin(folder, read_text(folder))]
+            return None, [partial(_set_up, Origin(folder, read_text(folder)))]
         stored = load(folder)
     if "program_version" not in stored.info:
         raise CgeError("a GEMPACK solution file holds no equations. Give its command file instead.")
-    return stored, likely_origins(stored.info, folder)
+    return stored, [partial(_set_up, origin) for origin in likely_origins(stored.info, folder)]
+
+
+def _set_up(origin: Origin, report: Reporter) -> Run:
+    return set_up(replace(origin.commands(), subtotals=[]), report, origin=origin)

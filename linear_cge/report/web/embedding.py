@@ -80,6 +80,10 @@ def _columns(by_run: ByRun) -> Iterator[tuple[str, str, np.ndarray]]:
         if array.errors is not None and not np.isnan(array.errors).all():
             # An estimate has two good figures at most, and short numbers pack better.
             yield "error", f"{prefix}error" if run else "Error", array.errors.astype(np.float32)
+        # The levels of an index, or of a change from zero, say no more than the result does.
+        if array.has_levels() and np.any(array.before != (0 if array.change else 1)):
+            for when, values in array.levels().items():
+                yield "level", f"{prefix}level {when}" if run else f"Level {when}", values
         for group, values in array.subtotals.items():
             yield "subtotal", prefix + group, values
         if array.shocked is not None and array.shocked.any():

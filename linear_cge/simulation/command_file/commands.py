@@ -36,6 +36,8 @@ class Numbers:
     select: bool = False
     coefficient: str = ""
     slice: str = ""
+    # A pandas object, a dict or an array, from a Python program.
+    given: Any = field(default=None, compare=False)
 
     def one_for_all(self) -> "Numbers":
         """For rates and parameters, where a single number needs no "uniform"."""
@@ -125,6 +127,8 @@ class DataCommands:
     folder: Placed[Path] | None = None
     # True where the folder came from the command line, and so overrides "file" statements.
     folder_replaces_files: bool = False
+    # Sets and arrays from a Python program, which go before any file.
+    given: dict[str, Any] | None = None
     files: dict[str, Placed[Path]] = field(default_factory=dict)
     updated_files: dict[str, Placed[Path]] = field(default_factory=dict)
     severities: dict[str, str] = field(default_factory=dict)

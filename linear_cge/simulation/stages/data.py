@@ -8,6 +8,7 @@ from ...base.errors import CgeError, Place, short_path, spelling
 from ...base.files import find_typed_path, locate
 from ...base.writing import undo_interrupted_write
 from ...data.database import Database
+from ...data.in_memory import DataInMemory
 from ...evaluate.workspace import Workspace
 from ...model.statements import LinearModel
 from ..command_file.commands import Assign, DataCommands, OwnSets, Placed
@@ -91,7 +92,8 @@ def _database(
             raise CgeError(f"there is no file {short_path(path)}.", given.place)
         inputs[name] = path
     severity = asked.severities.get("labels", "warn" if model.from_tablo else "yes")
-    return Database(folder, inputs, {"yes": None, "warn": warnings, "no": []}[severity])
+    files = folder, inputs, {"yes": None, "warn": warnings, "no": []}[severity]
+    return Database(*files) if asked.given is None else DataInMemory(asked.given, *files)
 
 
 def _redirected(path: Path, folder: Path) -> Path:

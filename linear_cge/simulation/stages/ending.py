@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import CgeError
+from ...evaluate.graph import Tape
 from ...evaluate.workspace import Workspace
-from ...model.statements import Read
+from ...model.statements import Read, Variable
 from ...results import Array
 from ...solve.bounds.events import Events
 from ...solve.failures import EndRefused
@@ -93,9 +94,27 @@ def _arrays(
             block.view(shocks.vector) != 0,
             block.view(exogenous),
             small.get(block.name),
+            *_levels(declared[block.name], block.shape, path, solution),
         )
         for block in path.variables
     ]
+
+
+def _levels(
+    variable: Variable, shape: tuple[int, ...], path: ShockPath, solution: Solution
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """Before and after. Other variables may move a tax's power too, so its end is worked out."""
+    workspace, level = path.workspace, variable.power or variable.level
+    if level is None:
+        return None, None
+    if not isinstance(level, str):
+        return np.broadcast_to(float(level), shape), None
+    if (before := workspace.base(level)).shape != shape:
+        return None, None
+    if not variable.power:
+        return before, None
+    (after,) = Tape([workspace.compiler.array(level)]).run(path.inputs(solution.state))
+    return before, np.broadcast_to(after, shape)
 
 
 def _method_record(plan: Plan, solution: Solution, path: ShockPath) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from ...data.har_reader import read_har
 from ...data.header import Header, labelled_values_of
 from ...data.labelled import Labelled, Target, labelled_array
 from ...data.matching import match
+from ...data.python_values import values_for
 from ...data.table import Table
 from ...data.text_format import read_text_arrays
 from ...data.workbook import read_workbook
@@ -50,11 +51,13 @@ class NumberReader:
                 values = self.values(plain, whole, workspace, warnings, in_percent)
                 self._wholes[key] = values.reshape(target.shape, order="F")
             return np.asarray(self._wholes[key].flat[target.cells])
-        if numbers.file is None and not numbers.coefficient:
+        if numbers.file is None and not numbers.coefficient and numbers.given is None:
             return _typed(numbers, len(target.cells))
         found: list[str] = []
         try:
-            if numbers.file is None:
+            if numbers.given is not None:
+                array = _from_python(numbers.given, target, found)
+            elif numbers.file is None:
                 array = match(_coefficient(numbers.coefficient, workspace), target, found, np.nan)
             else:
                 entry = self._entry(numbers.file, numbers.header)
@@ -80,6 +83,12 @@ def _coefficient(typed: str, workspace: Workspace) -> Labelled:
     name = spelling(typed, workspace.model.coefficients, "a coefficient")
     dimensions = [(labels.name, labels.elements) for labels in workspace.sets_of(name)]
     return labelled_array(f"coefficient {name}", workspace.base(name), dimensions)
+
+
+def _from_python(given: object, target: Target, warnings: list[str]) -> np.ndarray:
+    if np.isinf(array := values_for("this", given, target, warnings)).any():
+        raise CgeError("this has a value that is not finite.")
+    return array
 
 
 def _typed(numbers: Numbers, count: int) -> np.ndarray:

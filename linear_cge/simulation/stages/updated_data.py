@@ -37,8 +37,10 @@ class UpdatedData:
         by_file: dict[Path, list[Input]] = defaultdict(list)
         tables: dict[str, Input] = {}
         for read in self._workspace.inputs:
-            if read.origin and read.origin.file.suffix.lower() not in _TABLES:
-                by_file[read.origin.file].append(read)
+            if (found := read.origin) and not (
+                found.in_memory or found.file.suffix.lower() in _TABLES
+            ):
+                by_file[found.file].append(read)
             # A header may also be read into a second coefficient, which keeps the starting values.
             elif (header := read.statement.header.upper()) not in tables or self._is_new(read):
                 tables[header] = read

@@ -13,6 +13,7 @@ from .symbols import Delta, Percent, Value, sets_of
 def lowered(written: st.LinearModel) -> st.LinearModel:
     """`written` has its statements in the file's order, and its equations in levels."""
     model = replace(written, statements=in_dependency_order(written.statements), equations=[])
+    model.written, model.variables, model.complementarities = written, dict(written.variables), []
     linearizer = Linearizer(model.variables, model.statements)
     # A value that depends on itself is refused at its definition, not at an equation that uses it.
     for name, definition in linearizer.definitions.items():

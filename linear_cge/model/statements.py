@@ -44,6 +44,8 @@ class Variable(Named):
     part_of: str = ""  # the variable that its error is measured against
     power: str = ""
     shifters: tuple[str, ...] = ()
+    # A percent variable that may reach zero: its unknown is a percentage of this coefficient.
+    unit: str = ""
     index_names: tuple[str, ...] = ()  # as declared, to tell a source from a destination
     # These may be asked of any array, though only a coefficient can be an integer or a mapping.
     integer: ClassVar[bool] = False
@@ -295,6 +297,8 @@ class LinearModel:
     complementarities: list[Complementarity] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
+    # A Python model as its file states it, from which a run may lower it in another form.
+    written: "LinearModel | None" = field(default=None, repr=False, compare=False)
 
     def arrays(self) -> dict[str, Declared]:
         return {**self.coefficients, **self.variables}

@@ -3,6 +3,7 @@
 import copy
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,9 +16,9 @@ from ..base.labels import Labels, cell_name
 from .collection import CsvFolder, data_files, file_entries, is_catalogued
 from .header import Header, labelled_values_of
 from .labelled import Target
-from .made_up import is_mark, tables_are_made_up
+from .made_up import MARK, is_mark, tables_are_made_up
 from .matching import match
-from .table import Table
+from .table import Table, distinct
 from .text_format import read_text_arrays
 
 Content = TypeVar("Content", list[str], np.ndarray)
@@ -137,6 +138,17 @@ class Database:
         """Whether any of these files that were read is made up. By default, any at all."""
         files = self.files_read if files is None else files
         return not self._made_up.isdisjoint(files)
+
+    def release_of(self, tables: Iterable[Path]) -> list[str]:
+        """What these workbooks and CSV files say of their source, which may ask for credit."""
+        mark = f"{MARK.name}.csv"
+        homes = (path.with_name(mark) if path.suffix.lower() == ".csv" else path for path in tables)
+        texts = []
+        for path in filter(Path.is_file, dict.fromkeys(homes)):
+            # A header that no model needs must not stop a run.
+            with suppress(CgeError):
+                texts += [t for e in self._all_in(path).get(MARK.name, ()) for t in e.as_labels()]
+        return distinct(filter(None, texts))
 
     def _all_in(self, path: Path) -> dict[str, list[Header | Table]]:
         """By upper-case name. A workbook made from several files may hold a name more than once."""

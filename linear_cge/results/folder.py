@@ -5,6 +5,7 @@ import io
 import json
 import math
 import mmap
+import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -52,12 +53,20 @@ REPORT_FILE = "report.html"
 REPORT_MARK = '<meta name="generator" content="linear-cge report">'
 
 
+def sealed(page: bytes) -> bytes:
+    """A report with the checksum of the rest of it after its mark, so that an edit can be told."""
+    mark = REPORT_MARK.encode()
+    return page.replace(mark, mark + b"<!--crc %08x-->" % zlib.crc32(page), 1)
+
+
 def is_own_report(path: Path) -> bool:
+    """Release 0.1.0 wrote no checksum."""
     try:
-        with path.open("rb") as file:
-            return REPORT_MARK.encode() in file.read(512)
+        page = path.read_bytes()
     except OSError:
         return False
+    bare, seals = re.subn(rb"<!--crc \w{8}-->", b"", page, count=1)
+    return REPORT_MARK.encode() in page[:512] and (not seals or sealed(bare) == page)
 
 
 def own_reports(folder: Path, *within: str) -> list[str]:

@@ -201,3 +201,18 @@ def test_labels_that_an_updated_file_cannot_hold_draw_a_warning(market):
     write_files(market, {name: text.replace("Fuel", "Λάδι") for name, text in MARKET_DATA.items()})
     results = run_market(market, "updated file BASE = new.har;", out=market / "out")
     assert "beyond Latin-1" in results.info["warnings"][-1]
+
+
+def test_a_report_that_was_edited_is_neither_removed_nor_replaced(market):
+    run_market(market, SHOCK, out=market / "out")
+    page = linear_cge.write_report(market / "out")
+    page.write_bytes(edited := page.read_bytes().replace(b"</body>", b"My notes</body>"))
+    run_market(market, SHOCK, out=market / "out")
+    assert "as it was written" in refusal(linear_cge.write_report, market / "out")
+    assert page.read_bytes() == edited
+
+
+def test_updated_tables_keep_the_credit_of_their_source(market):
+    write_files(market, {"data/DREL.csv": 'label\n"Made by us, with thanks"\n'})
+    run_market(market, SHOCK, out=market / "out")
+    assert "with thanks" in (market / "out/updated/DREL.csv").read_text()

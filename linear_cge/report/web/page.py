@@ -24,6 +24,7 @@ from ...results.folder import (
     is_own_report,
     is_solution_file,
     run_folder,
+    sealed,
 )
 from ...results.naming import Source
 from ...results.wording import facts
@@ -70,7 +71,7 @@ def make_report(
     embedded = embedding.embed(outline.runs)
     page = _render(decimals, runs=runs, outline=outline, figure=figure, embedded=embedded)
     with staged_file(path) as new:
-        new.write_bytes(page.encode("utf-8", "replace"))
+        new.write_bytes(sealed(page.encode("utf-8", "replace")))
     warnings = outline.unlike + outline.warnings
     if embedded.left_out:
         warnings.append(
@@ -95,8 +96,8 @@ def _destination(source: Source, given: Path | None) -> Path:
         check_output_file(path)
     elif path.exists() and not is_own_report(path):
         raise CgeError(
-            f"{short_path(path)} exists and is not an earlier report, so it will not be replaced. "
-            "Choose another file with --out."
+            f"{short_path(path)} exists and is not an earlier report as it was written, so it "
+            "will not be replaced. Choose another file with --out."
         )
     return path
 

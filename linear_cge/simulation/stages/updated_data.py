@@ -11,7 +11,7 @@ from ...data.har_limits import spoilt_texts
 from ...data.har_writer import write_har
 from ...data.header import Filed, Header
 from ...data.made_up import MARK, mark_folder
-from ...data.quoting import quoted
+from ...data.quoting import never_formula, quoted
 from ...data.text_format import write_text_arrays
 from ...evaluate.workspace import Input, Workspace
 from ...evaluate.written import array_header, strings_header
@@ -46,8 +46,11 @@ class UpdatedData:
                 tables[header] = read
         self._write_tables(folder, [read for header, read in tables.items() if header])
         database = self._workspace.database
-        if database.are_made_up(set(database.files_read) - set(by_file)):
+        read_tables = [path for path in database.files_read if path.suffix.lower() in _TABLES]
+        if database.are_made_up(read_tables):
             mark_folder(folder)
+        elif MARK.name not in tables and (release := database.release_of(read_tables)):
+            write_set_csv(folder / f"{MARK.name}.csv", map(never_formula, release))
         for source, reads in by_file.items():
             # A data folder is searched for these suffixes only.
             keeps_name = source.suffix.lower() in (".har", ".prm") or not reads[0].statement.header

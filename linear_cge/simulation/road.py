@@ -27,6 +27,7 @@ from ..solve.stepping.path import Group
 from .command_file.commands import Assign, Commands, OwnSets, Subtotal
 from .origin import Origin
 from .own_copies import UnusedCopy, record_of_files, unused_copies
+from .stages.base import at_base
 from .stages.closure import Closure, close
 from .stages.data import Data, read_data
 from .stages.ending import Ending, ending_of
@@ -85,6 +86,7 @@ def _stages(
             return Run(commands, origin, clock, notes, model, data, **traced)
         holds = commands.entry is not None and commands.entry.value == "where_stable"
         closure = close(data, commands.closure, hold_unstable=holds)
+        data, closure = at_base(data, closure, commands.base, notes)
         shocks = shocks_of(closure, commands.shocks, commands.subtotals, plan)
     return Simulation(commands, origin, clock, notes, model, data, closure, shocks, plan, **traced)
 

@@ -13,4 +13,5 @@ Start with one_path.py, which is the whole of a plain run. Each line builds on t
     one_path.py       one path, from its first pass to its end
     diagnosis/        why a closure is singular, and whether free entry is stable
     bounds/           runs in which a quota binds or an industry closes, which take several paths
+    from_guess.py     the equilibrium to start from, where the starting levels are only a guess
 """

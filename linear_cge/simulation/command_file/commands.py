@@ -166,6 +166,7 @@ class Commands:
     own_sets: OwnSets | None = None
     closure: list[ClosureStep] = field(default_factory=list)
     entry: Placed[Literal["where_stable", "free"]] | None = None
+    base: Placed[str] | None = None
     shocks: list[Assign] = field(default_factory=list)
     subtotals: list[Subtotal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -75,6 +75,7 @@ class _Reader:
             "accuracy figures": partial(_setting, method, "figures", _count),
             "accuracy percent": partial(_setting, method, "percent", _count),
             "entry": partial(_setting, commands, "entry", partial(_choice, _KINDS_OF_ENTRY)),
+            "base": partial(_setting, commands, "base", partial(_choice, ("solve", "given"))),
             "complementarity": self._complementarity,
             "assertions": partial(self._severity, "assertions"),
             "range test initial values": partial(self._severity, "range"),

@@ -4,6 +4,7 @@
     method.py    method and steps               -> Plan
     data.py      files and parameters           -> Data
     closure.py   exogenous variables and swaps  -> Closure
+    base.py      starting levels, or a guess    -> Data and Closure at an equilibrium
     shocks.py    shocks and subtotals           -> Shocks
     solution.py  a closure, shocks and a plan   -> the end of the path
     ending.py    the end of the path            -> Ending: results, accuracy and final data

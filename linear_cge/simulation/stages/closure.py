@@ -1,8 +1,7 @@
 """Decides which variables are exogenous, and checks that the model is then ready to solve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ...base.errors import CgeError, Place
 from ...base.memory import require_memory
 from ...base.selections import Selection
+from ...evaluate.workspace import Workspace
 from ...model.statements import Variable
 from ...solve.layout import Layout
 from ...solve.problem import Problem
@@ -35,6 +35,11 @@ class Closure:
     solver: Solver
     warnings: list[str]
 
+    def on(self, workspace: Workspace) -> "Closure":
+        """The same closure, for the model in another form or at other starting levels."""
+        problem = Problem(workspace, self.variables, self.problem.equations)
+        return replace(self, problem=problem, solver=self.solver.of(problem))
+
 
 def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> Closure:
     """With `hold_unstable`, firms are held where free entry would make the start unstable."""
@@ -53,13 +58,7 @@ def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> C
     solver = Solver(problem, exogenous, statuses.history, hold_unstable=hold_unstable)
     if Count(variables, equations, exogenous, model.complementarities).excess:
         raise CgeError(solver.fault_of_closure(None))
-    warnings = statuses.warnings
-    # GEMPACK goes on where the data do not satisfy a TAB file's levels equations.
-    for failure in chain(problem.residuals.failures_at_base(), solver.bounds.failures_at_start()):
-        if not model.from_tablo:
-            raise failure
-        warnings.append(f"{failure.place}: {failure.cause}")
-    return Closure(variables, exogenous, finder, problem, solver, warnings)
+    return Closure(variables, exogenous, finder, problem, solver, statuses.warnings)
 
 
 class _Statuses:

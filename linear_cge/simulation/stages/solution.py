@@ -40,6 +40,9 @@ class Solver:
         # Known once there has been a first pass.
         self.start: Start | None = None
 
+    def of(self, problem: Problem) -> "Solver":
+        return Solver(problem, self._as_given, self._history, hold_unstable=self.holds_unstable)
+
     def first_leg(
         self, shocks: np.ndarray, groups: Sequence[Group], plan: Plan, probes: Iterable[int] = ()
     ) -> Leg:

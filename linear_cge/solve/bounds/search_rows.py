@@ -66,8 +66,8 @@ class BoundRows:
     def at(self, state: np.ndarray, smoothing: float) -> Rows:
         bounds = self._bounds
         above, expression, below = self._scaled(state).T
-        inner, by_below, by_negated = _fischer_burmeister(below, -expression, smoothing)
-        gaps, by_above, by_inner = _fischer_burmeister(above, -inner, smoothing)
+        inner, by_below, by_negated = fischer_burmeister(below, -expression, smoothing)
+        gaps, by_above, by_inner = fischer_burmeister(above, -inner, smoothing)
         weights = np.column_stack([by_above, by_inner * by_negated, -by_inner * by_below])
         weights *= 100 * bounds.slopes(self._levels(state)) / self.scales
         weights[bounds.is_stuck] = np.eye(3)[bounds.first_states[bounds.is_stuck]]
@@ -85,7 +85,7 @@ class BoundRows:
         return np.where(passes_zero, np.clip(left, 1e-9, furthest), 0.0)
 
 
-def _fischer_burmeister(
+def fischer_burmeister(
     a: np.ndarray, b: np.ndarray, smoothing: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """f(a, b) and its two slopes. Where a is infinite there is no bound, and f is b."""

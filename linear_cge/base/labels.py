@@ -12,11 +12,15 @@ MOST_CELLS = 2**31 - 1
 
 
 class Labels:
-    """The ordered elements of a named set."""
+    """The ordered elements of a named set.
+
+    `renamed` has, in lower case, those labels of the model's own that gave way to the data's.
+    """
 
     def __init__(self, name: str, elements: Iterable[str]) -> None:
         self.name = name
         self.elements = tuple(elements)
+        self.renamed: dict[str, str] = {}
         self._positions: dict[str, int] = {}
         for position, element in enumerate(self.elements):
             if self._positions.setdefault(element.lower(), position) != position:
@@ -37,6 +41,10 @@ class Labels:
         except KeyError:
             hint = suggestion(element, self.elements, "elements")
             raise CgeError(f'"{element}" is not in {self.name}.{hint}', place) from None
+
+    def as_renamed(self, written: str) -> str:
+        """The element that a model file means by this label."""
+        return self.renamed.get(written.lower(), written)
 
     def positions(self, elements: Iterable[str]) -> np.ndarray:
         """Where each element stands, with -1 for those that are not in the set."""

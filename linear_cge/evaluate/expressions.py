@@ -146,7 +146,7 @@ class Compiler:
 
     def _position(self, subscript: sym.Subscript, labels: Labels) -> tuple[np.ndarray, Axes]:
         if isinstance(subscript, sym.Element):
-            return np.array(labels.position(subscript.name)), ()
+            return np.array(labels.position(labels.as_renamed(subscript.name))), ()
         if isinstance(subscript, sym.Shifted):
             at, axes = self._position(subscript.args[0], labels)
             moved = at + int(subscript.args[1])

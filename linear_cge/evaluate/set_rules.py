@@ -19,7 +19,10 @@ def derived_set(
 ) -> Labels:
     name, sets = rule.name, compiler.sets
     if isinstance(rule, st.CombinedSet):
-        return combine(name, rule.operation, [sets[operand] for operand in rule.operands])
+        combined = combine(name, rule.operation, [sets[operand] for operand in rule.operands])
+        if rule.stand_ins:
+            combined.renamed = sets[rule.operands[-1]].renamed
+        return combined
     if isinstance(rule, st.NumberedSet):
         first, last = (float(compiler.base(end, ())) for end in (rule.first, rule.last))
         if not (first.is_integer() and last.is_integer() and -1 <= last - first < MOST_ELEMENTS):
@@ -30,6 +33,25 @@ def derived_set(
     else:
         order = np.flatnonzero(compiler.base(rule.condition, (rule.index,)))
     return Labels(name, (sets[rule.index.over].elements[at] for at in order))
+
+
+def use_stand_ins(rule: st.CombinedSet, sets: dict[str, Labels]) -> list[str]:
+    """Rename the labels of a union's last part that the others have too. Gives the warnings."""
+    *others, own = (sets[operand] for operand in rule.operands)
+    renamed, warnings = {}, []
+    for label, stand_in in rule.stand_ins:
+        if label in own and (rival := next((s for s in others if label in s), None)):
+            while any(stand_in in labels for labels in (*others, own)):
+                stand_in += "_"
+            renamed[label.lower()] = stand_in
+            warnings.append(
+                f'{rival.name} has "{rival.elements[rival.position(label)]}", so the model\'s own '
+                f'"{label}" in {rule.name} is called "{stand_in}" in shocks, closures and results.'
+            )
+    if renamed:
+        sets[own.name] = Labels(own.name, (renamed.get(e.lower(), e) for e in own))
+        sets[own.name].renamed = renamed
+    return warnings
 
 
 def combine(name: str, operation: str, operands: Sequence[Labels]) -> Labels:

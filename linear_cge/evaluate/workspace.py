@@ -20,7 +20,7 @@ from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck
 from .expressions import Compiler
 from .graph import Node, Tape, base_value, base_values, constant, moving_input, placeholder
-from .set_rules import derived_set
+from .set_rules import derived_set, use_stand_ins
 from .tensors import Tensor, require_room
 from .written import Written, array_header, strings_header
 
@@ -189,6 +189,8 @@ class Workspace:
             case st.ReadSet():
                 self._read_set(statement)
             case st.CombinedSet() | st.ConditionalSet() | st.RankedSet() | st.NumberedSet():
+                if isinstance(statement, st.CombinedSet):
+                    self.warnings += use_stand_ins(statement, self.sets)
                 self.sets[statement.name] = derived_set(statement, self.compiler)
             case st.Subset():
                 self._check_subset(statement)

@@ -64,9 +64,14 @@ class Model:
         self._names.declare_subset(name, index.over)
         return made
 
-    def union(self, name: str, *parts: Set, label: str = "") -> Set:
-        """The elements of sets that have none in common."""
-        made = self._combine(name, label, "plus", parts)
+    def union(
+        self, name: str, *parts: Set, label: str = "", stand_ins: Mapping[str, str] | None = None
+    ) -> Set:
+        """The elements of sets that have none in common.
+
+        `stand_ins` rename labels of the last part, where an earlier part turns out to have them.
+        """
+        made = self._combine(name, label, "plus", parts, stand_ins=(*(stand_ins or {}).items(),))
         self._names.declare_union(name, [part.name for part in parts])
         return made
 
@@ -359,12 +364,19 @@ class Model:
         return Set(name)
 
     def _combine(
-        self, name: str, label: str, operation: Literal["plus", "minus"], parts: Sequence[Set]
+        self,
+        name: str,
+        label: str,
+        operation: Literal["plus", "minus"],
+        parts: Sequence[Set],
+        **fields: Any,
     ) -> Set:
         if not parts or not all(isinstance(part, Set) for part in parts):
             raise CgeError(f"{name} must be made from sets.")
         operands = tuple(part.name for part in parts)
-        return self._add_set(st.CombinedSet, name, label, operation=operation, operands=operands)
+        return self._add_set(
+            st.CombinedSet, name, label, operation=operation, operands=operands, **fields
+        )
 
     def _new_array(
         self, name: str, indices: tuple[Index, ...], same_kind: Iterable[str]

@@ -88,6 +88,8 @@ class ReadSet(Named):
 class CombinedSet(Named):
     operation: Literal["union", "plus", "minus", "intersect", "product"]
     operands: tuple[str, ...]
+    # Pairs of a label in the last operand, and what to call it if an earlier one has it too.
+    stand_ins: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

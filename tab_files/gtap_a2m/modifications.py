@@ -11,7 +11,13 @@ model.name = "gtap_a2m"
 
 # An industry sells on one export link for each region, its own included, and on the home link.
 HOME = model.set("HOME", ["home"], label="the domestic link")
-LINK = model.union("LINK", REG, HOME, label="export links and the domestic link")
+LINK = model.union(
+    "LINK",
+    REG,
+    HOME,
+    stand_ins={"home": "domestic"},  # in case a region is called Home
+    label="export links and the domestic link",
+)
 link = LINK.index("l")
 
 # The four pairs of the paper's Table 1. An Armington industry has the first of each exogenous.

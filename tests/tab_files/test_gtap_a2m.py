@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from helpers import assert_accounts_add_up, gtap_outcome, index, refusal, solve_gtap
 
+from linear_cge import convert
 from linear_cge.data import read_har
 
 SIGMA, PARETO = 4.0, 3.6
@@ -119,3 +120,13 @@ def test_the_add_ons_shifters_work_as_shocks_to_an_armington_industry(gtap_data)
 )
 def test_an_industry_that_cannot_be_melitz_is_refused(gtap_data, text, words):
     assert words in refusal(solve_gtap, gtap_data, text, "gtap_a2m")
+
+
+def test_a_region_may_be_called_home(gtap_data, melitz, tmp_path):
+    convert(gtap_data, tmp_path / "data")
+    for file in (tmp_path / "data").iterdir():
+        file.write_text(file.read_text().replace("region1", "Home"))
+    results = solve_gtap(tmp_path / "data", MELITZ + SHOCKS.replace("region1", "Home"), "gtap_a2m")
+    assert [*results.variables["as"].sets[2]] == ["Home", "region2", "region3", "domestic"]
+    np.testing.assert_allclose(index(results, "as"), index(melitz.results, "as"), rtol=1e-6)
+    assert any('is called "domestic"' in text for text in results.info["warnings"])

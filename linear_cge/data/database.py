@@ -113,6 +113,23 @@ class Database:
             return CgeError(f'no data are given for {what}. Add "data = FOLDER;"{named}.')
         return CgeError(f'there is no header "{header}" here, for {what}.', Place(source))
 
+    def source_of(self, file: str) -> Path | None:
+        """The file or folder that is searched for a logical file's headers."""
+        return self.files.get(file.lower(), self.folder)
+
+    def file_under(self, header: str, file: str, sheet: Table) -> None:
+        """Let a sheet answer for a header that has another name."""
+        if source := self.source_of(file):
+            self._all_in(sheet.file)[header.upper()] = [sheet]
+            self.holders(source)[header.upper()] = [sheet.file]
+
+    def left_out(self, header: str, file: str, target: Target) -> np.ndarray:
+        """The cells for which a table has no number. Other headers have them all."""
+        entry = next((own for _, own in self._entries(header, file)), None) if header else None
+        if not isinstance(entry, Table):
+            return np.zeros(target.shape, bool)
+        return np.isnan(entry.values_for(target, [], missing=np.nan))
+
     def contents(self, path: Path) -> dict[str, Header | Table]:
         """A file's headers, by upper-case name."""
         return {name: entries[-1] for name, entries in self._all_in(path).items()}
@@ -178,7 +195,7 @@ class Database:
             self.files_read += self._csv_folders[folder].catalogue_files
         return self._csv_folders[folder]
 
-    def _holders(self, source: Path) -> dict[str, list[Path]]:
+    def holders(self, source: Path) -> dict[str, list[Path]]:
         """The files of a folder, or the one file, under the upper-case name of each header."""
         if source not in self._holders_in:
             holders: dict[str, list[Path]] = {}
@@ -202,7 +219,7 @@ class Database:
             left = self._arrays_left(file)
             return [(self.files[file.lower()], left.popleft())] if left else []
         source, name = self.files.get(file.lower(), self.folder), header.upper()
-        paths = self._holders(source).get(name, []) if source else []
+        paths = self.holders(source).get(name, []) if source else []
         return [(path, entry) for path in paths for entry in self._all_in(path).get(name, ())]
 
     def _find(

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from .results import Results, welfare_table
     from .results.export import export_table
     from .results.folder import load
+    from .sam.balancing import balance
     from .simulation.run import Prepared, run, simulate
     from .study.findings import Study
     from .study.sensitivity import sensitivity
@@ -52,6 +53,7 @@ __all__ = [
     "Study",
     "a2m",
     "aggregate",
+    "balance",
     "boxcox",
     "ces",
     "ces_of",
@@ -88,6 +90,7 @@ _HOMES = {
     "Study": ".study.findings",
     "a2m": ".papers.a2m.experiment",
     "aggregate": ".gtap.aggregation.aggregate",
+    "balance": ".sam.balancing",
     "compare": ".report.comparison",
     "convert": ".data.conversion",
     "ev_table": ".analysis.ev_split",

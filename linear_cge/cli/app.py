@@ -13,6 +13,7 @@ from .models import linearize, new
 from .papers import a2m, akm_data, cusfta_evaluate
 from .report import explain, report, show
 from .run import check, run
+from .sam import balance
 from .sensitivity import sensitivity
 from .welfare import compare, welfare
 
@@ -27,6 +28,7 @@ _SUBCOMMANDS: list[Callable[..., None]] = [
     akm_data,
     cusfta_evaluate,
     convert,
+    balance,
     aggregate,
     import_io,
     make_io_table,

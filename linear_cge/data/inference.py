@@ -34,10 +34,10 @@ def infer_headers(
     headers = {
         at: Header(table.name, text_array(table.texts(warnings)), kind="1C")
         for at, table in enumerate(tables)
-        if _is_list(table)
+        if is_list(table)
     }
     sets = sets_among([*others, *headers.values()])
-    columns = {at: _columns(table, sets) for at, table in enumerate(tables) if at not in headers}
+    columns = {at: axes_of(table, sets) for at, table in enumerate(tables) if at not in headers}
     # Zero cells may be left out, so a set with no table gets its labels from every use of it.
     in_use: dict[str, list[str]] = {}
     for column in chain.from_iterable(columns.values()):
@@ -50,7 +50,7 @@ def infer_headers(
     return [headers[at] for at in range(len(tables))]
 
 
-def _is_list(table: Table) -> bool:
+def is_list(table: Table) -> bool:
     """One column of text, below any title. Notes may stand beside it."""
     top = [[cell.lower() for cell in cells if cell] for _, cells in table.rows[:MOST_TITLE_ROWS]]
     if top[:1] == [["label"]]:
@@ -63,7 +63,7 @@ def _is_list(table: Table) -> bool:
 
 def is_note(table: Table) -> bool:
     """A sheet of free text, such as a workbook's cover."""
-    if not table.sheet or not _is_list(table):
+    if not table.sheet or not is_list(table):
         return False
     try:
         table.label_lines([])
@@ -82,7 +82,7 @@ def sets_among(headers: Sequence[Header]) -> dict[str, Labels]:
     return sets
 
 
-def _columns(table: Table, sets: dict[str, Labels]) -> list[Labels]:
+def axes_of(table: Table, sets: dict[str, Labels]) -> list[Labels]:
     """The axes of a table with a column "value", or else of a matrix."""
     for (_, heading), below in table.possible_headings():
         names = [name.lower() for name in heading]

@@ -33,10 +33,10 @@ class Entry:
 
 
 def data_files(folder: Path) -> list[Path]:
-    return [path for path in _visible_files(folder) if path.suffix.lower() in DATA_SUFFIXES]
+    return [path for path in visible_files(folder) if path.suffix.lower() in DATA_SUFFIXES]
 
 
-def _visible_files(folder: Path) -> list[Path]:
+def visible_files(folder: Path) -> list[Path]:
     # Excel and macOS leave hidden companions beside real files.
     return [path for path in sorted(folder.iterdir()) if not path.name.startswith(("~$", "."))]
 
@@ -136,7 +136,7 @@ def error_in(source: Path, cause: str, not_data: Path | None = None) -> CgeError
 
 def _files_left_out(source: Path, not_data: Path | None) -> str:
     """A sentence on the files of a folder that are not read as data, if it has any."""
-    files = [p for p in _visible_files(source) if p.is_file()] if source.is_dir() else []
+    files = [p for p in visible_files(source) if p.is_file()] if source.is_dir() else []
     others = [path.name for path in files if path.suffix.lower() not in DATA_SUFFIXES]
     names = [name for name in others if not (not_data and name == not_data.name)]
     if not names:

@@ -108,9 +108,11 @@ def write_set_csv(path: Path, labels: Iterable[str]) -> None:
     write_csv(path, [["label"], *([label] for label in labels)])
 
 
-def write_array_csv(path: Path, values: np.ndarray, sets: Sequence[Labels]) -> None:
-    """Write the non-zero cells at full precision."""
-    cells = np.argwhere(values).tolist() if sets else [[]]
+def write_array_csv(
+    path: Path, values: np.ndarray, sets: Sequence[Labels], *, zeros: bool = False
+) -> None:
+    """Write the non-zero cells, and on request the `zeros`, at full precision."""
+    cells = np.argwhere((values != 0) | zeros).tolist() if sets else [[]]
     rows: list[list[str | float]] = [
         [*(s.elements[i] for s, i in zip(sets, at, strict=True)), float(values[tuple(at)])]
         for at in cells

@@ -1,9 +1,11 @@
 """Runs a model's statements on its data."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -14,10 +16,13 @@ from ..base.selections import Argument, one_element, whole_set
 from ..data.database import Database, Origin
 from ..data.labelled import Target
 from ..data.python_values import values_for
+from ..data.unread import Unread, Wanted
 from ..model import statements as st
 from ..model.symbols import Element
+from ..sam.gaps import is_sam
 from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck
+from .data_doubts import elements_without_data, unbalanced_sam, zero_for_default
 from .expressions import Compiler
 from .graph import Node, Tape, base_value, base_values, constant, moving_input, placeholder
 from .set_rules import derived_set, use_stand_ins
@@ -30,6 +35,7 @@ UPDATED = " data"
 RATIO = " ratio"
 # Data in single precision agree with the formulas for them only this closely.
 _TRACK_TOLERANCE = 1e-5
+_READS = st.Read | st.ReadSet
 
 
 class Overrides(Protocol):
@@ -58,7 +64,8 @@ class Workspace:
     """A model's sets and coefficients, as nodes that follow the state of the simulation.
 
     Making one defines the sets. `finish` runs the other statements, once there is a closure.
-    `severities` turns a group of checks to "yes", "warn" or "no".
+    `severities` turns a group of checks to "yes", "warn" or "no". `beside` is the command file's
+    folder, where data may have been put by mistake.
     """
 
     def __init__(
@@ -67,6 +74,7 @@ class Workspace:
         database: Database,
         overrides: Overrides,
         severities: Mapping[str, str],
+        beside: Path | None = None,
     ) -> None:
         self.model = model
         self.database = database
@@ -83,6 +91,9 @@ class Workspace:
         self._may_leave_zero = {update.name for update in model.updates if not update.keeps_zeros}
         self._final_checks: list[CompiledCheck] = []
         self._shock_checks: list[CompiledCheck] = []
+        reads = (s for s in (*model.statements, *model.after_solving) if isinstance(s, _READS))
+        self._unread = Unread(database, {read.header.upper() for read in reads}, beside)
+        self._doubts: list[str] = []
         about_sets, self._to_run = model.split_after_sets()
         self._run(about_sets)
 
@@ -90,6 +101,29 @@ class Workspace:
         self.compiler.exogenous_cells = exogenous_cells
         self._run(self._to_run)
         self._read_ahead()
+        self._look_for_bare_elements()
+
+    def _look_for_bare_elements(self) -> None:
+        sets = [
+            self.sets[i.statement.name] for i in self.inputs if isinstance(i.statement, st.ReadSet)
+        ]
+        arrays = [(i.statement, i) for i in self.inputs if isinstance(i.statement, st.Read)]
+        zeros = [(self.sets_over(read), i.values == 0) for read, i in arrays if i.origin]
+        # Only zeros are worth a second look at the tables, to see whether they were written.
+        if suspects := [labels for labels in sets if any(elements_without_data(labels, zeros))]:
+            gaps = [(self.sets_over(read), self._left_out(read)) for read, i in arrays if i.origin]
+            for labels in suspects:
+                self.warnings += elements_without_data(labels, gaps)
+
+    def with_doubts(self, error: CgeError) -> CgeError:
+        """The error, followed by what was doubtful in the data, as that may be the cause."""
+        error.cause += "".join(f"\n  Warning: {doubt}" for doubt in self._doubts)
+        return error
+
+    def _doubt(self, doubts: Iterable[str]) -> None:
+        for doubt in doubts:
+            self._doubts.append(doubt)
+            self.warnings.append(doubt)
 
     def _read_ahead(self) -> None:
         """What is needed only after solving is an input too, and must not change in between."""
@@ -164,12 +198,13 @@ class Workspace:
         """The part of an array that a Read or Write is about."""
         return np.asarray(whole.ravel()[cell_positions(self.compiler, statement)])
 
-    def default_of(self, read: st.Read) -> np.ndarray:
+    def default_of(self, read: st.Read, warnings: list[str] | None = None) -> np.ndarray:
         """NaN where there is none."""
         target = Target(read.name, self.sets_over(read), self.index_names(read), spreads=True)
         if read.optional or read.default is None:
             return np.full(target.shape, 0.0 if read.optional else np.nan)
-        return values_for(f"the default of {read.name}", read.default, target, self.warnings)
+        warnings = self.warnings if warnings is None else warnings
+        return values_for(f"the default of {read.name}", read.default, target, warnings)
 
     def _start_of(self, statement: st.OnCells) -> np.ndarray:
         return self.cells_of(statement, self.base(statement.name))
@@ -179,7 +214,7 @@ class Workspace:
             try:
                 self._execute(statement)
             except CgeError as error:
-                raise error.at(statement.place) from None
+                raise self.with_doubts(error).at(statement.place) from None
 
     def _execute(self, statement: st.Statement) -> None:
         if isinstance(statement, st.OnCells):
@@ -216,9 +251,14 @@ class Workspace:
         name, header, file = statement.name, statement.header, statement.file
         from_file = header or statement.elements is None
         read = self.database.labels(name, header, file) if from_file else None
+        wanted = Wanted(name, header, file)
+        if read is None and statement.elements is None and self._unread.adopt_sheet(wanted):
+            read = self.database.labels(name, header, file)
         elements = statement.elements if read is None else read
         if elements is None:
-            raise self.database.missing(f"set {name}", header, file)
+            raise self._unread.missing(f"set {name}", wanted)
+        if read is None:
+            self._doubt(self._unread.warnings(wanted, "keeps the model's own elements"))
         try:
             self.sets[name] = Labels(name, elements)
         except CgeError as error:
@@ -240,11 +280,17 @@ class Workspace:
         return None if origin is None else Place(origin.file)
 
     def _read(self, read: st.Read) -> None:
-        values = found = self._found(read)
+        wanted = Wanted(read.name, read.header, read.file, self._target_of(read))
+        found = self._found(read)
+        is_needed = read.default is None and not read.optional
+        if found is None and is_needed and self._unread.adopt_sheet(wanted):
+            found = self._found(read)
+        values = found
         if values is None and read.optional and read.name in self.compiler.arrays:
             values = self._start_of(read).copy()
         elif values is None:
             values = self.default_of(read)
+        before = values.copy()
         if place := self._overrides.apply(read, values, self):
             self._overridden[read.name] = place
         if len(gaps := np.flatnonzero(np.isnan(values))):
@@ -252,7 +298,13 @@ class Workspace:
                 cell = cell_name(read.name, self.sets_over(read), gaps[0])
                 raise CgeError(f"the default of {read.name} has no value for {cell}.")
             what = f"{read.name} ({read.label})" if read.label else read.name
-            raise self.database.missing(what, read.header, read.file)
+            raise self._unread.missing(what, wanted)
+        if found is not None:
+            self._review(read, values)
+        elif (values == before).any():
+            self._doubt(
+                self._unread.warnings(wanted, "is not read" if read.optional else "has its default")
+            )
         if found is not None or place:
             origin = None if found is None else self.database.origins[read.name]
             self.inputs.append(Input(read, values, origin, overridden=bool(place)))
@@ -260,6 +312,27 @@ class Workspace:
             self.compiler.assign(read.name, placeholder(values))
         else:
             self._assign(read, Tensor(constant(values), read.indices), initial=True)
+
+    def _review(self, read: st.Read, values: np.ndarray) -> None:
+        sets, origin = self.sets_over(read), self.database.origins[read.name]
+        if is_sam([read.name, read.header, read.label], sets):
+            self._doubt(unbalanced_sam(sets[0], values, origin))
+        if read.default is None or read.optional or values.all():
+            return
+        # A default that is not used need not fit these sets.
+        with suppress(CgeError):
+            default = self.default_of(read, [])
+            if np.nan_to_num(default).any():
+                left_out = self._left_out(read) & (values == 0)
+                self._doubt(zero_for_default(read.name, sets, origin, left_out, default))
+
+    def _left_out(self, read: st.Read) -> np.ndarray:
+        target, shape = self._target_of(read), shape_of(self.sets_over(read))
+        origin = self.database.origins.get(read.name)
+        if read.by_elements or origin is None or origin.in_memory:
+            return np.zeros(shape, bool)
+        whole = self.database.left_out(read.header, read.file, target)
+        return whole[np.ix_(*target.chosen)].reshape(shape)
 
     def _found(self, read: st.Read) -> np.ndarray | None:
         sets = self.sets_over(read)

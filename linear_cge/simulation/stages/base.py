@@ -34,7 +34,7 @@ def at_base(
     for failure in _failures(closure):
         if not model.from_tablo:
             failure.cause += "" if solves else _OFFER
-            raise failure
+            raise closure.problem.workspace.with_doubts(failure)
         # GEMPACK goes on where the data do not satisfy a TAB file's levels equations.
         closure.warnings.append(f"{failure.place}: {failure.cause}")
     return data, closure

@@ -51,7 +51,8 @@ def read_data(
     paths, label_warnings = _paths(model, asked, command_file, notes), list[str]()
     database = _database(model, asked, paths, label_warnings)
     overrides = ParameterOverrides(model, parameters, own_sets)
-    workspace = Workspace(model, database, overrides, asked.severities)
+    beside = command_file.parent if command_file.is_file() else None
+    workspace = Workspace(model, database, overrides, asked.severities, beside)
     return Data(workspace, Selector(workspace.sets, own_sets), paths, label_warnings)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ...data.catalogue import is_file_name, tables_of
 from ...data.csv_file import write_array_csv, write_csv, write_set_csv
 from ...data.har_limits import spoilt_texts
@@ -85,7 +87,10 @@ class UpdatedData:
             elif header.holds_text:
                 write_set_csv(path, labels)
             else:
-                write_array_csv(path, header.values, sets)
+                # A later run warns of cells that are left out where the model has a default.
+                default = statement.default if isinstance(statement, Read) else None
+                zeros = default is not None and not (np.isscalar(default) and default == 0)
+                write_array_csv(path, header.values, sets, zeros=zeros)
         if listed:
             taken = {path.stem.lower() for path in folder.iterdir()}
             for name, rows in tables_of(listed, for_csv=True, taken=taken):

@@ -1,0 +1,3 @@
+! Models: sam
+! The exchange rate is fixed against consumer prices, and foreign saving moves instead.
+swap fsav = er;

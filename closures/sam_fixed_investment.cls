@@ -1,0 +1,3 @@
+! Models: sam
+! Investment is fixed. All consumers' saving rates move by the same points to pay for it.
+swap mpsall = qinv;

@@ -12,7 +12,8 @@ from ..data.csv_file import read_csv, write_csv
 from ..data.database import finite_array
 from ..data.inference import axes_of, is_list
 from ..data.labelled import Target
-from ..data.table import Table
+from ..data.table import Table, distinct
+from ..data.table_layout import MOST_TITLE_ROWS
 from ..data.totals import is_total
 from ..data.workbook import read_workbook
 from ..data.workbook_writer import write_workbook
@@ -49,7 +50,7 @@ class Square:
 
     def _title(self) -> list[list[str]]:
         rows = [cells for _, cells in self.table.rows]
-        headings = (at for at, cells in enumerate(rows) if set(self.across) <= set(cells))
+        headings = (at for at, cells in enumerate(rows) if set(self.across) <= set(cells[1:]))
         return rows[: next(headings, 0)]
 
 
@@ -62,14 +63,28 @@ def read_square(path: Path, sheet: str | None, warnings: list[str]) -> Square:
         table = read_csv(path)
     else:
         raise CgeError("a CSV file has no sheets to choose from.", Place(path))
-    if is_list(table) or len(axes := axes_of(table, {})) != 2:
-        raise table.error("a SAM has one column of accounts, and the same accounts across the top.")
+    axes = _axes(table)
     try:
         accounts = accounts_of(*map(_without_totals, axes))
     except CgeError as error:
         raise table.error(error.cause) from None
     target = Target("SAM", [Labels(axis.name or "accounts", accounts) for axis in axes])
     return Square(table, axes[0], axes[1], accounts, finite_array(target, table, warnings))
+
+
+def _axes(table: Table) -> tuple[Labels, Labels]:
+    """The accounts down the side, and those across the top. A column of names may stand beside."""
+    firsts = Labels("", distinct(next(filter(None, cells)) for _, cells in table.rows))
+    tops = (
+        [cell for cell in cells[1:] if cell in firsts] for _, cells in table.rows[:MOST_TITLE_ROWS]
+    )
+    # Only by their standing on both sides can numbered accounts be told from data.
+    shared: list[str] = max(tops, key=len, default=[])
+    known = Labels("accounts", distinct(shared))
+    *sides, across = [known] if is_list(table) else axes_of(table, {known.name: known})
+    if not sides:
+        raise table.error("a SAM has a column of accounts, and the same accounts across the top.")
+    return max(sides, key=lambda side: sum(label in across for label in side)), across
 
 
 def accounts_of(rows: Sequence[str], columns: Sequence[str]) -> Labels:

@@ -88,3 +88,18 @@ def test_a_model_that_reads_a_sam_names_its_gaps(tmp_path):
     write_files(tmp_path, {"own.py": model, "data/SAM.csv": SQUARE})
     text = "model = own; data = data; exogenous x; rest endogenous; shock x = 1;"
     assert "A 10 5 +5 B 4 9 -5" in " ".join(refusal(run_text, tmp_path, text).split())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Account,1,2\n1,,9\n2,4,\n",
+        "Code,Name,1,2\n1,firms,,9\n2,homes,4,\n",
+        "row,column,value\n1,2,9\n2,1,4\n",
+    ],
+)
+def test_numbered_accounts_are_found_in_any_layout(cli, tmp_path, text):
+    write_files(tmp_path, {"SAM.csv": text})
+    assert cli("balance", "SAM.csv", "--out", "new.csv")[0] == 0
+    new = pd.read_csv(tmp_path / "new.csv", index_col=0)
+    assert new.loc[1, "2"] == pytest.approx(6) == new.loc[2, "1"]

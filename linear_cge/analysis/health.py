@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data.totals import AGREES
+from ..evaluate.set_rules import RENAMED
 from ..simulation.road import Run, Simulation
 from ..solve.stepping.path import ShockPath
 
@@ -25,7 +27,8 @@ class Finding:
 def examine(simulation: Run) -> list[Finding]:
     """Raises `CgeError` for anything that would stop the run before its first step."""
     data_warnings = simulation.warnings()
-    findings = [Finding("Data", False, text) for text in data_warnings]
+    # Warnings that end so only say how sound data were read.
+    findings = [Finding("Data", text.endswith((AGREES, RENAMED)), text) for text in data_warnings]
     findings = findings or [Finding("Data", True, "the model's own checks hold")]
     if not isinstance(simulation, Simulation):
         return findings

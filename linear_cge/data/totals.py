@@ -9,6 +9,7 @@ from ..base.labels import Labels
 
 # In the place of a position in a set, this stands for all of the set.
 TOTAL = -2
+AGREES = "It agrees with the sum of the other values."
 
 _TOTAL = re.compile(r"((grand|row|column|sub)[ -]?)?totals?(\W.*)?|sum", re.IGNORECASE)
 _MOST_DECIMALS = 6
@@ -33,7 +34,7 @@ def verdict_on_totals(
     # Each term, and the total itself, may be out by half of the last digit shown.
     allowed = (counts + 1) * _last_digit(cells[np.isfinite(cells)]) / 2 + _SINGLE_PRECISION * sizes
     if not len(wrong := np.flatnonzero(~(abs(totals - sums) <= allowed))):
-        return "It agrees with the sum of the other values."
+        return AGREES
     first = wrong[0]
     labels = [s.elements[at] for s, at in zip(sets, positions[:, first], strict=True) if at >= 0]
     which = f" for {', '.join(labels)}" if labels else ""

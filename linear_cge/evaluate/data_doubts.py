@@ -7,6 +7,7 @@ import numpy as np
 from ..base.errors import short_path, some_of
 from ..base.labels import Labels, cell_name
 from ..data.database import Origin
+from ..model.statements import CombinedSet, LinearModel
 from ..sam.gaps import unbalanced
 
 
@@ -30,6 +31,14 @@ def unbalanced_sam(accounts: Labels, cells: np.ndarray, origin: Origin | None) -
             f"the SAM{source} does not balance:\n{gaps}\n"
             '  Correct it, or see "linear-cge balance --help".'
         )
+
+
+def parts_of_unions(model: LinearModel, cause: str) -> Iterator[str]:
+    """A union has no file of its own, so a label that it lacks belongs in one of its parts."""
+    for rule in model.statements:
+        is_lacking = f"is not in {rule.name}." in cause
+        if is_lacking and isinstance(rule, CombinedSet) and rule.operation in ("plus", "union"):
+            yield f" {rule.name} has the elements of {', '.join(rule.operands)}, and no others."
 
 
 def elements_without_data(

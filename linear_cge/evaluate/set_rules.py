@@ -12,6 +12,7 @@ from .expressions import Compiler
 
 # Labels are Python strings, so this many already take about two gigabytes.
 MOST_ELEMENTS = 10_000_000
+RENAMED = "in shocks, closures and results."
 
 
 def derived_set(
@@ -46,7 +47,7 @@ def use_stand_ins(rule: st.CombinedSet, sets: dict[str, Labels]) -> list[str]:
             renamed[label.lower()] = stand_in
             warnings.append(
                 f'{rival.name} has "{rival.elements[rival.position(label)]}", so the model\'s own '
-                f'"{label}" in {rule.name} is called "{stand_in}" in shocks, closures and results.'
+                f'"{label}" in {rule.name} is called "{stand_in}" {RENAMED}'
             )
     if renamed:
         sets[own.name] = Labels(own.name, (renamed.get(e.lower(), e) for e in own))

@@ -22,7 +22,7 @@ from ..model.symbols import Element
 from ..sam.gaps import is_sam
 from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck
-from .data_doubts import elements_without_data, unbalanced_sam, zero_for_default
+from .data_doubts import elements_without_data, parts_of_unions, unbalanced_sam, zero_for_default
 from .expressions import Compiler
 from .graph import Node, Tape, base_value, base_values, constant, moving_input, placeholder
 from .set_rules import derived_set, use_stand_ins
@@ -281,10 +281,14 @@ class Workspace:
 
     def _read(self, read: st.Read) -> None:
         wanted = Wanted(read.name, read.header, read.file, self._target_of(read))
-        found = self._found(read)
         is_needed = read.default is None and not read.optional
-        if found is None and is_needed and self._unread.adopt_sheet(wanted):
+        try:
             found = self._found(read)
+            if found is None and is_needed and self._unread.adopt_sheet(wanted):
+                found = self._found(read)
+        except CgeError as error:
+            error.cause += "".join(parts_of_unions(self.model, error.cause))
+            raise
         values = found
         if values is None and read.optional and read.name in self.compiler.arrays:
             values = self._start_of(read).copy()

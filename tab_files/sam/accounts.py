@@ -24,11 +24,11 @@ roles = [model.set(name, own, header=name, label=label) for name, (label, own) i
 COM, FAC, HOU, GOV, INV, ROW, TAX, MTAX, ETAX = roles
 
 # A compact SAM has one account for an activity and its commodity. It is then listed in both files.
-LISTED = model.set("LISTED", header="ACT", label="activities")
-SEPARATE = model.difference("SEPARATE", LISTED, COM, label="activities with their own account")
-ACCOUNTS = model.union("ACCOUNTS", SEPARATE, *roles, label="all that have a role")
+ACT_LISTED = model.set("ACT_LISTED", header="ACT", label="activities")
+ACT_ONLY = model.difference("ACT_ONLY", ACT_LISTED, COM, label="activities with their own account")
+ACCOUNTS = model.union("ACCOUNTS", ACT_ONLY, *roles, label="all that have a role")
 u, v = ACCOUNTS.indices("u v")
-ACT = model.subset("ACT", u, LISTED.has(u), label="activities")
+ACT = model.subset("ACT", u, ACT_LISTED.has(u), label="activities")
 
 a, c, f = ACT.index("a"), COM.index("c"), FAC.index("f")
 h, payer = HOU.indices("h payer")
@@ -63,7 +63,7 @@ COLLECTORS = (TAX, GOV)
 INSTITUTIONS = (HOU, GOV, INV, ROW)
 HAS_A_PLACE = (
     (ACT.has(v) & among(u, COM, FAC, *COLLECTORS))  # costs
-    | (COM.has(v) & (among(u, SEPARATE, ROW, MTAX, ETAX, *COLLECTORS)))  # supply
+    | (COM.has(v) & (among(u, ACT_ONLY, ROW, MTAX, ETAX, *COLLECTORS)))  # supply
     | (among(v, *INSTITUTIONS) & COM.has(u))  # final demand and exports
     | (among(v, FAC, HOU) & among(u, TAX, *INSTITUTIONS))  # the uses of income
     | (among(v, *INSTITUTIONS) & among(u, *INSTITUTIONS))  # transfers and saving
@@ -92,7 +92,7 @@ MAKE = model.coefficient(
     "MAKE",
     a,
     c,
-    equals=where(SEPARATE.has(a), BASE[a, c], where(same(a, c), OUTPUT[a])),
+    equals=where(ACT_ONLY.has(a), BASE[a, c], where(same(a, c), OUTPUT[a])),
     label="an activity's output of a commodity",
 )
 SUPPLY = model.coefficient("SUPPLY", c, equals=total(a, MAKE[a, c]), label="domestic output")

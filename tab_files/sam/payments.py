@@ -25,7 +25,7 @@ SETS = {own.name: own for own in (ACCOUNTS, ACT, CONSUMER, *roles)}
 
 payment("INPUTS", c, a, BASE[c, a] * pq[c] * qa[a])
 payment("WAGES", f, a, BASE[f, a] * pf[f] * qfa[f, a])
-payment("SALES", a, c, MAKE[a, c] * pmake * qa[a], only=SEPARATE.has(a))
+payment("SALES", a, c, MAKE[a, c] * pmake * qa[a], only=ACT_ONLY.has(a))
 payment("IMPORTED", row, c, imports)
 payment("EXPORTED", c, row, exports)
 payment("CONSUMED", c, k, BASE[c, k] * pq[c] * qc[c, k])

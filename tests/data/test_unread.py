@@ -1,7 +1,7 @@
 """A model that goes on without some data says what may have been meant for them."""
 
 import pytest
-from helpers import refusal, run_market, write_files
+from helpers import MARKET_START, refusal, run_market, write_files
 
 from linear_cge.data.workbook_writer import write_workbook
 
@@ -72,3 +72,10 @@ def test_a_workbook_gives_its_one_spare_sheet_to_the_header_that_it_is_named_for
 def test_such_a_sheet_does_not_displace_a_default(market):
     write_workbook(market / "data/ELAS.xlsx", [("Sheet1", [["COM", "value"], ["Food", 2]])])
     assert 'ELAS.xlsx has no sheet "ELAS"' in warnings_of(market)
+
+
+@pytest.mark.parametrize(("total", "status"), [(3, 0), (9, 1)])
+def test_check_fails_only_for_a_total_that_is_wrong(cli, market, total, status):
+    table = f"COM,value\nFood,1\nFuel,2\nTotal,{total}\n"
+    write_files(market, {"data/ELAS.csv": table, "sim.cmf": MARKET_START})
+    assert cli("check", "sim.cmf")[0] == status

@@ -189,4 +189,6 @@ def test_a_cell_with_no_place_and_an_unbalanced_account_are_named(full_sam, tmp_
     sam = full_sam.copy()
     sam.loc["f1", "a1"] += 2
     message = refusal(solve, write_data(tmp_path, FULL, sam), SHOCKS)
+    roles = FULL | {"TAX": "t1"}
+    assert "ROW, TAX, MTAX" in refusal(solve, write_data(tmp_path, roles, sam), SHOCKS)
     assert "must equal its spending" in message and "linear-cge balance" in message

@@ -52,7 +52,9 @@ def examine(simulation: Run) -> list[Finding]:
 def _possible_numeraires(simulation: Simulation) -> np.ndarray:
     """A numeraire is the only exogenous cell of a percent variable."""
     closure, cells = simulation.closure, []
-    for block, variable in zip(closure.variables, simulation.model.variables.values(), strict=True):
+    for block, variable in zip(
+        closure.variables, closure.problem.model.variables.values(), strict=True
+    ):
         fixed = np.flatnonzero(block.view(closure.exogenous))
         if len(fixed) == 1 and not (variable.change or variable.omitted_at):
             cells.append(block.start + fixed[0])
@@ -61,7 +63,7 @@ def _possible_numeraires(simulation: Simulation) -> np.ndarray:
 
 def _homogeneity(path: ShockPath, candidates: np.ndarray) -> Finding:
     """1% on the numeraire must move each percent variable by 1% or not at all."""
-    percent = np.flatnonzero(path.is_percent)
+    percent = np.flatnonzero(path.in_points)
     responses = {cell: path.response(cell)[percent] for cell in candidates.tolist()}
     # A broken equation leaves most prices near 1%, if not at it.
     followers = {cell: int(np.sum(np.abs(x - 1) < 0.25)) for cell, x in responses.items()}
@@ -92,7 +94,7 @@ def _walras(path: ShockPath, first_rate: np.ndarray) -> Finding:
     cells = np.intersect1d(cells, path.endogenous)
     if not len(cells):
         return Finding("Walras' law", None, 'no endogenous variable has "walras" in its name')
-    if not (scale := np.abs(first_rate[path.is_percent]).max(initial=0)):
+    if not (scale := np.abs(first_rate[path.in_points]).max(initial=0)):
         return Finding("Walras' law", None, "nothing is shocked")
     gaps = np.abs(first_rate[cells]) / path.units()[cells]
     worst = cells[gaps.argmax()]

@@ -1,10 +1,12 @@
 """Sets an earlier run up again, and makes sure that it still gives the same results."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,11 +17,14 @@ from ..base.labels import cell_name
 from ..base.progress import Reporter
 from ..results import Results
 from ..results.folder import is_solution_file, load, run_folder
+from ..solve.failures import PathEnds
 from ..solve.one_path import Leg
 from ..solve.stepping.path import ShockPath
 from ..solve.stepping.states import Solution
 from .origin import Origin, likely_origins
 from .road import Run, Simulation, set_up
+
+T = TypeVar("T")
 
 # Two automatic solves of one simulation may take different steps, each aiming at 1e-6.
 _SAME_WITHIN = 1e-5
@@ -66,6 +71,21 @@ class Replay:
         if origin.text is not None or not any(Path(p).suffix == ".cmf" for p in hashes):
             files = [path for path in files if path != origin.command_file.resolve()]
         return [path for path in files if sha256(path) not in hashes.values()]
+
+    def repeated(self, work: Callable[[], T]) -> T:
+        """Do some work on the path, in another form of the model if the run needed one too."""
+        try:
+            return work()
+        except PathEnds as end:
+            if (wider := self.simulation.past_zero(end)) is None:
+                raise
+            # A path that the run itself refuses is not explained either.
+            with suppress(CgeError):
+                wider.solve()
+                self.simulation = wider
+            if self.simulation is not wider:
+                raise
+        return self.repeated(work)
 
     def leg(self) -> tuple[Leg, Solution | None]:
         """The run's path just after a first pass, and its solution if that had to be found."""

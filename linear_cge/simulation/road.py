@@ -6,7 +6,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
@@ -20,7 +20,7 @@ from ..base.readings import Reading, noting_readings
 from ..model.statements import LinearModel
 from ..results import Array, Results
 from ..solve.bounds.events import Events
-from ..solve.failures import PathEnds
+from ..solve.failures import End, PathEnds
 from ..solve.one_path import Arrival, Leg, follow
 from ..solve.stepping.options import Plan
 from ..solve.stepping.path import Group
@@ -36,6 +36,7 @@ from .stages.model import named_model
 from .stages.selection import read_own_sets
 from .stages.shocks import Shocks, shocks_of
 from .stages.updated_data import UpdatedData
+from .stages.zeros import Form, Zeros
 
 
 def set_up(
@@ -87,8 +88,9 @@ def _stages(
         holds = commands.entry is not None and commands.entry.value == "where_stable"
         closure = close(data, commands.closure, hold_unstable=holds)
         data, closure = at_base(data, closure, commands.base, notes)
-        shocks = shocks_of(closure, commands.shocks, commands.subtotals, plan)
-    return Simulation(commands, origin, clock, notes, model, data, closure, shocks, plan, **traced)
+        zeros = Zeros(closure, shocks_of(closure, commands.shocks, commands.subtotals, plan))
+        form = zeros.form()
+    return Simulation(commands, origin, clock, notes, model, data, zeros, form, plan, **traced)
 
 
 def _own_sets(commands: Commands, model: LinearModel) -> OwnSets:
@@ -200,16 +202,28 @@ class Run:
 
 @dataclass(frozen=True)
 class Simulation(Run):
-    closure: Closure
-    shocks: Shocks
+    """`model` is as it was declared. The `form` that is solved may have other kinds of variable."""
+
+    zeros: Zeros
+    form: Form
     plan: Plan
+
+    @property
+    def closure(self) -> Closure:
+        return self.form.closure
+
+    @property
+    def shocks(self) -> Shocks:
+        return self.form.shocks
 
     def with_shocks(self, shocks: Sequence[Assign], subtotals: Sequence[Subtotal]) -> "Simulation":
         """Other shocks in the same closure, whose factorisations serve again."""
         commands = replace(self.commands, shocks=list(shocks), subtotals=list(subtotals))
         clock = Stopwatch(self.clock.report, commands.path)
         with clock.stage("reading shocks"), noting_readings() as noted:
-            values = shocks_of(self.closure, shocks, subtotals, self.plan)
+            declared = self.zeros.closure
+            zeros = Zeros(declared, shocks_of(declared, shocks, subtotals, self.plan))
+            form = zeros.form()
             readings = self._readings_before_shocks()
             if changed := [r.path for r in readings.values() if noted.get(r.path, r) != r]:
                 raise CgeError(
@@ -219,7 +233,9 @@ class Simulation(Run):
         readings |= {
             p: _reading(p, noted) for p in commands.files_of_numbers() if p not in readings
         }
-        return replace(self, commands=commands, clock=clock, shocks=values, readings=readings)
+        return replace(
+            self, commands=commands, clock=clock, zeros=zeros, form=form, readings=readings
+        )
 
     def _readings_before_shocks(self) -> dict[Path, Reading]:
         unshocked = replace(self, commands=replace(self.commands, shocks=[]))
@@ -234,9 +250,21 @@ class Simulation(Run):
         return list(dict.fromkeys(found))
 
     def _ending(self) -> Ending:
-        arrival, events = self.arrive(self.first_leg())
+        try:
+            arrival, events = self.arrive(self.first_leg())
+        except PathEnds as end:
+            if wider := self.past_zero(end):
+                with suppress(CgeError):
+                    return wider._ending()
+            end.cause += self.zeros.remark()
+            raise
         with self.clock.stage("checking"):
             return ending_of(self.closure.solver, self.shocks, arrival, events)
+
+    def past_zero(self, end: PathEnds) -> "Simulation | None":
+        """The same run in another form, if a level of zero may be why its path ended."""
+        form = None if end.kind is End.FOLD else self.zeros.wider(self.form)
+        return replace(self, form=form) if form else None
 
     def first_leg(self, probes: Iterable[int] = ()) -> Leg:
         """Build the system, and solve it once on the starting data."""
@@ -249,7 +277,11 @@ class Simulation(Run):
         solver, groups = self.closure.solver, self._groups()
         with self.clock.stage("solving"):
             try:
-                return solver.arrive(first, self.shocks.vector, groups, self.clock.report)
+                arrival, events = solver.arrive(
+                    first, self.shocks.vector, groups, self.clock.report
+                )
+                self.zeros.require_sound_end(arrival)
+                return arrival, events
             except PathEnds as end:
                 # What was doubtful at the start may be why.
                 end.cause += "".join(f"\n  Warning: {text}" for text in self.warnings())

@@ -19,6 +19,12 @@ class Singular(PassFailed):
         self.free_direction = free_direction
 
 
+class Undefined(PassFailed):
+    """Some weights of the `equations` named are not numbers."""
+
+    equations: list[str]
+
+
 class NoStart(CgeError):
     """The pass on the starting data fails."""
 

@@ -32,12 +32,15 @@ class LinearSystem:
         self.exogenous[self._switches[self._switches >= 0]] = False
         self.workspace, self.variables, self.equations = workspace, variables, equations
         declared = workspace.model.variables.values()
-        self.is_percent = variables.per_block([not variable.change for variable in declared])
+        # A signed variable is reported in percent, but its steps add up as a change variable's do.
+        self.is_signed = variables.per_block([bool(variable.unit) for variable in declared])
+        self.in_points = variables.per_block([not variable.change for variable in declared])
+        self.is_percent = self.in_points & ~self.is_signed
         self.endogenous = np.flatnonzero(~self.exogenous)
         self.weights = self._weights_of(self.endogenous)
         blocks = variables.block_numbers(self.endogenous).astype(np.int32)
-        is_percent, defining = self.is_percent[self.endogenous], self._defining(blocks)
-        self.solver = LinearSolver(self.weights.matrix, is_percent, blocks, effort, defining)
+        in_points, defining = self.in_points[self.endogenous], self._defining(blocks)
+        self.solver = LinearSolver(self.weights.matrix, in_points, blocks, effort, defining)
         self._latest: tuple[np.ndarray, WeightMatrix] | None = None
 
     def _defining(self, blocks: np.ndarray) -> np.ndarray:

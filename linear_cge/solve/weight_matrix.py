@@ -22,7 +22,7 @@ from ..evaluate.workspace import Workspace
 from ..model.statements import Equation
 from ..model.symbols import Unknown
 from ..model.terms import linear_terms
-from .failures import PassFailed
+from .failures import Undefined
 from .layout import Layout
 from .sparse_tools import gather
 
@@ -139,16 +139,18 @@ class WeightMatrix:
         slots = len(self._pool) - switches.size + rows * switches.shape[1] + places
         self._pattern.add_rows(len(switches), rows, columns[rows, places], slots.astype(np.int32))
 
-    def _undefined(self) -> PassFailed:
+    def _undefined(self) -> Undefined:
         entries = np.flatnonzero(~(np.abs(self.matrix.data) < 1e300))
         rows = np.unique(np.searchsorted(self.matrix.indptr, entries, side="right") - 1)
         name = self._equations.block_at(rows[0]).name
         place = next(e.place for e in self._workspace.model.equations if e.name == name)
-        return PassFailed(
+        failure = Undefined(
             f"a weight is undefined in equation {self._equations.summary(rows, 3)}: it divides by "
             "zero, or takes a power or logarithm of a number that is not positive",
             place,
         )
+        failure.equations = self._equations.names_at(rows)
+        return failure
 
     def _pieces(self, equation: Equation) -> Iterator[_Piece]:
         compiler = self._workspace.compiler

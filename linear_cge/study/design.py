@@ -214,8 +214,9 @@ class Design:
 
 def _kinds(simulation: Simulation) -> dict[str, object]:
     """What two runs must agree on for a variable of one to be subtracted from the other's."""
+    declared = simulation.closure.problem.model.variables
     return {
-        block.name: (simulation.model.variables[block.name].change, sets_key([block.sets]))
+        block.name: (declared[block.name].change, sets_key([block.sets]))
         for block in simulation.closure.variables
     }
 

@@ -86,7 +86,7 @@ def test_an_error_shows_the_line_and_underlines_the_spot(market, monkeypatch):
         ('shock a(COM,"EU") = 1,5 2,5;', "4 value(s)"),
         ("shock a = uniform 10%;", '"%" is not expected'),
         ("shock a = uniform;", "ends too soon"),
-        ("shock a = uniform -100;", "to zero or below"),
+        ("shock t = uniform -100;", "to zero or below"),
         ('shock a("Food") = 1;', "one argument for each of COM, REG"),
         ('shock a(Food,"EU") = 1;', "An element stands in quotes"),
         ("shock a(REG,COM) = uniform 1;", "REG is not a subset of COM"),

@@ -1,6 +1,7 @@
 """Explains results by solving their run again, with the terms of their equations traced."""
 
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -65,9 +66,20 @@ def explanation_of(
         raise CgeError(f"the cutoff must be from 0 to 100 percent, not {cutoff!r}.")
     asked, named = parse_selection(result), parse_selection(equation) if equation else None
     replay = Replay(run, report)
-    simulation = replay.simulation
     if export:
-        check_export_path(export, simulation.inputs())
+        check_export_path(export, replay.simulation.inputs())
+    return replay.repeated(partial(_explained, replay, result, asked, named, depth, cutoff))
+
+
+def _explained(
+    replay: Replay,
+    result: str,
+    asked: Selection,
+    named: Selection | None,
+    depth: int,
+    cutoff: float,
+) -> Explanation:
+    simulation = replay.simulation
     variable = simulation.closure.finder.variable(asked)
     cells = _cells(simulation, simulation.closure.variables[variable.name], asked)
     if len(cells) > _MOST_TREES and depth > 1:
@@ -97,8 +109,9 @@ def explanation_of(
             f"the terms of {some_of(list(dict.fromkeys(tree.inexact)), 3)} are unreliable, since a "
             "weight that they are divided by comes near zero along the path. Try another equation."
         )
-    unit = "its own units" if variable.change else "percentage points"
-    equations, info = _equations(simulation.model, terms), simulation.provenance()
+    model = simulation.closure.problem.model
+    unit = "its own units" if model.variables[variable.name].change else "percentage points"
+    equations, info = _equations(model, terms), simulation.provenance()
     files = files_used(info) if replay.stored is None else []
     return Explanation(roots, depth, unit, equations, notes, warnings, files, made_up_notes(info))
 

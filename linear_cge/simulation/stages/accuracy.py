@@ -49,7 +49,11 @@ def assess(
             if not (plan.steps or path.signs_may_change or has_vanished):
                 raise CgeError(f"{cause} Small steps cannot follow an equation that jumps.")
             warnings.append(cause)
-    crossed = np.flatnonzero(path.is_percent & (path.results(solution.state) < -100 - 1e-6))
+    # The shocks say where a signed level ends, and one that ends at zero has the steps' error.
+    lowest = np.where(
+        path.is_signed, np.where(path.system.exogenous, -np.inf, -100.001), -100 - 1e-6
+    )
+    crossed = np.flatnonzero(path.in_points & (path.results(solution.state) < lowest))
     if len(crossed):
         names = path.variables.summary(crossed[np.argsort(solution.state[crossed])])
         warnings.append(f"these fall by more than 100%, so their levels change sign: {names}.")

@@ -1,7 +1,8 @@
 """Decides which variables are exogenous, and checks that the model is then ready to solve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -34,11 +35,31 @@ class Closure:
     problem: Problem
     solver: Solver
     warnings: list[str]
+    # Those that levels of zero have called for, kept for further shocks.
+    other_forms: dict[object, "Closure"] = field(default_factory=dict)
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """Each cell's level before the shock. A TAB file's count as 1."""
+        if self.problem.model.from_tablo:
+            return np.broadcast_to(1.0, self.variables.size)
+        workspace = self.problem.workspace
+        return np.concatenate([workspace.base(block.name).ravel() for block in self.variables])
+
+    @cached_property
+    def may_reach_zero(self) -> np.ndarray:
+        """The cells of a Python model's percent variables, but for taxes' powers and entry."""
+        model = self.problem.model
+        own = model.written.variables if model.written else {}
+        barred = {name for v in own.values() if v.power for name in (v.name, *v.shifters)}
+        barred |= {name for entry in model.free_entry for name in (entry.firms, entry.profit)}
+        allowed = {name for name, variable in own.items() if not variable.change} - barred
+        return self.variables.per_block([block.name in allowed for block in self.variables])
 
     def on(self, workspace: Workspace) -> "Closure":
         """The same closure, for the model in another form or at other starting levels."""
         problem = Problem(workspace, self.variables, self.problem.equations)
-        return replace(self, problem=problem, solver=self.solver.of(problem))
+        return replace(self, problem=problem, solver=self.solver.of(problem), other_forms={})
 
 
 def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> Closure:

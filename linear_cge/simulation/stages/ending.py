@@ -57,7 +57,7 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
     }
     warnings = [*final.warnings, *events.all_warnings(), *inaccuracies]
     warnings += _idle_shocks(problem.variables, shocks, events)
-    notes = []
+    notes = list(shocks.notes)
     if problem.effort.fell_back:
         notes.append(
             "the fast approximate factorisation did not converge, so an exact one was used."

@@ -17,7 +17,7 @@ from .closure import Closure
 class Levels:
     def __init__(self, closure: Closure) -> None:
         self._workspace, self._variables = closure.problem.workspace, closure.variables
-        self._exogenous = closure.exogenous
+        self._exogenous, self._may_leave_zero = closure.exogenous, closure.may_reach_zero
         self._taxes = [tax for tax in self._workspace.model.variables.values() if tax.power]
 
     def as_shocks(
@@ -27,13 +27,14 @@ class Levels:
         cells: np.ndarray,
         values: np.ndarray,
         removals: np.ndarray | None,
-    ) -> np.ndarray:
-        """Turn a statement's numbers into the variable's own kind of change.
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A statement's numbers as the variable's own kind of change, and then as ordinary changes
+        in the cells of a percent variable that start at zero.
 
         `removals`, where given, are the shocks that would take each power to 1.
         """
         if shock.measure in ("shock", "change" if variable.change else "percent_change"):
-            return values
+            return values, np.zeros(len(cells))
         if removals is None:
             level = self.at(self._start(shock, variable), variable, cells)
         elif variable.change:
@@ -50,10 +51,13 @@ class Levels:
             cause = "this takes the rate of {} to -100% or below."
             self._require(level + changes > 0, cells, cause, shock)
         if variable.change:
-            return changes
+            return changes, np.zeros(len(cells))
         cause = "{} starts at zero, so no percent change can move it."
-        self._require((level != 0) | (changes == 0), cells, cause, shock)
-        return 100 * changes / np.where(level == 0, 1, level)
+        self._require(
+            (level != 0) | (changes == 0) | self._may_leave_zero[cells], cells, cause, shock
+        )
+        # Dividing first makes a cut to zero exactly -100.
+        return 100 * (changes / np.where(level == 0, np.inf, level)), changes * (level == 0)
 
     def powers(self, tax: Variable, shocks: np.ndarray, *, own_too: bool = True) -> np.ndarray:
         """A declared tax's powers after the shocks. Those that wait on the solution are NaN."""

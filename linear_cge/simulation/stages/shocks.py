@@ -1,12 +1,13 @@
 """Builds the vector of shocks, and the groups of them that subtotals follow."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...base.errors import CgeError
+from ...base.errors import CgeError, Place
 from ...model.statements import Variable
+from ...model.symbols import Unknown
 from ...results.folder import COLUMNS
 from ...solve.stepping.options import Plan
 from ..command_file.commands import RATE_MEASURES, Assign, Subtotal
@@ -15,19 +16,25 @@ from .numbers import NumberReader
 from .shock_levels import Levels, final_levels
 
 _ENDOGENOUS = 'is endogenous. Swap it first, or write "select from" to skip such cells.'
+POWER_OF_A_TAX = "Shocks are percent changes in the level: for a tax, in its power."
 
 
 @dataclass(frozen=True)
 class Shocks:
     """`vector` has the shock to each cell, and `set_by` the position of its statement, or -1.
 
-    `subtotals` has the exogenous cells of each subtotal, by its description.
+    `subtotals` has the exogenous cells of each subtotal, by its description. `from_zero` has the
+    ordinary changes in the cells of percent variables that start at zero, and `places` says where
+    each statement's numbers stand.
     """
 
     vector: np.ndarray
     set_by: np.ndarray
     subtotals: dict[str, np.ndarray]
     warnings: list[str]
+    from_zero: np.ndarray
+    places: list[Place]
+    notes: list[str] = field(default_factory=list)
 
 
 def shocks_of(
@@ -35,10 +42,16 @@ def shocks_of(
 ) -> Shocks:
     reader = _ShockReader(closure)
     reader.apply(statements, reaches_the_end=plan.method == "gragg" or not plan.steps)
-    groups = _groups(closure, subtotals)
-    workspace, vector = closure.problem.workspace, reader.vector
-    warnings = workspace.check_shocks(lambda name: closure.variables[name].view(vector))
-    return Shocks(vector, reader.set_by, groups, reader.warnings + warnings)
+    reader.drop_percentages_of_zero(statements)
+    groups, places = _groups(closure, subtotals), [shock.numbers.place for shock in statements]
+    return Shocks(reader.vector, reader.set_by, groups, reader.warnings, reader.from_zero, places)
+
+
+def checked(closure: Closure, shocks: Shocks) -> Shocks:
+    """By the model's own checks on the shocked levels."""
+    variables, workspace = closure.variables, closure.problem.workspace
+    warnings = workspace.check_shocks(lambda name: variables[name].view(shocks.vector))
+    return replace(shocks, warnings=shocks.warnings + warnings)
 
 
 def _groups(closure: Closure, subtotals: Sequence[Subtotal]) -> dict[str, np.ndarray]:
@@ -62,6 +75,8 @@ class _ShockReader:
         self._exogenous, self._workspace = closure.exogenous, closure.problem.workspace
         self._levels = Levels(closure)
         self.vector = np.zeros(self._variables.size)
+        self.from_zero = np.zeros(self._variables.size)
+        self._starts, self._may_reach_zero = closure.starts, closure.may_reach_zero
         self.set_by = np.full(self._variables.size, -1, dtype=np.int32)
         self.warnings: list[str] = []
         # Thousands of statements may share a file, a whole variable's numbers, or a tax.
@@ -81,7 +96,7 @@ class _ShockReader:
                 cause = "no value is given for any of these cells, so nothing would be shocked."
                 raise CgeError(cause, shock.numbers.place)
             cells, numbers, removals = cells[given], values[given], self._removals(shock, given)
-            values = self._levels.as_shocks(shock, variable, cells, numbers, removals)
+            values, from_zero = self._levels.as_shocks(shock, variable, cells, numbers, removals)
             if variable.power and shock.measure in ("final_level", *RATE_MEASURES):
                 targets.append((number, cells, numbers))
             elif shock.measure in RATE_MEASURES:
@@ -97,17 +112,19 @@ class _ShockReader:
                 cause = f"{self._variables.cell_name(again[0])} is already shocked at {earlier}."
                 raise CgeError(cause, shock.target.place)
             if shock.again == "add":
-                before = self.vector[cells]
+                before, left_zero = self.vector[cells], self.from_zero[cells]
+                from_zero += left_zero * (1 + values / 100)
                 values = before + values * (1 if variable.change else 1 + before / 100)
             too_low = values <= -100 if reaches_the_end else values < -100
+            too_low &= ~self._may_reach_zero[cells]
             if too_low.any() and not variable.change:
                 raise CgeError(
                     f"a shock of {values[too_low][0]:g}% takes the level of "
-                    f"{self._variables.cell_name(cells[too_low][0])} to zero or below. Shocks are "
-                    "percent changes in the level: for a tax, in its power.",
+                    f"{self._variables.cell_name(cells[too_low][0])} to zero or below. "
+                    + POWER_OF_A_TAX,
                     shock.numbers.place,
                 )
-            self.vector[cells] = values
+            self.vector[cells], self.from_zero[cells] = values, from_zero
             if shock.again != "add":
                 self.set_by[cells] = number
         for number, cells, numbers in targets:
@@ -116,6 +133,28 @@ class _ShockReader:
                 self._meet_target(shocks[number], cells[stands])
             else:
                 self._warn_of_miss(shocks[number], cells[stands], numbers[stands])
+
+    def drop_percentages_of_zero(self, shocks: Sequence[Assign]) -> None:
+        """They move no level, and so must not be reported as changes."""
+        at_zero = self._may_reach_zero & (self._starts == 0) & (self.vector != 0)
+        self.vector[at_zero & (self.from_zero != 0)] = 0.0
+        idle = np.flatnonzero(at_zero & (self.from_zero == 0))
+        linear = [e for e in self._workspace.model.equations if len(idle) and e.levels is None]
+        passed_on = {
+            x.array for e in linear for x in e.left.atoms(Unknown) | e.right.atoms(Unknown)
+        }
+        for name in self._variables.names_at(idle):
+            cells = np.intersect1d(idle, self._variables[name].cells)
+            if name in passed_on:
+                effect = "leaves it there, and acts only in equations written with percent()"
+            else:
+                effect, self.vector[cells] = "moves nothing, and is reported as 0", 0.0
+            others = f" (with {len(cells) - 1:,} more)" if len(cells) > 1 else ""
+            self._warn(
+                shocks[self.set_by[cells[0]]],
+                f"{self._variables.cell_name(cells[0])}{others} starts at zero, so a percent shock "
+                f'{effect}. To move it, give its new level with "final_level".',
+            )
 
     def _cells_and_values(self, shock: Assign) -> tuple[np.ndarray, np.ndarray]:
         """A value is NaN for a cell that a table leaves out."""

@@ -92,7 +92,7 @@ class Solver:
         variables, model = problem.variables, problem.model
         count = Count(variables, problem.equations, exogenous, model.complementarities)
         try:
-            found = ClosureDiagnosis(problem.system(self._at_start())).explain(free_direction)
+            found = ClosureDiagnosis(problem.system(self.at_start())).explain(free_direction)
         except PassFailed:
             found = Findings()
         customs = Customs(model.variables, variables, count.equations)
@@ -102,14 +102,14 @@ class Solver:
             return count.fault() + (cause or count.differences() + found.text)
         return _SINGULAR + found.text + cause
 
-    def _at_start(self) -> np.ndarray:
+    def at_start(self) -> np.ndarray:
         return self.entry.holding(self.exogenous, self.entry.closed_at_start)
 
     def _is_regular(self, exogenous: np.ndarray) -> bool:
         """Whether another closure determines the model on the starting data."""
         other = Solver(self.problem, exogenous, History(), hold_unstable=False)
         try:
-            begin(self.problem, other._at_start(), np.zeros(len(exogenous)), [], Plan())
+            begin(self.problem, other.at_start(), np.zeros(len(exogenous)), [], Plan())
         except PassFailed:
             return False
         return True

@@ -107,7 +107,7 @@ class Search:
         path.set_switches(np.zeros(switches))
         path.fill(self._start)
         found = path.solver.scaling().units
-        units[path.endogenous] = 100 * found * (path.is_percent[path.endogenous] | (found != 1))
+        units[path.endogenous] = 100 * found * (path.in_points[path.endogenous] | (found != 1))
         return units
 
     def apply_shock(self) -> np.ndarray:
@@ -251,7 +251,7 @@ class Search:
         units = np.where(self._units > 0, self._units, results.max() + 1e-300)
         # A tax that is zero but for rounding gives its accounts a unit that is rounding too.
         least = self.path.error_scale(state, self.path.reach(state))
-        return np.where(self.path.is_percent, 100.0, np.maximum(units + results, least))
+        return np.where(self.path.in_points, 100.0, np.maximum(units + results, least))
 
     def _taken(self, step: NewtonStep, *, must_improve: bool) -> np.ndarray:
         """With complementarities, only as much of a step as leaves the equations defined."""

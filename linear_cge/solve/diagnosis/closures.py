@@ -115,7 +115,7 @@ class ClosureDiagnosis:
         direction = direction / np.abs(direction).max()
         moving = _by_size(direction)
         cells = path.endogenous[moving]
-        sizes = direction[moving][path.is_percent[cells]]
+        sizes = direction[moving][path.in_points[cells]]
         lines = [
             "These variables can move together without breaking any equation: "
             f"{self._variables.summary(cells, 8)}."
@@ -155,7 +155,7 @@ class ClosureDiagnosis:
 
     def _dependent_rows(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Weights with which the scaled rows add up to nothing: the transpose's free direction."""
-        scaling = scale(self._matrix, self._path.is_percent[self._path.endogenous])
+        scaling = scale(self._matrix, self._path.in_points[self._path.endogenous])
         scaled = self._matrix.copy()
         scaled.data *= scaling.rows[entry_rows(scaled)] * scaling.columns[scaled.indices]
         size = scaled.shape[0]

@@ -7,6 +7,9 @@ from .scout import Ending
 
 # A message looks at this many cells at most, and at those with this share of the top speed.
 _MOST_MOVERS, _FAST = 200, 0.2
+MAY_BE_NEGATIVE = (
+    "If that level may be negative, as a tax or a balance may, declare it change=True."
+)
 
 
 class SmoothPathEnds(PathEnds):
@@ -42,4 +45,5 @@ def _described(ending: Ending) -> str:
         End.UNDEFINED: f"{not_found}. Beyond it, {failure}",
         End.GAVE_UP: f"{not_found}. Beyond it, {failure}",
     }[ending.kind]
-    return f"{cause}. Moving fastest: {path.variables.summary(movers)}."
+    way_out = f" {MAY_BE_NEGATIVE}" if ending.kind is End.ZERO and not path.signs_may_change else ""
+    return f"{cause}. Moving fastest: {path.variables.summary(movers)}.{way_out}"

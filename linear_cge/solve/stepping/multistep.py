@@ -101,7 +101,8 @@ def _follow_given_steps(
             results = [advance(span, n) for n in steps]
         except PassFailed as failure:
             cause = f"with these steps, at {reached:.0%} of the shock, {failure.cause}."
-            if scout_arrives():
+            # The scout stops just short of the end, where a signed level may be zero.
+            if scout_arrives() and not (reached > 0.9999 and path.is_signed.any()):
                 cause += (
                     " Shorter steps got past there: use more steps or subintervals, or leave out "
                     '"method" and "steps" and let the solver choose.'

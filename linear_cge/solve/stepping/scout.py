@@ -145,7 +145,7 @@ class Scout:
         """A large move for each result: a factor of e in a level, or less if the shock is small."""
         path, usual = self._path, min(100.0, self._reach)
         units = self._main.units()
-        scale = np.where(path.is_percent | (units != 1), usual * np.maximum(units, 1), self._reach)
+        scale = np.where(path.in_points | (units != 1), usual * np.maximum(units, 1), self._reach)
         scale += self._main.error_scale(point, self._reach)
         scale[path.in_logs] = np.minimum(scale[path.in_logs], 100.0)
         return scale

@@ -40,6 +40,7 @@ class States:
     def __init__(self, system: LinearSystem, subtotals: int) -> None:
         workspace, variables, model = system.workspace, system.variables, system.workspace.model
         self.workspace, self.variables, self.is_percent = workspace, variables, system.is_percent
+        self.is_signed, self.in_points = system.is_signed, system.in_points
         # GEMPACK lets the levels of a TAB file's variables pass through zero, so they have no logs.
         self.signs_may_change = model.from_tablo
         # Such an update is made once a step, however long that is.
@@ -119,7 +120,7 @@ class States:
 
     def result_text(self, state: np.ndarray, cell: int) -> str:
         """One cell's result for a message, such as "+12.5%"."""
-        unit = "%" if self.is_percent[cell] else ""
+        unit = "%" if self.in_points[cell] else ""
         return f"{self.in_percent(state)[cell]:+.3g}{unit}"
 
     def errors_in_percent(self, state: np.ndarray, errors: np.ndarray) -> np.ndarray:

@@ -136,13 +136,13 @@ def test_an_activity_shuts_down_in_changes_or_in_percent(activity, method):
     np.testing.assert_allclose(y, [-1, 100 / (40**0.4 * 60**0.6) - 1], atol=1e-6)
 
 
-def test_a_percent_variable_cannot_start_up_from_zero():
+def test_a_percent_variable_starts_up_from_zero():
     model = Model("idle")
     y, p = model.variable("y", start=0), model.variable("p")
     model.equation("E_y", Eq(Min(y, 1.2 + y - p), 0))
     assert solve_model(model, "exogenous p; rest endogenous; shock p = 10;")["y"] == 0
-    message = refusal(solve_model, model, "exogenous p; rest endogenous; shock p = 50;")
-    assert "A percent variable cannot leave zero" in message
+    results = solve_model(model, "exogenous p; rest endogenous; shock p = 50;")
+    assert results["y"] == pytest.approx(0.3) and results.variables["y"].change
 
 
 def test_bounds_that_cannot_be_met_are_not_called_impossible():

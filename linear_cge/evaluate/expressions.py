@@ -10,17 +10,16 @@ from scipy import special
 from ..base.errors import CgeError
 from ..base.labels import Labels, shape_of
 from ..model import symbols as sym
+from ..model.hazards import SHARE_TOLERANCE
 from ..model.scope import merged
 from ..model.statements import Declared, range_of
 from ..model.symbols import Expr
 from ..model.terms import Term
-from .graph import Node, Operation, base_value, constant, moving_input
+from .graph import Node, Operation, base_value, base_values, constant, moving_input
 from .tensors import Algebra, Axes, Tensor, line_up
 
 # Added to a variable's name, this names the input that holds its change over one step.
 STEP = " step"
-# Shares that came from single-precision data add up only this closely.
-_SHARE_TOLERANCE = 1e-5
 # A CES index with |1 - sigma| below this is near Cobb-Douglas: plain powers would lose two digits.
 _NEAR_COBB_DOUGLAS = 0.01
 
@@ -49,6 +48,7 @@ _CELL_BY_CELL: dict[type, Operation] = {
     sympy.sign: np.sign,
     sympy.floor: np.floor,
     sympy.ceiling: np.ceil,
+    sympy.Mod: np.mod,
     sympy.Heaviside: np.heaviside,
     sympy.sin: np.sin,
     sympy.cos: np.cos,
@@ -148,9 +148,12 @@ class Compiler:
         if isinstance(subscript, sym.Element):
             return np.array(labels.position(labels.as_renamed(subscript.name))), ()
         if isinstance(subscript, sym.Shifted):
-            at, axes = self._position(subscript.args[0], labels)
-            moved = at + int(subscript.args[1])
-            return np.where((at >= 0) & (moved >= 0) & (moved < len(labels)), moved, -1), axes
+            inner, offset, *named = subscript.args
+            along = self.sets[named[0].name] if named else labels
+            at, axes = self._position(inner, along)
+            moved = at + int(offset)
+            moved = np.where((at >= 0) & (moved >= 0) & (moved < len(along)), moved, -1)
+            return np.append(labels.positions(along), -1)[moved] if named else moved, axes
         if isinstance(subscript, sym.Mapped):
             name, inner = subscript.args[0].name, subscript.args[1]
             at, axes = self._position(inner, self.sets_of(name)[0])
@@ -233,9 +236,7 @@ class Compiler:
                 raise CgeError("a set cannot depend on the closure.")
             cells = constant(self.exogenous_cells(expr.args[0].array))
             return self.algebra.select(cells, self.positions(expr.args[0]))
-        instead = {"Sum": " Use total().", "Piecewise": " Use where()."}
-        kind = type(expr).__name__
-        raise CgeError(f"{kind} is not supported in a model.{instead.get(kind, '')}")
+        raise CgeError(f"{type(expr).__name__} is not supported in a model.")
 
     def _same(self, subscripts: Sequence[sym.Subscript]) -> Tensor:
         first, second = sorted(subscripts, key=lambda s: not range_of(s, self.declared))
@@ -258,9 +259,15 @@ class Compiler:
         prices = [self.compile(price) for _, price in expr.parts]
         whole = algebra.total(algebra.add(shares), indices)
         sums = base_value(whole.node)
-        if len(wrong := sums[~(np.abs(sums - 1) <= _SHARE_TOLERANCE)]):
+        if len(wrong := sums[~(np.abs(sums - 1) <= SHARE_TOLERANCE)]):
             names = ", ".join(str(share) for share, _ in expr.parts)
             raise CgeError(f"the shares in ces(), {names}, add up to {wrong[0]:.6g}, not 1.")
+        if np.isinf(base_value(power.node)).any():
+            raise CgeError(
+                f"sigma in ces(), {expr.args[1]}, is infinite on these data. For fixed "
+                "proportions, write the price index with a sigma of 0, and the demands beside it."
+            )
+        prices = list(map(self._harmless_if_unused, shares, prices))
 
         def average(transform: Callable[[Tensor, Tensor], Tensor]) -> Tensor:
             parts = [
@@ -275,3 +282,11 @@ class Compiler:
         far = algebra.power(average(algebra.power), algebra.divide(algebra.number(1), power))
         size, limit = algebra.apply(np.abs, power), algebra.number(_NEAR_COBB_DOUGLAS)
         return algebra.where(algebra.apply(np.less, size, limit), near, far)
+
+    def _harmless_if_unused(self, share: Tensor, price: Tensor) -> Tensor:
+        """What has no share may have a price of zero, or none, whose power would be undefined."""
+        if base_value(share.node).all() or (base_values([price.node])[0] > 0).all():
+            return price
+        algebra = self.algebra
+        is_used = algebra.apply(np.not_equal, share, algebra.number(0))
+        return algebra.where(is_used, price, algebra.number(1))

@@ -10,13 +10,20 @@ import sympy
 from ..base.errors import CgeError, suggestion
 from . import statements as st
 from .call_site import caller_place
+from .cells import Cell
 from .declarations import Declarations
 from .editing import Replacement
 from .functions import Eq, as_condition, as_expression, as_index, initial
 from .handles import Array, Set
+from .intake import plain
 from .lowering import lowered
+from .python_operations import guard_operations
 from .scope import free_indices, values_in
+from .substitution import guard_substitution
 from .symbols import Bounded, Delta, Expr, Index, Percent, Value, sets_of
+
+guard_operations()
+guard_substitution()
 
 
 class Model:
@@ -59,7 +66,7 @@ class Model:
 
     def subset(self, name: str, index: Index, condition: Expr, *, label: str = "") -> Set:
         """The elements of the index's set that meet a condition on the starting data."""
-        self._names.check(as_condition(condition), (as_index(index),))
+        condition = self._checked(as_condition(condition), (as_index(index),))
         made = self._add_set(st.ConditionalSet, name, label, index=index, condition=condition)
         self._names.declare_subset(name, index.over)
         return made
@@ -130,6 +137,7 @@ class Model:
         ]
         expr = self._levels_expression(current, indices)
         self._state(st.Track, data.array, indices=indices, expr=expr)
+        self._names.define(data.array, indices, expr)
 
     def coefficient(
         self, name: str, *indices: Index, equals: Expr, label: str = "", keep: bool = False
@@ -138,6 +146,7 @@ class Model:
         expr = self._levels_expression(equals, tuple(map(as_index, indices)))
         made = self._add_coefficient(name, indices, label)
         self._state(st.Formula, name, label, indices=indices, expr=expr)
+        self._names.define(name, indices, expr)
         if keep:
             self._kept.append(name)
         return made
@@ -149,7 +158,8 @@ class Model:
 
         With `on_shocks`, exogenous variables are at their shocked levels, and others at the start.
         """
-        indices = free_indices(as_condition(condition))
+        condition = plain(as_condition(condition))
+        indices = free_indices(condition)
         self._names.check(condition, indices)
         self._state(
             st.Check, "", message, indices=indices, expr=condition, warn=warn, on_shocks=on_shocks
@@ -195,7 +205,7 @@ class Model:
             index_names=st.names_of(indices),
         )
         self._state(st.Start, name, indices=indices, expr=level)
-        return Array(name, sets) if sets else Value(name)
+        return self._handle(name, sets)
 
     def equation(self, name: str, equality: Expr, *, label: str = "") -> None:
         """One equation for each value of the free indices.
@@ -205,6 +215,7 @@ class Model:
         if not isinstance(equality, sympy.Eq):
             raise CgeError(f"equation {name} must be written Eq(left, right).")
         _refuse_duplicate(name, self._equations)
+        equality = plain(equality)
         left, right = equality.args
         indices = tuple(dict.fromkeys(free_indices(left) + free_indices(right)))
         self._names.check(equality, indices)
@@ -244,6 +255,7 @@ class Model:
         expr = self._levels_expression(equals, tuple(map(as_index, indices)))
         made = self.variable(name, *indices, label=label, start=expr, change=change)
         self.equation(f"E_{name}", Eq(Value(name, indices), expr), label=label)
+        self._names.define(name, indices, expr)
         return made
 
     def tax(self, variable: Expr, power: Expr) -> None:
@@ -301,7 +313,7 @@ class Model:
                 "earnings takes data that the model reads, over the same sets as the firms."
             )
         size = self._levels_expression(size, indices)
-        self._free_entry[firms] = st.FreeEntry(count, gain, indices, size, record)
+        self._free_entry[plain(firms)] = st.FreeEntry(count, gain, indices, size, record)
 
     # Changing what a base model said
 
@@ -328,6 +340,11 @@ class Model:
             edit.apply(s) if isinstance(s, editable) and s.name in chosen else s
             for s in self._statements
         ]
+        for statement in self._statements:
+            if isinstance(statement, st.Formula | st.Track) and statement.name in edit.changed:
+                self._names.define(statement.name, statement.indices, statement.expr)
+        for name in edit.changed & self._equations.keys():
+            self._redefine(name)
         unchanged = [name for name in within or () if name not in edit.changed]
         if idle := [*edit.unmatched, *unchanged]:
             raise CgeError(f"the replacement finds nothing to change for {', '.join(idle)}.")
@@ -337,14 +354,24 @@ class Model:
         old = self._equation_named(equation)
         if isinstance(old.left, Bounded):
             raise CgeError(f"{equation} is a complementarity, which has no right side to add to.")
-        self._names.check(as_expression(term), old.indices)
+        term = self._checked(as_expression(term), old.indices)
         self._equations[equation] = dataclasses.replace(old, right=old.right + term)
+        self._redefine(equation)
 
     def remove(self, equation: str) -> None:
         """Drop an equation, usually to write it again."""
         del self._equations[self._equation_named(equation).name]
+        self._redefine(equation)
 
     # Internals
+
+    def _redefine(self, equation: str) -> None:
+        """A defined variable follows its equation, for as long as that still defines it."""
+        name, now = equation.removeprefix("E_"), self._equations.get(equation)
+        if name != equation and name in self._names.variables and name in self._names.definitions:
+            indices, _ = self._names.definitions[name]
+            defines = now is not None and now.left == Value(name, indices)
+            self._names.define(name, indices, now.right if now and defines else None)
 
     def _equation_named(self, name: str) -> st.Equation:
         if name not in self._equations:
@@ -390,14 +417,21 @@ class Model:
     def _add_coefficient(self, name: str, indices: tuple[Index, ...], label: str) -> Expr:
         sets = self._new_array(name, indices, self._names.coefficients)
         self._names.coefficients[name] = st.Coefficient(**_named(name, label), sets=sets)
-        return Array(name, sets) if sets else Value(name)
+        return self._handle(name, sets)
+
+    def _handle(self, name: str, sets: tuple[str, ...]) -> Expr:
+        return Array(name, sets, self._names) if sets else Cell(name, (), self._names)
+
+    def _checked(self, expr: Expr, indices: tuple[Index, ...]) -> Expr:
+        expr = plain(expr)
+        self._names.check(expr, indices)
+        return expr
 
     def _levels_expression(self, value: Any, indices: tuple[Index, ...]) -> Expr:
         expr = as_expression(value)
         if expr.has(Percent, Delta):
             raise CgeError("percent() and delta() can only stand in an equation.")
-        self._names.check(expr, indices)
-        return expr
+        return self._checked(expr, indices)
 
 
 def linearize(model: Model) -> st.LinearModel:

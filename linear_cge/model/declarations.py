@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import sympy
 
 from ..base.errors import CgeError
-from .scope import bound_indices
+from .scope import bound_indices, free_indices, values_in
 from .statements import Coefficient, Declared, Variable
-from .symbols import Expr, Index, IsExogenous, Position, Reference, Same, Where, Within
+from .symbols import Expr, Index, IsExogenous, Position, Reference, Same, Shifted, Where, Within
 
 # The indices in force, each with the subsets that the conditions around it have put it in.
 Guards = Mapping[Index, tuple[str, ...]]
@@ -16,11 +16,33 @@ Guards = Mapping[Index, tuple[str, ...]]
 
 @dataclass
 class Declarations:
-    """`supersets` has every set, with those that it is declared to lie in."""
+    """`supersets` has every set, with those that it is declared to lie in.
+
+    `definitions` has the indices and the expression of each array that is made from others.
+    """
 
     supersets: dict[str, tuple[str, ...]] = field(default_factory=dict)
     coefficients: dict[str, Coefficient] = field(default_factory=dict)
     variables: dict[str, Variable] = field(default_factory=dict)
+    definitions: dict[str, tuple[tuple[Index, ...], Expr]] = field(default_factory=dict)
+    _sources: dict[str, set[str]] = field(default_factory=dict)
+
+    def define(self, name: str, indices: tuple[Index, ...], expr: Expr | None) -> None:
+        """None takes a definition back."""
+        self.definitions[name] = indices, expr
+        if expr is None:
+            del self.definitions[name]
+        self._sources.clear()
+
+    def sources(self, name: str) -> set[str]:
+        """The arrays whose current values go into this one, at any remove."""
+        if name not in self._sources:
+            # It is entered before the search, which a circle would otherwise never end.
+            found = self._sources[name] = set()
+            if name in self.definitions:
+                for value in values_in(self.definitions[name][1], current_only=True):
+                    found |= {value.array, *self.sources(value.array)}
+        return self._sources[name]
 
     def declare_subset(self, subset: str, superset: str) -> None:
         self.supersets[subset] += (superset,)
@@ -65,9 +87,13 @@ class Declarations:
         if isinstance(expr, Reference):
             self._check_reference(expr, scope)
         elif isinstance(expr, Within | Same | Position):
-            for arg in expr.args:
-                if isinstance(arg, Index):
-                    self._check_in_scope(arg, expr, scope)
+            for index in free_indices(expr):
+                self._check_in_scope(index, expr, scope)
+        elif isinstance(expr, Index):
+            raise CgeError(
+                f"the index {expr} is not a number. For its place in {expr.over}, write "
+                f"position({expr}), and to compare it with a label or an index, use same()."
+            )
         elif isinstance(expr, sympy.Symbol):
             raise CgeError(f"{expr} is not a variable or coefficient, so it has no value.")
         elif isinstance(expr, IsExogenous) and expr.args[0].array not in self.variables:
@@ -87,7 +113,8 @@ class Declarations:
 
     def _check_reference(self, reference: Reference, scope: Guards) -> None:
         sets = self.array(reference.array).sets
-        for index, declared in zip(reference.subscripts, sets, strict=True):
+        for subscript, declared in zip(reference.subscripts, sets, strict=True):
+            index = subscript.args[0] if isinstance(subscript, Shifted) else subscript
             if isinstance(index, Index):
                 self._check_in_scope(index, reference, scope)
                 if not any(self.is_subset(s, declared) for s in (index.over, *scope[index])):
@@ -108,6 +135,6 @@ def _guarded(scope: Guards, condition: Expr) -> Guards:
     """Under "c is in MARG", c may index arrays over MARG."""
     narrowed = dict(scope)
     for part in sympy.And.make_args(condition):
-        if isinstance(part, Within):
+        if isinstance(part, Within) and part.args[0] in narrowed:
             narrowed[part.args[0]] += (part.args[1].name,)
     return narrowed

@@ -7,6 +7,7 @@ from typing import TypeVar
 from ..base.errors import CgeError
 from .declarations import Declarations
 from .functions import as_expression
+from .intake import plain
 from .scope import map_values, substitute
 from .statements import Assignment, Equation
 from .symbols import Expr, Index, Value
@@ -23,7 +24,7 @@ class Replacement:
                 isinstance(subscript, Index) for subscript in pattern.subscripts
             ):
                 raise CgeError(f"only an array with plain indices can be replaced, not {pattern}.")
-        self._rules = {old.array: (old, as_expression(new)) for old, new in patterns.items()}
+        self._rules = {old.array: (old, plain(as_expression(new))) for old, new in patterns.items()}
         self._declarations = declarations
         self.unmatched = set(self._rules)
         self.changed: set[str] = set()

@@ -18,7 +18,10 @@ from .symbols import (
     IsExogenous,
     Percent,
     Position,
+    Product,
+    Reduction,
     Same,
+    Shifted,
     Subscript,
     Total,
     Value,
@@ -34,6 +37,13 @@ def as_expression(value: Any) -> Expr:
         return sympy.Integer(value) if isinstance(value, numbers.Integral) else sympy.Float(value)
     if hasattr(value, "_sympy_"):
         return value._sympy_()
+    if hasattr(value, "shape") or isinstance(value, list | dict):
+        raise CgeError(
+            f"this {type(value).__name__} cannot stand in a formula. Declare its numbers with "
+            "model.data(name, *indices, default=...), and use that with its indices."
+        )
+    if isinstance(value, Boolean):
+        raise CgeError(f"the condition {value} is not a number. Use where(condition, 1, 0).")
     raise CgeError(f"{value!r} is not a number or an expression.")
 
 
@@ -47,12 +57,19 @@ def as_condition(value: Any) -> Expr:
     return value
 
 
-def as_subscript(value: Any) -> Subscript:
-    if isinstance(value, Index | Element):
+def as_subscript(value: Any, along: str = "") -> Subscript:
+    """A lead or lag moves `along` the set that is indexed, and else along the index's own."""
+    if isinstance(value, Index | Element | Shifted):
         return value
     if isinstance(value, str):
         return Element(value)
-    raise CgeError(f"{value!r} is neither an index nor the label of an element.")
+    if isinstance(value, sympy.Add):
+        offset, index = value.as_coeff_Add()
+        if offset.is_Integer and isinstance(index, Index):
+            return Shifted(index, offset, sympy.Symbol(along or index.over))
+    raise CgeError(
+        f"{value!r} is neither an index, a lead or lag such as t + 1, nor a label in quotes."
+    )
 
 
 def as_index(value: Any) -> Index:
@@ -73,12 +90,21 @@ def Ne(left: Expr, right: Expr) -> Expr:
 
 def total(*indices_and_body: Expr) -> Expr:
     """The sum over one or more indices: `total(s, d, TRADE[s, d])`."""
+    return _reduced(Total, indices_and_body)
+
+
+def product(*indices_and_body: Expr) -> Expr:
+    """The product over one or more indices: `product(f, x[f] ** SHARE[f])`."""
+    return _reduced(Product, indices_and_body)
+
+
+def _reduced(kind: type[Reduction], indices_and_body: tuple[Expr, ...]) -> Expr:
     if len(indices_and_body) < 2:
-        raise CgeError("total() takes the indices to sum over, then the expression.")
+        raise CgeError(f"{kind.__name__.lower()}() takes its indices, then the expression.")
     *indices, body = indices_and_body
     body = as_expression(body)
     for index in reversed(indices):
-        body = Total(as_index(index), body)
+        body = kind(as_index(index), body)
     return body
 
 
@@ -117,7 +143,8 @@ def boxcox(expr: Expr, power: Expr) -> Expr:
 def ces(index: Index, shares: Expr, price: Expr, sigma: Expr) -> Expr:
     """The price index [sum of shares * price**(1 - sigma)]**(1 / (1 - sigma)) over a set.
 
-    The shares are constants that add up to 1. At sigma = 1 it is Cobb-Douglas.
+    The shares are constants that add up to 1. It is Leontief at sigma = 0 and Cobb-Douglas at 1,
+    and below zero it is a CET index whose elasticity of transformation is -sigma.
     """
     return Ces(sympy.Tuple(as_index(index)), *map(as_expression, (sigma, shares, price)))
 
@@ -138,6 +165,16 @@ def same(first: Index | str, second: Index | str) -> Expr:
 def position(index: Index) -> Expr:
     """An element's place in its set, from 1."""
     return Position(as_index(index), sympy.Symbol(index.over))
+
+
+def is_first(index: Index) -> Expr:
+    """The condition that an index is at the first element of its set."""
+    return Eq(position(index), 1)
+
+
+def is_last(index: Index) -> Expr:
+    """The condition that an index is at the last element of its set."""
+    return Eq(position(index), total(index, 1))
 
 
 def is_exogenous(variable: Expr) -> Expr:

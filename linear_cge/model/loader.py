@@ -10,6 +10,7 @@ from ..base.files import locate
 from .builder import Model, linearize
 from .call_site import MODEL_PACKAGE
 from .importing import CONTENTS, check_entry, run_model_files
+from .python_operations import advice_on
 from .statements import LinearModel
 
 SUFFIXES = (".py", ".tab")
@@ -82,8 +83,8 @@ def _in_model_terms(error: BaseException, path: Path) -> CgeError:
     if isinstance(error, CgeError):
         return error.at(place)
     cause = re.sub(rf"{MODEL_PACKAGE}\d+", "", str(error))
-    if "truth value of Relational" in cause:
-        return CgeError("Python's if, and, or cannot test a formula. Use where(), & and |.", place)
+    if advice := advice_on(cause):
+        return CgeError(advice, place)
     is_part = path.name != CONTENTS and path.with_name(CONTENTS).is_file()
     if is_part and "beyond top-level package" in cause:
         cause = f"this file is one part of a model. Name its folder, {path.parent.name}, instead."

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..base.errors import CgeError
 from . import statements as st
 from .complementarity import Piece, as_bounded, pieces
+from .hazards import Hazards
 from .linearize import Linearizer
 from .ordering import in_dependency_order
 from .symbols import Delta, Percent, Value, sets_of
@@ -21,7 +22,13 @@ def lowered(written: st.LinearModel) -> st.LinearModel:
             linearizer.varies(Value(name))
         except CgeError as error:
             raise error.at(definition.place) from None
-    in_levels = [part for e in written.equations for part in _split(model, linearizer, e)]
+    hazards = Hazards(linearizer)
+    model.statements = list(map(hazards.mended, model.statements))
+    equations = list(map(hazards.mended, written.equations))
+    if hazards.checks:
+        model.statements = in_dependency_order([*hazards.checks.values(), *model.statements])
+        linearizer = Linearizer(model.variables, model.statements)
+    in_levels = [part for e in equations for part in _split(model, linearizer, e)]
     model.equations += map(linearizer.equation, in_levels)
     for statement in model.statements:
         if isinstance(statement, st.Read | st.ReadSet) and statement.file:

@@ -36,6 +36,8 @@ class _LinearLayout(Printer):
     times: str
     brackets: str
     settings: ClassVar[dict[str, Any]]
+    # A node's own way of printing itself would come before the methods here.
+    printmethod = "_no_such_method"
 
     def __init__(self, variables: Collection[str]) -> None:
         super().__init__(self.settings)
@@ -96,8 +98,12 @@ class _LinearLayout(Printer):
     def _print_Ces(self, expr: sym.Ces) -> str:
         return self.call("ces", *expr.args[0], *expr.args[2:], expr.args[1])
 
-    def _print__Operator(self, expr: Expr) -> str:
+    def _print_Operator(self, expr: Expr) -> str:
         return self.call(type(expr).__name__.lower(), *expr.args)
+
+    def _print_Position(self, expr: sym.Position) -> str:
+        is_own = getattr(expr.args[0], "over", "") == expr.args[1].name
+        return self.call("position", *expr.args[: 1 if is_own else 2])
 
     def _print_Single(self, expr: Expr) -> str:
         return self.show(expr.args[0])
@@ -105,7 +111,7 @@ class _LinearLayout(Printer):
     def _print_Quotient(self, expr: Expr) -> str:
         return self.show(expr.args[0] / expr.args[1])
 
-    _print_Within = _print_Same = _print_IsExogenous = _print__Operator
+    _print_Within = _print_Same = _print_IsExogenous = _print_Operator
 
 
 class _Text(_LinearLayout, StrPrinter):
@@ -131,6 +137,10 @@ class _Text(_LinearLayout, StrPrinter):
         index, body = expr.args
         return f"sum({index},{index.over}, {self.either(body)})"
 
+    def _print_Product(self, expr: sym.Product) -> str:
+        index, body = expr.args
+        return f"prod({index},{index.over}, {self.show(body)})"
+
     def _print_Relational(self, expr: Expr) -> str:
         return f"{self.show(expr.lhs)} {relation_text(expr)} {self.show(expr.rhs)}"
 
@@ -153,19 +163,26 @@ class _Latex(_LinearLayout, LatexPrinter):
         unquoted = subscript_text(element).strip('"')
         return rf"\text{{{latex_text(unquoted)}}}"
 
-    _print_Mapped = _print_Shifted = _print_Element
+    _print_Mapped = _print_Element
 
-    def _print_Total(self, expr: sym.Total) -> str:
+    def _print_Shifted(self, shifted: sym.Shifted) -> str:
+        return f"{self.show(shifted.args[0])}{int(shifted.args[1]):+d}"
+
+    def _print_Total(self, expr: sym.Reduction) -> str:
         index, body = expr.args
+        sign = r"\sum" if isinstance(expr, sym.Total) else r"\prod"
         text = self.either(body)
         text = self.brackets % text if isinstance(body, sympy.Add) else text
-        return rf"\sum_{{{self.show(index)} \in \mathrm{{{latex_text(index.over)}}}}} {text}"
+        return rf"{sign}_{{{self.show(index)} \in \mathrm{{{latex_text(index.over)}}}}} {text}"
+
+    _print_Product = _print_Total
 
     def _needs_brackets(self, expr: Expr) -> bool:
-        return isinstance(expr, sym.Total) or bool(super()._needs_brackets(expr))
+        return isinstance(expr, sym.Reduction) or bool(super()._needs_brackets(expr))
 
     def _needs_mul_brackets(self, expr: Expr, first: bool = False, last: bool = False) -> bool:
-        return isinstance(expr, sym.Total) or bool(super()._needs_mul_brackets(expr, first, last))
+        is_long = isinstance(expr, sym.Reduction)
+        return is_long or bool(super()._needs_mul_brackets(expr, first, last))
 
 
 def _sides(equation: Equation) -> tuple[Expr, Expr]:

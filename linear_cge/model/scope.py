@@ -61,7 +61,7 @@ def substitute(expr: Expr, mapping: Mapping[Index, Subscript]) -> Expr:
     if isinstance(expr, Index):
         return mapping[expr]
     if isinstance(expr, Reference):
-        return type(expr)(expr.array, tuple(substitute(s, mapping) for s in expr.subscripts))
+        return expr.at(tuple(substitute(s, mapping) for s in expr.subscripts))
     incoming = free_indices(*mapping.values())
     for index in bound_indices(expr):
         if index in incoming:

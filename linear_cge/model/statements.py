@@ -64,7 +64,8 @@ def range_of(subscript: Subscript, arrays: Mapping[str, Declared]) -> str:
     if isinstance(subscript, Mapped):
         return arrays[subscript.args[0].name].maps_to
     if isinstance(subscript, Shifted):
-        return range_of(subscript.args[0], arrays)
+        inner, _, *along = subscript.args
+        return str(along[0].name) if along else range_of(inner, arrays)
     return subscript.over if isinstance(subscript, Index) else ""
 
 

@@ -5,7 +5,7 @@ declares those names, and symbolic work never depends on the size of the data.
 """
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import sympy
 from sympy.logic.boolalg import Boolean
@@ -49,7 +49,18 @@ class Mapped(sympy.Expr):
 
 
 class Shifted(sympy.Expr):
-    """Shifted(subscript, offset): a lead or a lag."""
+    """Shifted(subscript, offset, set name): a lead or a lag along a set.
+
+    A TAB file names no set, and then it is the set of the dimension that is indexed.
+    """
+
+    def __new__(cls, subscript: Expr, offset: Expr, *along: Expr) -> Expr:
+        if along and isinstance(subscript, Shifted) and subscript.args[2:] == along:
+            subscript, offset = subscript.args[0], subscript.args[1] + offset
+        return super().__new__(cls, subscript, offset, *along) if offset else subscript
+
+    def _sympystr(self, _: object) -> str:
+        return subscript_text(self)
 
 
 Subscript: TypeAlias = Index | Element | Mapped | Shifted
@@ -63,25 +74,50 @@ def subscript_text(subscript: Subscript) -> str:
     return f'"{subscript.name}"' if isinstance(subscript, Element) else str(subscript.name)
 
 
-class Reference(sympy.Symbol):
-    """An array at some subscripts. SymPy treats it as one indivisible symbol."""
+class Reference(sympy.AtomicExpr):
+    """An array at some subscripts, which stands for a real number.
 
-    __slots__ = ("array", "subscripts")
+    Like SymPy's `Indexed`, it acts as a symbol without being one. SymPy would take it for granted
+    that a true symbol has no part in any expression that does not show it.
+    """
+
+    __slots__ = ("array", "name", "subscripts")
+    name: str
     array: str
     subscripts: tuple[Subscript, ...]
+    is_commutative = is_symbol = is_Symbol = _diff_wrt = True
+    is_comparable = False
+    sort_key, is_constant = sympy.Symbol.sort_key, sympy.Symbol.is_constant
 
-    def __new__(cls, array: str, subscripts: tuple[Subscript, ...] = ()) -> "Reference":
+    def __new__(cls, array: str, subscripts: tuple[Subscript, ...] = ()) -> Self:
         listed = ",".join(map(subscript_text, subscripts))
-        reference = sympy.Symbol.__xnew__(cls, f"{array}({listed})" if subscripts else array)
+        reference = super().__new__(cls)
+        reference.name = f"{array}({listed})" if subscripts else array
         reference.array = array
         reference.subscripts = subscripts
         return reference
 
-    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
-        return (self.array, self.subscripts), {}
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.array, self.subscripts
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.name, self.subscripts
+
+    def at(self, subscripts: tuple[Subscript, ...]) -> "Reference":
+        return type(self)(self.array, subscripts)
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        return {self}
+
+    def _sympystr(self, _: object) -> str:
+        return self.name
+
+    def _latex(self, printer: Any) -> str:
+        return str(printer._print(sympy.Symbol(self.name)))
+
+    def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[Expr, Expr]:
+        return self, sympy.S.Zero
 
 
 class Value(Reference):
@@ -96,7 +132,7 @@ class Unknown(Reference):
     __slots__ = ()
 
 
-class _Operator(sympy.Expr):
+class Operator(sympy.Expr):
     """A node that SymPy carries around but never simplifies."""
 
     is_commutative = True
@@ -105,8 +141,14 @@ class _Operator(sympy.Expr):
     def is_number(self) -> bool:
         return False
 
+    def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[Expr, Expr]:
+        return self, sympy.S.Zero
 
-class Reduction(_Operator):
+    def _eval_derivative(self, by: Expr) -> Expr | None:
+        return by.derivative_of(self) if hasattr(by, "derivative_of") else None
+
+
+class Reduction(Operator):
     """Reduction(index, body): one number from all the elements of a set."""
 
 
@@ -126,39 +168,39 @@ class Smallest(Reduction):
     """The minimum."""
 
 
-class Quotient(_Operator):
+class Quotient(Operator):
     """Quotient(x, y, value of 0/0, value of x/0): a division that SymPy will not cancel."""
 
 
-class Single(_Operator):
+class Single(Operator):
     """Single(x): x in single precision, in which GEMPACK compares numbers."""
 
 
-class Random(_Operator):
+class Random(Operator):
     """Random(serial number, indices...): a uniform draw from 0 to 1 for each cell."""
 
 
-class Where(_Operator):
+class Where(Operator):
     """Where(condition, then, otherwise). The branch not taken may be undefined."""
 
 
-class Initial(_Operator):
+class Initial(Operator):
     """Initial(x): the value of x before any shock."""
 
 
-class Percent(_Operator):
+class Percent(Operator):
     """Percent(x): 100 dx / x. An equation that holds one is linear."""
 
 
-class Delta(_Operator):
+class Delta(Operator):
     """Delta(x): dx. An equation that holds one is linear."""
 
 
-class BoxCox(_Operator):
+class BoxCox(Operator):
     """BoxCox(x, power): (x**power - 1) / power, which is log(x) at power 0."""
 
 
-class Ces(_Operator):
+class Ces(Operator):
     """Ces(indices, sigma, share, price, share, price...): a CES price index.
 
     The parts are summed over `indices`, a tuple that may be empty.
@@ -169,11 +211,11 @@ class Ces(_Operator):
         return list(zip(self.args[2::2], self.args[3::2], strict=True))
 
 
-class Bounded(_Operator):
+class Bounded(Operator):
     """Bounded(variable, expression, lower, upper): zero where they are complementary."""
 
 
-class Position(_Operator):
+class Position(Operator):
     """Position(subscript, set name): the place of an element in a set, from 1."""
 
 

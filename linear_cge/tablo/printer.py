@@ -35,12 +35,21 @@ def quoted(label: str) -> str:
 
 
 def _subscript(subscript: sym.Subscript) -> str:
+    if isinstance(subscript, sym.Shifted):
+        return f"{_subscript(subscript.args[0])}{int(subscript.args[1]):+d}"
     return quoted(subscript.name) if isinstance(subscript, sym.Element) else str(subscript)
 
 
 def _reference(name: str, reference: sym.Reference) -> str:
     listed = ",".join(map(_subscript, reference.subscripts))
     return f"{name}({listed})" if listed else name
+
+
+def _position(subscript: sym.Subscript, over: Expr) -> str:
+    if isinstance(subscript, sym.Shifted):
+        return f"[{_position(subscript.args[0], over)} {int(subscript.args[1]):+d}]"
+    is_own = getattr(subscript, "over", "") == over.name
+    return f"$POS({subscript})" if is_own else f"$POS({_subscript(subscript)},{over})"
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,11 @@ class TabloPrinter:
             return _reference(self.names[expr.array], expr)
         if isinstance(expr, sym.Unknown):
             return _reference(expr.array, expr)
+        if expr is sympy.nan:
+            raise CgeError(
+                "TABLO cannot leave a value undefined, so end each Piecewise with a piece whose "
+                "condition is True."
+            )
         if expr.is_Integer:
             return str(expr)
         if expr.is_Number or expr.is_NumberSymbol:
@@ -84,12 +98,12 @@ class TabloPrinter:
             return f"{self._operand(expr.base)} ^ {self._operand(expr.exp)}"
         if isinstance(expr, sym.Initial):
             return replace(self, names=self.starting_names)._operand(expr.args[0])
-        if isinstance(expr, sym.Total):
-            return self._sum(*expr.args)
+        if isinstance(expr, sym.Total | sym.Product):
+            return self._over_set("sum" if isinstance(expr, sym.Total) else "prod", *expr.args)
         if isinstance(expr, sym.Where):
             return self._where(*expr.args)
         if isinstance(expr, sym.Position):
-            return f"$POS({expr.args[0]})"
+            return _position(*expr.args)
         if type(expr) in _FUNCTIONS:
             return f"{_FUNCTIONS[type(expr)]}({', '.join(map(self._number, expr.args))})"
         return self._operand(_in_plainer_terms(expr))
@@ -104,12 +118,12 @@ class TabloPrinter:
         text = " * ".join(map(self._operand, above)) or "1"
         return sign + " / ".join([text, *(self._operand(factor.base) for factor in below)])
 
-    def _sum(self, index: Index, body: Expr) -> str:
+    def _over_set(self, word: str, index: Index, body: Expr) -> str:
         if index.name.lower() in {outer.name.lower() for outer in self.scope}:
             fresh = fresh_index(index, self.scope)
             index, body = fresh, substitute(body, {index: fresh})
         inner = replace(self, scope=(*self.scope, index))._number(body)
-        return f"sum{{{index},{index.over}, {inner}}}"
+        return f"{word}{{{index},{index.over}, {inner}}}"
 
     def _where(self, condition: Expr, then: Expr, otherwise: Expr) -> str:
         text = self._number(then)
@@ -155,6 +169,9 @@ def _in_plainer_terms(expr: Expr) -> Expr:
 
         general = average(lambda price: price**power) ** (1 / power)
         return _by_cases(power, general, sympy.exp(average(sympy.log), evaluate=False))
+    if isinstance(expr, sympy.Mod):
+        x, y = expr.args
+        return x - y * sympy.floor(x / y, evaluate=False)
     if isinstance(expr, sympy.sign):
         (x,) = expr.args
         return sym.Where(Ne(x, 0), x / sympy.Abs(x, evaluate=False), sympy.S.Zero)

@@ -17,7 +17,17 @@ from ..model import statements as st
 from ..model.linearize import Linearizer
 from ..model.printing import quantifiers
 from ..model.scope import values_in
-from ..model.symbols import Expr, Index, Initial, Unknown, Value
+from ..model.symbols import (
+    Expr,
+    Index,
+    Initial,
+    Position,
+    Reference,
+    Shifted,
+    Unknown,
+    Value,
+    Within,
+)
 from .printer import UNBREAKABLE, TabloPrinter, quoted
 from .scanner import KEYWORDS
 
@@ -107,6 +117,9 @@ class _Writer:
         for statement in others:
             yield from self._at_start(statement)
         sides = [side for equation in model.equations for side in (equation.left, equation.right)]
+        formulas = [s.expr for s in model.statements if isinstance(s, st.Assignment)]
+        for expr in (*sides, *changes.values(), *formulas):
+            self._require_plain_shifts(expr)
         for name in self._needed([*sides, *changes.values()]):
             yield from self._keep_current(name)
         for track, change in changes.items():
@@ -119,6 +132,22 @@ class _Writer:
             yield f"Equation {head} {left} = {right}"
         for bounded in model.complementarities:
             yield from self._complementarity(bounded)
+
+    def _require_plain_shifts(self, expr: Expr) -> None:
+        """In TABLO, a lead or lag can only move an index along the set that it stands for."""
+        for node in expr.atoms(Reference, Position, Within):
+            if isinstance(node, Reference):
+                places = list(zip(node.subscripts, self._arrays[node.array].sets, strict=True))
+            else:
+                places = [(node.args[0], node.args[1].name if isinstance(node, Position) else "")]
+            for subscript, over in places:
+                if isinstance(subscript, Shifted):
+                    inner, _, along = subscript.args
+                    if not isinstance(inner, Index) or along.name != over:
+                        raise CgeError(
+                            f"TABLO cannot state the lead or lag along {along} in {node}. Make "
+                            "the coefficient that it comes from a variable, with model.define()."
+                        )
 
     def _complementarity(self, bounded: st.Complementarity) -> Iterator[str]:
         """Its parts are linear variables already, and each now gets a levels variable."""

@@ -12,6 +12,7 @@ from ...base.memory import require_memory
 from ...base.selections import Selection
 from ...evaluate.workspace import Workspace
 from ...model.statements import Variable
+from ...model.stray_indices import refuse_stray_index
 from ...solve.layout import Layout
 from ...solve.problem import Problem
 from ..command_file.commands import ClosureStep, SetStatus, Swap
@@ -77,7 +78,9 @@ def close(data: Data, steps: Sequence[ClosureStep], *, hold_unstable: bool) -> C
     workspace.finish(statuses.read_by_model)
     problem = Problem(workspace, variables, equations)
     solver = Solver(problem, exogenous, statuses.history, hold_unstable=hold_unstable)
-    if Count(variables, equations, exogenous, model.complementarities).excess:
+    if excess := Count(variables, equations, exogenous, model.complementarities).excess:
+        if not model.from_tablo:
+            refuse_stray_index(model, lambda name: len(workspace.sets[name]), -excess)
         raise CgeError(solver.fault_of_closure(None))
     return Closure(variables, exogenous, finder, problem, solver, statuses.warnings)
 

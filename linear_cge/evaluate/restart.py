@@ -32,7 +32,7 @@ class Restarted(Workspace):
         self._run([s for s in model.statements if isinstance(s, st.Assignment)])
 
     @classmethod
-    def at_same_levels(cls, earlier: Workspace, model: st.LinearModel) -> "Restarted":
+    def at_same_levels(cls, earlier: Workspace, model: st.LinearModel) -> Workspace:
         assert model.written is not None
         return cls(earlier, model, {name: earlier.base(name) for name in model.written.variables})
 

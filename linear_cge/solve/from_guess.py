@@ -4,14 +4,15 @@ With r the gaps of the equations and J their slopes, each step x minimises |J x 
 The damping d grows until the step lowers |r|, and dies away near a solution, where the method is
 Newton's. So it gets past a singular J, which a symmetric guess such as all ones often gives.
 
-The first try is in logs: a percent variable moves by factors and keeps its sign, and an equation
+It begins in logs: a percent variable moves by factors and keeps its sign, and an equation
 with sides of one sign has the gap log(left / right). Products and powers are then straight lines,
-however wrong the guess's scale. Further tries are in levels, which can reach zero and change sign.
+however wrong the guess's scale. It then goes on in levels, which can reach zero and change sign. If
+that finds no solution, a last try is in levels from the start.
 
 The constants of this module are judgements.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -19,11 +20,12 @@ import numpy as np
 import sympy
 from scipy import sparse
 
-from ..evaluate.graph import Tape
+from ..evaluate.graph import Tape, moving_input
 from ..evaluate.restart import Restarted
 from ..evaluate.workspace import Workspace
 from ..model.linearize import Linearizer
 from ..model.other_forms import with_kinds
+from ..model.statements import Start
 from .bounds.complementarity import Complementarities
 from .bounds.search_rows import fischer_burmeister
 from .failures import PassFailed
@@ -36,9 +38,9 @@ _MOST_STEPS = 300
 _LEAST_DAMPING, _MOST_DAMPING = 1e-16, 1e8
 # No step moves a level in logs by more than this.
 _LONGEST_LOG_STEP = 3.0
-# A level that has fallen under this share of its guess is on its way to zero.
-_VANISHED = 1e-12
-# A solution's levels are zero, but for rounding, under this share of the terms beside them.
+# A level counts for at least this share of its guess, so that terms which vanish keep a size.
+_LEAST_SHARE = 1e-3
+# A level is zero but for rounding under this share of the terms beside it.
 _ROUNDING = 1e-12
 
 
@@ -65,6 +67,14 @@ class Point:
         return self.worst <= _SOLVED
 
 
+class _InLevels(Restarted):
+    """Its inputs are the levels themselves, which keep their digits however far from the guess."""
+
+    def _start(self, start: Start) -> None:
+        super()._start(start)
+        self.compiler.assign(start.name, moving_input(start.name, self.base(start.name)))
+
+
 class LevelsSystem:
     """The levels equations but for those `left_out`, in the cells that are `free`.
 
@@ -86,7 +96,7 @@ class LevelsSystem:
             replace(e, name=f"{e.name} {at}", left=change(side), right=sympy.S.Zero)
             for at, (e, side) in enumerate(sides)
         ]
-        self._workspace = own = Restarted.at_same_levels(workspace, model)
+        self._workspace = own = _InLevels.at_same_levels(workspace, model)
         self._variables, self._free = variables, np.flatnonzero(free)
         self.guess = np.concatenate([own.base(block.name).ravel() for block in variables])
         is_percent = variables.per_block([not v.change for v in declared.variables.values()])
@@ -103,8 +113,10 @@ class LevelsSystem:
     def values(self, names: Collection[str], levels: np.ndarray) -> dict[str, np.ndarray]:
         """Some arrays, where the variables are at these levels."""
         tape = Tape([self._workspace.compiler.array(name) for name in names])
-        moves = levels - self.guess
-        return dict(zip(names, tape.run(lambda n: self._variables[n].view(moves)), strict=True))
+        return dict(zip(names, tape.run(self._inputs(levels)), strict=True))
+
+    def _inputs(self, levels: np.ndarray) -> Callable[[str], np.ndarray]:
+        return lambda name: self._variables[name].view(levels)
 
     @np.errstate(all="ignore")
     def solve(self) -> Point:
@@ -113,9 +125,9 @@ class LevelsSystem:
         if first.worst <= _EXACT or not np.isfinite(first.worst):
             return first
         tries = [self._descend(first, in_logs=True)]
-        for start in (tries[0], first):
-            if not tries[-1].is_solution:
-                tries.append(self._descend(start, in_logs=False))
+        tries.append(self._descend(tries[0], in_logs=False))
+        if not tries[-1].is_solution:
+            tries.append(self._descend(first, in_logs=False))
         best = min(tries, key=lambda point: point.worst)
         return self._without_rounding(best) if best.is_solution else best
 
@@ -123,8 +135,7 @@ class LevelsSystem:
         has_sign, damping = self._has_sign & in_logs, 1e-3
         for _ in range(_MOST_STEPS):
             levels = point.levels[self._free]
-            has_vanished = has_sign & (np.abs(levels) < _VANISHED * np.abs(self.guess[self._free]))
-            if point.worst <= _EXACT or (has_vanished.any() and point.is_solution):
+            if point.worst <= (_SOLVED if in_logs else _EXACT):
                 break
             log_rows = (point.left * point.right > 0) & in_logs
             by_left, by_right = (
@@ -157,24 +168,23 @@ class LevelsSystem:
         return exact if (exact := self._point(levels)).is_solution else point
 
     def _sides_at(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        moves = levels - self.guess
-        sides = self._sides.run(lambda name: self._variables[name].view(moves))
+        sides = self._sides.run(self._inputs(levels))
         left, right = np.split(np.concatenate([np.zeros(0), *map(np.ravel, sides)]), 2)
         gaps, _ = self._bound_rows(levels)
         return np.append(left, gaps), np.append(right, 0 * gaps)
 
     def _point(self, levels: np.ndarray) -> Point:
-        moves, (left, right) = levels - self.guess, self._sides_at(levels)
+        left, right = self._sides_at(levels)
         # A slope is undefined at a flow of zero, which then stays where it is.
         with suppress(PassFailed):
-            self._weights.fill(lambda name: self._variables[name].view(moves))
+            self._weights.fill(self._inputs(levels))
         both = self._weights.matrix / 100
         both.data[~np.isfinite(both.data)] = 0.0
         half, (_, by_parts) = both.shape[0] // 2, self._bound_rows(levels)
         of_left = sparse.vstack([both[:half], by_parts], format="csr")
         of_right = sparse.vstack([both[half:], 0 * by_parts], format="csr")
-        # Where a level falls to zero, a small share of its guess keeps the terms a size.
-        typical = np.maximum(np.abs(levels), 1e-3 * np.abs(self.guess))[self._free]
+        least = _LEAST_SHARE * np.where(self.guess != 0, np.abs(self.guess), 1.0)
+        typical = np.maximum(np.abs(levels), least)[self._free]
         terms = (abs(of_left) + abs(of_right)) @ typical
         sizes = np.maximum(np.maximum(np.abs(left), np.abs(right)), terms)
         sizes[half:] = sizes[sizes == 0] = 1.0

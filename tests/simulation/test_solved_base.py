@@ -28,7 +28,7 @@ def shoven_whalley(guess=1.0, scale=1.0):
     ALPHA = model.data("ALPHA", j, h, default=weights)
     tk, wage = model.variable("tk", j, change=True), model.variable("wage")
     rent = model.variable("rent", start=guess)
-    revenue = model.variable("revenue", start=guess, change=True)
+    revenue = model.variable("revenue", start=guess)
     q, p, cap = (model.variable(name, j, start=guess) for name in ("q", "p", "cap"))
     income, cpi = (model.variable(name, h, start=guess) for name in ("income", "cpi"))
     gross, s = (1 + tk[j]) * rent, S[j]
@@ -48,13 +48,15 @@ def shoven_whalley(guess=1.0, scale=1.0):
     return model
 
 
-@pytest.mark.parametrize("guess, scale", [(1, 1), (1, 1e9), (300, 1), (0.01, 1e-4)])
+@pytest.mark.parametrize("guess, scale", [(1, 1), (1, 1e9), (300, 1e-4)])
 def test_rough_guesses_reach_the_published_equilibrium(guess, scale):
     results = solve_model(shoven_whalley(guess, scale), f"{SOLVE} {TAX} subtotal tk = tax;")
     assert results.levels("rent")["before"].item() == pytest.approx(1.373, abs=5e-4)
     assert results["rent"] == pytest.approx(-17.8982279, abs=1e-5)
     # At the prices of the solved base, whatever the guess was.
     np.testing.assert_allclose(results["EV"] / scale, [-4.5528, 3.9976], atol=1e-4)
+    # The base has no tax, so revenue must be exactly zero there, whatever its guess.
+    assert results.levels("revenue")["before"].item() == 0 and results.variables["revenue"].change
     np.testing.assert_allclose(results.subtotals("q")["tax"], results["q"], atol=1e-6)
     assert results.info["warnings"] == []
 

@@ -16,9 +16,12 @@ from ..base.errors import CgeError, suggestion
 from ..base.labels import MOST_CELLS, Labels, cell_name
 from ..base.memory import require_memory
 from .header import LABEL_WIDTH, Dimension, Filed, Header, text_array, text_width
-from .labelled import Target
+from .labelled import Labelled, Target
+from .pairing import Pairing
 from .quoting import quoted, unquoted
+from .roles import role, twins_of
 from .table import Row, Table, distinct
+from .table_layout import MOST_TITLE_ROWS, layout_of
 
 HEADERS, SETS = "_headers", "_sets"
 
@@ -171,19 +174,38 @@ class Listing:
         shape = [size for _, size in self.axes]
         require_memory(24 * math.prod(shape), f'header "{self.name}"')
         columns = _columns(self.axes, for_csv=table.file.suffix.lower() == ".csv")
-        table = _unquoted_labels(table, columns)
+        table, target = _unquoted_labels(table, columns), Target(table.name, columns)
         try:
-            values = table.values_for(Target(table.name, columns), warnings, _NO_ROW, _NOT_FINITE)
+            values = table.values_for(target, warnings, _NO_ROW, _NOT_FINITE)
         except CgeError as error:
             if " is not in " in error.cause:
                 error.cause += f" A new element needs a row in {SETS} too."
             raise
         _fill_gaps(values, table, columns, warnings)
         values = _in_own_type(values.reshape(shape), kind, table)
-        dimensions = tuple(dimension for dimension, _ in self.axes if dimension)
+        ends = _ends_of_flows(table, target)
+        dimensions = tuple(
+            replace(dimension, heading=ends.get(index, ""))
+            for index, (dimension, _) in enumerate(self.axes)
+            if dimension
+        )
         kind = "" if kind == "DOUBLE" else kind
         sparse = bool(detail) if kind in ("RE", "RL") else None
         return Header(self.name, values, self.long_name, self.coefficient, dimensions, kind, sparse)
+
+
+def _ends_of_flows(table: Table, target: Target) -> dict[int, str]:
+    """Headings such as "exporter", by index. Only a model knows which index they should be."""
+    top = " ".join(cell for _, cells in table.rows[:MOST_TITLE_ROWS] for cell in cells)
+    if not any(map(role, re.findall(r"\w+", top))):
+        return {}
+    axes = layout_of(table.rows, target).axes
+    pairs = Pairing(Labelled(table.name, axes, np.empty(0)), target).best()
+    return {
+        index: axis.name
+        for axis, index in zip(axes, pairs, strict=True)
+        if index is not None and role(axis.name) and twins_of(target, index)
+    }
 
 
 def _fill_gaps(

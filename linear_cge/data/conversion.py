@@ -2,18 +2,20 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import CgeError, short_path
+from ..base.errors import CgeError, Place, short_path
 from ..base.writing import is_same_file, require_empty, staged_file, staged_folder
 from .catalogue import tables_of
 from .collection import as_headers, read_entries
 from .csv_file import write_csv
 from .har_limits import write_checked_har
-from .header import Filed
+from .header import Filed, Header
+from .roles import puts_destination_first
 from .workbook_writer import write_workbook
 
 _HAR_SUFFIXES = (".har", ".prm", ".upd", ".sl4", ".slc", ".sol", ".cvl", ".dat")
@@ -48,6 +50,8 @@ def convert(
     elif target.exists() and not overwrite:
         raise CgeError(f"{short_path(target)} exists. Choose another name, or add --overwrite.")
     headers = as_headers(entries, notes, source)
+    for entry, filed in zip(entries, headers, strict=True):
+        _require_source_first(filed.header, entry.path)
     names = [filed.header.name for filed in headers]
     if form != "har":
         _warn_of_nan_codes(headers, notes)
@@ -76,6 +80,20 @@ def write_har_folder(folder: Path, headers: Sequence[Filed], notes: list[str]) -
         files.setdefault((filed.file or _DEFAULT_FILE).lower(), []).append(filed)
     for own in files.values():
         write_checked_har(folder / (own[0].file or _DEFAULT_FILE), own, notes)
+
+
+def _require_source_first(header: Header, path: Path) -> None:
+    """What is written names only the sets, so a heading such as "importer" would be lost."""
+    for first, second in combinations(header.dimensions, 2):
+        # In a matrix of accounts, it is usual for "to" to come first.
+        names = [d.heading for d in (first, second) if d.heading.lower() not in ("", "to", "from")]
+        if names and first == second and puts_destination_first(first.heading, second.heading):
+            raise CgeError(
+                f"{header.name} has the destination before the source, and would be read "
+                f'backwards once its heading "{names[0]}" is lost. Put the source first. Or, if '
+                f'the order is right, write "{first.name}" for such names.',
+                Place(path),
+            )
 
 
 def _form_of(target: Path, to: str | None) -> tuple[str, bool]:

@@ -1,7 +1,7 @@
 """A header: one named array, as a Header Array file holds it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,11 +16,15 @@ LABEL_WIDTH = 12
 
 @dataclass(frozen=True)
 class Dimension:
-    """The set that one axis runs over. `labels` is None where the file gives only its size."""
+    """The set that one axis runs over. `labels` is None where the file gives only its size.
+
+    `heading` is what a table called it, which may say that it is a flow's source or destination.
+    """
 
     name: str
     labels: tuple[str, ...] | None = None
     single_element: bool = False
+    heading: str = field(default="", compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +62,7 @@ class Header:
 def labelled_values_of(header: Header) -> Labelled:
     if header.holds_text:
         raise CgeError(f'header "{header.name}" holds text, but numbers are needed.')
-    dimensions = [(d.name, d.labels) for d in header.dimensions]
+    dimensions = [(d.heading or d.name, d.labels) for d in header.dimensions]
     return labelled_array(f'header "{header.name}"', header.values, dimensions, LABEL_WIDTH)
 
 

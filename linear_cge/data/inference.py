@@ -14,7 +14,8 @@ from ..base.memory import require_memory
 from .header import Dimension, Header, text_array
 from .labelled import Target
 from .numerals import is_numeral
-from .pairing import is_remark, puts_destination_first
+from .pairing import is_remark
+from .roles import puts_destination_first, role
 from .table import Table, distinct
 from .table_layout import MOST_TITLE_ROWS, Row, corner_names, split_notes
 from .totals import is_total
@@ -192,7 +193,10 @@ def _array(
     require_memory(24 * math.prod(map(len, axes)), f"table {table.name}")
     # Under their own headings, the columns are found again in the same order.
     as_headed = [Labels(c.name or axis.name, axis) for c, axis in zip(columns, axes, strict=True)]
-    dimensions = tuple(Dimension(axis.name, axis.elements) for axis in axes)
+    dimensions = tuple(
+        Dimension(axis.name, axis.elements, heading=column.name if role(column.name) else "")
+        for column, axis in zip(columns, axes, strict=True)
+    )
     for (one, one_axis), (other, other_axis) in combinations(zip(columns, axes, strict=True), 2):
         if one_axis is other_axis and puts_destination_first(one.name, other.name):
             cause = f"the axes over {one_axis.name} keep the table's order, with the destination"

@@ -15,6 +15,9 @@ from ..base.errors import CgeError
 from ..base.labels import Labels, shape_of
 from ..base.selections import Choice
 
+# A table's line number, and the cells on that line.
+Row = tuple[int, list[str]]
+
 
 class Misfit(CgeError):
     """Values that do not fit their target. `line` is that of a table, or 0."""
@@ -69,6 +72,10 @@ class Labelled:
     lines: np.ndarray | int = 0
     is_array: bool = False
     width: int | None = None
+
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.lines, np.ndarray)
 
     def each(self, of_values: np.ndarray | int | bool) -> np.ndarray:
         """Something that broadcasts against the values, as a list with one entry for each."""

@@ -12,19 +12,13 @@ from operator import add
 
 from ..base.errors import suggestion
 from .labelled import Axis, Labelled, Misfit, Target
+from .roles import DESTINATION, SOURCE, TRADERS, index_role, role, speaks_of_traders, twins_of
 from .totals import is_total
 
 # The index of each axis, or None for one that stands for no index.
 Pairs = tuple[int | None, ...]
 Score = tuple[float, ...]
 
-_SOURCE, _DESTINATION = 1, -1
-_ROLES = dict.fromkeys(
-    "o src source orig origin from exp exporter exporters exporting seller supplier".split(),
-    _SOURCE,
-) | dict.fromkeys(
-    "d dst dest destination to imp importer importers importing buyer".split(), _DESTINATION
-)
 _REMARKS = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 _CIRCUMSTANCES = re.compile(r"(year|time|period|date|scen|scenario|unit)s?", re.IGNORECASE)
 
@@ -33,14 +27,14 @@ def is_remark(name: str) -> bool:
     return bool(_REMARKS.fullmatch(name))
 
 
-def _role(name: str) -> int:
-    """Whether a name, such as "exporter" or "iso_d", is of a flow's source or destination, or 0."""
-    roles = {_ROLES[word] for word in re.findall("[a-z]+", name.lower()) if word in _ROLES}
-    return roles.pop() if len(roles) == 1 else 0
+def _is_beside_the_point(axis: Axis) -> bool:
+    return is_remark(axis.name) or bool(_CIRCUMSTANCES.fullmatch(axis.name))
 
 
-def puts_destination_first(first: str, second: str) -> bool:
-    return _role(first) < _role(second)
+def _either_end(axis: Axis) -> Misfit:
+    place = "above it" if axis.line else "as its heading"
+    cause = f'{axis.what} may be of exporters or of importers. Write "exporter" or "importer"'
+    return Misfit(f"{cause} {place}.")
 
 
 class Pairing:
@@ -50,7 +44,8 @@ class Pairing:
         self._source, self._target = source, target
         self._indices = range(len(target.sets))
         self._index_names = list(target.index_names) or [""] * len(target.sets)
-        self._roles = [self._index_role(index) for index in self._indices]
+        self._roles = [index_role(target, index) for index in self._indices]
+        self._twins = [twins_of(target, index) for index in self._indices]
         self.fits = [[self._fit(axis, index) for index in self._indices] for axis in source.axes]
 
     def best(self) -> Pairs:
@@ -91,15 +86,12 @@ class Pairing:
         doubts = [self._against_name(number, index) for number, index in paired]
         is_shuffled = [index for _, index in paired] != sorted(index for _, index in paired)
         for (a, i), (b, j) in combinations(paired, 2):
-            if self._are_twins(i, j) and self._is_guess(a, i, b, j, is_shuffled):
-                first, second = self._source.axes[a], self._source.axes[b]
-                advice = self._advice(i, j, is_matrix=bool(second.line))
-                doubts.append(
-                    f"the labels of {first.what} and {second.what} fit either way round. They are "
-                    f"taken as indices {i + 1} and {j + 1} of {self._target.name}.{advice}"
-                )
+            if j in self._twins[i] and self._is_guess(a, i, b, j, is_shuffled):
+                doubts.append(self._guess(self._source.axes[a], i, self._source.axes[b], j))
         for number, index in paired if self._target.spreads else ():
-            if set(self._twins_of(index)) - set(pairs) and not self._is_settled(number, index):
+            if set(self._twins[index]) - set(pairs) and not self._is_settled(number, index):
+                if self._source.is_table and self._roles[index]:
+                    raise _either_end(self._source.axes[number])
                 doubts.append(
                     f"{self._source.what} fits more than one index of {self._target.name}, and is "
                     f"taken to run over index {index + 1}."
@@ -123,28 +115,31 @@ class Pairing:
         is_needed = target.needs(index)
         if axis.labels is None and (axis.size == 1 or not is_needed):
             return None
-        named, is_aside = self._named(number, index), self._is_aside(axis)
+        if target.spreads and not fit and (_is_beside_the_point(axis) or axis.labels == [""]):
+            return None
+        named, is_aside = self._named(number, index), axis.aside or _is_beside_the_point(axis)
         is_bound = not axis.spare and axis.size != 1
         # A lone label with nothing to place it may be a slip for the element that is fixed.
-        is_lone = axis.size == 1 and not is_aside and _role(axis.name) * self._roles[index] >= 0
-        if is_lone and axis.spare and not _role(axis.name):
+        is_lone = axis.size == 1 and not is_aside and role(axis.name) * self._roles[index] >= 0
+        if is_lone and axis.spare and not role(axis.name):
             # A further column, such as the name of a policy, counts only if it looks like that.
             is_lone = bool(axis.labels and suggestion(axis.labels[0], target.sets[index]))
         if not (is_needed or is_bound or named or is_lone or fit > 0.5 * is_aside):
             return None
-        found = target.positions(axis.labels or (), index, self._source.width)
-        is_taken = set(found.tolist()) <= set(target.chosen[index].tolist())
+        is_taken = self._is_taken(axis, index)
         # Values spread as NumPy's do, which matches the last indices.
         lateness = index if target.spreads else -abs(index - number)
         # A name is not believed if the labels are all of another set.
         named *= fit > 0 or not any(self.fits[number])
         # Between two subsets, a matrix may have either across its top.
-        is_across = bool(axis.line) and all(map(target.needs, [index, *self._twins_of(index)]))
+        is_across = bool(axis.line) and all(map(target.needs, [index, *self._twins[index]]))
         evidence = is_needed + is_bound, named, fit, is_across and is_taken
         return evidence, (not is_aside, is_taken, lateness)
 
-    def _is_aside(self, axis: Axis) -> bool:
-        return axis.aside or is_remark(axis.name) or bool(_CIRCUMSTANCES.fullmatch(axis.name))
+    def _is_taken(self, axis: Axis, index: int) -> bool:
+        """Whether the statement takes every element that the axis has."""
+        found = self._target.positions(axis.labels or (), index, self._source.width)
+        return set(found[found >= 0].tolist()) <= set(self._target.chosen[index].tolist())
 
     def _is_called(self, axis: Axis, name: str) -> bool:
         return bool(name) and axis.name.lower() in (
@@ -158,58 +153,60 @@ class Pairing:
         if self._is_called(axis, target.sets[index].name):
             return 1
         # Letters differ among models: one's r and s are another's s and d. So all must be there.
-        letters = [self._index_names[i] for i in self._indices if self._are_twins(i, index)]
+        letters = [self._index_names[i] for i in (index, *self._twins[index])]
         has_letters = all(any(self._is_called(a, n) for a in self._source.axes) for n in letters)
-        has_role = self.fits[number][index] and _role(axis.name) * self._roles[index] > 0
+        has_role = self.fits[number][index] and role(axis.name) * self._roles[index] > 0
         is_letter = has_letters and self._is_called(axis, self._index_names[index])
         return 2 * bool(is_letter or has_role or self._is_called(axis, target.set_name(index)))
 
-    def _are_twins(self, first: int, second: int) -> bool:
-        one, other = self._target.sets[first], self._target.sets[second]
-        return one is other or (len(one) == len(other) and all(label in other for label in one))
-
-    def _twins_of(self, index: int) -> list[int]:
-        return [i for i in self._indices if i != index and self._are_twins(i, index)]
-
-    def _index_role(self, index: int) -> int:
-        """Of two indices over the same elements, one that says which it is settles the other."""
-        if len(twins := self._twins_of(index)) != 1:
-            return 0
-        own, other = (
-            _role(self._index_names[i]) or _role(self._target.sets[i].name) for i in (index, *twins)
-        )
-        return own or -other
-
     def _is_settled(self, number: int, index: int) -> bool:
-        return all(
-            self._named(number, index) > self._named(number, i) for i in self._twins_of(index)
-        )
+        return all(self._named(number, index) > self._named(number, i) for i in self._twins[index])
 
-    def _advice(self, first: int, second: int, is_matrix: bool) -> str:
-        """Names that would settle the indices of two axes, if the model has such names."""
-        names = [self._target.set_name(index) for index in (first, second)]
-        if names[0] == names[1]:
-            names = [self._index_names[index] for index in (first, second)]
+    def _guess(self, first: Axis, i: int, second: Axis, j: int) -> str:
+        """How two axes are taken, with names that would settle it if the model has such names."""
+        target = self._target
+        if self._roles[i] * self._roles[j] < 0:
+            names = [TRADERS[self._roles[index]] for index in (i, j)]
+            taken = f"the {names[0]} and the {names[1]}"
+        else:
+            names = [target.set_name(index) for index in (i, j)]
+            if names[0] == names[1]:
+                names = [self._index_names[index] for index in (i, j)]
+            taken = f"indices {i + 1} and {j + 1}"
+        said = (
+            f"the labels of {first.what} and {second.what} fit either way round. They are taken "
+            f"as {taken} of {target.name}."
+        )
         if not all(names):
-            return ""
-        if is_matrix:
-            return f' If that is right, head the column "{names[0]}/{names[1]}".'
-        return f' If that is right, name them "{names[0]}" and "{names[1]}".'
+            return said
+        settle = 'head that column "{}/{}"' if second.line else 'name them "{}" and "{}"'
+        return f"{said} If that is right, {settle.format(*names)}. If not, swap those names."
 
     def _against_name(self, number: int, index: int) -> str:
         axis, target = self._source.axes[number], self._target
         if self._named(number, index) or not self.fits[number][index]:
             return ""
         taken = f"index {index + 1} of {target.name} ({target.sets[index].name})"
-        role, twins = _role(axis.name), self._twins_of(index)
-        if role * self._roles[index] < 0:
-            meant = "destination" if role == _SOURCE else "source"
+        said, twins = role(axis.name), self._twins[index]
+        if said * self._roles[index] < 0:
+            meant = "destination" if said == SOURCE else "source"
             raise Misfit(f"{axis.what} would have to be {taken}, but that is the {meant}.")
-        if len(twins) == 1 and role == (_DESTINATION if index < twins[0] else _SOURCE):
-            return f"{axis.what} is taken as {taken}, though a source usually comes first."
+        if len(twins) == 1 and said == (DESTINATION if index < twins[0] else SOURCE):
+            if self._may_have_destination_first(axis):
+                return f"{axis.what} is taken as {taken}, though a source usually comes first."
+            raise Misfit(
+                f"{axis.what} would be {taken}, but a source usually comes first, and nothing "
+                f"says which index of {target.name} is the source. Put the source first. Or, if "
+                f'the order is right, write "{target.sets[index].name}" for such names.'
+            )
         if any(self._is_called(axis, labels.name) for labels in target.sets):
             return f"{axis.what} is taken as {taken}, in spite of its name."
         return ""
+
+    def _may_have_destination_first(self, axis: Axis) -> bool:
+        """GEMPACK's headers go by position, and the rows of a matrix of accounts receive."""
+        is_data_matrix = self._target.cells is None and any(a.line for a in self._source.axes)
+        return self._source.is_array or (is_data_matrix and not speaks_of_traders(axis.name))
 
     def _is_guess(self, a: int, i: int, b: int, j: int, is_shuffled: bool) -> bool:
         """Whether two axes over the same elements have names that do not settle their indices."""
@@ -217,10 +214,15 @@ class Pairing:
         # Programs tell two columns REG apart as REG.1 or REG_2.
         stems = {re.sub(r"[\W\d_]+$", "", axis.name.lower()) for axis in axes}
         own = self._named(a, i), self._named(b, j)
-        if len(self._target.sets[i]) == 1:
+        target = self._target
+        if len(target.sets[i]) == 1:
             return False
         if sum(own) > self._named(a, j) + self._named(b, i):
-            return i > j and 0 in own and "" not in stems
+            is_plain = any(role(axis.name) for axis in axes) and self._roles[i]
+            return i > j and 0 in own and "" not in stems and not is_plain
+        # A matrix of tariffs is as often written by importer as by exporter.
+        if axes[1].line and self._roles[i] and (target.cells is not None or target.spreads):
+            return i > j or (self._is_taken(axes[0], j) and self._is_taken(axes[1], i))
         if i > j or "" in stems or len(stems) == 1:
             return i > j
-        return not any(_role(axis.name) for axis in axes) and (axes[0].spare or is_shuffled)
+        return not any(role(axis.name) for axis in axes) and (axes[0].spare or is_shuffled)

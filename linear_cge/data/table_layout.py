@@ -14,12 +14,11 @@ import numpy as np
 
 from ..base.errors import some_of
 from ..base.labels import Labels
+from .captions import unheeded_titles, with_captions
 from .labelled import Axis, Misfit, Target, coded
+from .labelled import Row as Row
 from .numerals import is_numeral
 from .totals import is_total
-
-# A line number, and the cells on that line.
-Row = tuple[int, list[str]]
 
 # A heading is looked for in this many rows, as a title and notes may stand above it.
 MOST_TITLE_ROWS = 20
@@ -96,9 +95,12 @@ def layout_of(rows: list[Row], target: Target) -> Layout:
         for place, column in enumerate(columns)
         if place not in values and (column.name or any(column.cells))
     ]
+    around = rows[:at] + rows[at + 1 + len(body) :]
     if is_matrix:
         names = [heading[place] for place in values]
         axes = _with_top(axes, Axis("the heading", "", names, _top_codes(names, line), line=line))
+        axes = with_captions(axes, around, values[0], target)
+    warnings += unheeded_titles(axes, around, target)
     texts = [text for row in zip(*(columns[p].cells for p in values), strict=True) for text in row]
     lines = np.array([line for line, _ in body], int).reshape(-1, 1)
     return Layout(axes, texts, lines, len(values), is_matrix, warnings)
@@ -154,7 +156,8 @@ def _columns(heading: list[str], body: list[Row]) -> list[_Column]:
 
 
 def _needed(target: Target) -> list[str]:
-    return [target.set_name(index) for index in range(len(target.sets)) if target.needs(index)]
+    indices = () if target.spreads else range(len(target.sets))
+    return [target.set_name(index) for index in indices if target.needs(index)]
 
 
 def _value_column(heading: list[str], target: Target) -> int | None:

@@ -216,7 +216,9 @@ def test_a_table_for_other_cells_is_refused(shocks, tmp_path, statement, text, w
         ("REG,REG.1,value\nNorth,East,7", ""),
         ("d,s,value\nEast,North,7", ""),
         ("to/from,North\nEast,7", ""),
-        ("r,s,value\nNorth,East,7", "fit either way round. They are taken as indices 3 and 4"),
+        ("r,s,value\nNorth,East,7", "fit either way round. They are taken as the exporter and"),
+        ("importer,partner,value\nEast,North,7", ""),
+        ("ImporterISO,other,value\nEast,North,7", ""),
         ("REG,REG,year,value\nNorth,East,2030,7", 'column "year" of this table is no index of t'),
     ],
 )
@@ -232,7 +234,7 @@ def test_a_matrix_between_subsets_may_be_turned_with_a_warning(shocks, tmp_path)
     write_files(tmp_path, {"t.csv": ",North,South\nEast,1,2"})
     found, (warning,) = shocks(statement, tmp_path / "t.csv")
     assert found[0, 0, :, 2, 0].tolist() == [1, 2, 0]
-    assert 'head the column "SOME/REG"' in warning
+    assert 'head that column "importer/exporter"' in warning
     write_files(tmp_path, {"t.csv": "SOME/REG,North,South\nEast,1,2"})
     assert not shocks(statement, tmp_path / "t.csv")[1]
 

@@ -211,6 +211,24 @@ def test_tariffs_are_carved_out_of_taxes_or_else_added(table):
     assert (untaxed["VMPP"][C, USA], untaxed["EVFP"][:, C, USA].sum()) == near((22, 59))
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("industry,source,destination,year,value\nC,CHN,USA,2019,10", '"year" of this table'),
+        ("importer/exporter,CHN\nUSA,10", ""),
+        ("destination,industry,CHN\nUSA,C,10", ""),
+        ("industry,importer,value\nC,USA,10", ""),
+        (",USA\nCHN,10", "taken as the exporter and the importer"),
+        ("from,to,value\nCHN,USA,10\nCHN,CHN,5", "tariff on its own goods has no effect"),
+    ],
+)
+def test_tariffs_are_read_as_shocks_are(table, text, words):
+    Path("t.csv").write_text(text)
+    data = Imported(table, assume={"tariff": "t.csv"})
+    assert data["VMSB"][C].tolist() == [[0, 10], [44, 0]]
+    assert len(data.warnings) == bool(words) and words in "".join(data.warnings)
+
+
 def test_assumptions_take_numbers_and_tables_over_any_of_their_sets(table):
     Path("labour.csv").write_text("industry,CHN,USA\nH,0.25,0.5\n")
     sheets = [("notes", [["Made up"]]), ("esubm", [["COMM", "value"], ["H", 3]])]
@@ -236,9 +254,11 @@ def test_assumptions_take_numbers_and_tables_over_any_of_their_sets(table):
         ("ESUBD", "high", 'ESUBD needs a number, or a .csv or .xlsx file, not "high".'),
         ("ESUBD", "industry,value\nC,-1\n", 'own.csv: ESUBD("C","USA") is -1'),
         ("ESUBD", "industry,value\nC,1\nQ,2\n", 'own.csv:3: "Q" is not in industry'),
-        ("ESUBD", "industry,year,value\nC,2019,1\n", "no others but industry, region"),
+        ("ESUBD", "industry,year,value\nC,2019,1\nC,2020,2\n", "is also on line 2"),
+        ("ESUBD", "industry,value,country\nC,1,UK\n", '"UK" is not in region'),
         ("ESUBD", "industry,value\n", "own.csv: this table has no values"),
-        ("tariff", "COMM,REG,REG,value\nC,CHN,USA,5\n", "but industry, source, destination"),
+        ("tariff", "industry,country,value\nC,USA,5\n", "of exporters or of importers"),
+        ("tariff", "industry,USA\nC,5\n", 'Write "exporter" or "importer" above it'),
     ],
 )
 def test_a_bad_assumption_is_refused(table, name, value, message):

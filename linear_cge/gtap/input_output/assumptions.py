@@ -11,6 +11,7 @@ import numpy as np
 from ...base.errors import CgeError, short_path, suggestion
 from ...base.labels import Labels, cell_name, shape_of
 from ...data.csv_file import read_csv
+from ...data.labelled import Target
 from ...data.table import Table
 from ...data.workbook import read_workbook
 from .account import Account
@@ -20,12 +21,6 @@ Override = float | str | PathLike[str]
 
 _BY_REGION, _BY_INDUSTRY = ("region",), ("industry", "region")
 _BY_ROUTE = ("industry", "source", "destination")
-_SYNONYMS = {
-    **dict.fromkeys(("sector", "commodity", "activity", "comm", "acts"), "industry"),
-    **dict.fromkeys(("reg", "country"), "region"),
-    "exporter": "source",
-    "importer": "destination",
-}
 
 
 @dataclass(frozen=True)
@@ -115,8 +110,7 @@ def assumed_values(
         ]
         override = overrides.get(name, assumption.default)
         if isinstance(override, Table):
-            override.check(account.warnings)
-            own = _table_values(override, assumption, sets)
+            own = _table_values(override, Target(name, sets, spreads=True), account.warnings)
             given = own[~np.isnan(own)]
             stated = f"{given.min():g} to {given.max():g} in {short_path(override.file)}"
             if len(given) < own.size:
@@ -135,42 +129,17 @@ def assumed_values(
     return values
 
 
-def _table_values(table: Table, assumption: Assumption, sets: Sequence[Labels]) -> np.ndarray:
+def _table_values(table: Table, target: Target, warnings: list[str]) -> np.ndarray:
     """NaN where it has no row. A value holds along any axis that has no column."""
-    if table.percent_cell and assumption.meaning.startswith("%"):
+    if table.percent_cell and ASSUMPTIONS[target.name].meaning.startswith("%"):
         raise table.error(
             f"cell {table.percent_cell} is formatted as a percentage, so it holds 0.05 where it "
             "shows 5%. Write plain numbers, such as 5."
         )
-    headings = _axis_headings(table, assumption.axes)
-    values = table.as_array(
-        [Labels(headings[labels.name], labels) for labels in sets if labels.name in headings],
-        np.nan,
-    )
+    values = table.values_for(target, warnings, np.nan)
     if np.isnan(values).all():
         raise table.error("this table has no values.")
-    shape = [len(labels) if labels.name in headings else 1 for labels in sets]
-    return np.broadcast_to(values.reshape(shape), shape_of(sets))
-
-
-def _axis_headings(table: Table, axes: Sequence[str]) -> dict[str, str]:
-    """The heading of each axis that has a column. Only by those can a source and a destination be
-    told apart, and a column that was passed over might have narrowed its row.
-    """
-    for row in table.rows:
-        if "value" in map(str.lower, row[1]):
-            names = [name for name in row[1] if name.lower() != "value"]
-            headings = {_SYNONYMS.get(name.lower(), name.lower()): name for name in names}
-            if len(headings) == len(names) and set(headings) <= set(axes):
-                return headings
-            break
-    else:
-        if axes == _BY_INDUSTRY:  # a matrix
-            return dict(zip(axes, axes, strict=True))
-    raise table.error(
-        f'this table needs a column headed "value", and no others but {", ".join(axes)}.',
-        next(iter(table.rows), None),
-    )
+    return values
 
 
 def _out_of_range(name: str, values: np.ndarray, sets: Sequence[Labels]) -> str:

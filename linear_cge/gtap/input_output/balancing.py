@@ -188,6 +188,12 @@ def _net_negatives(economy: Economy, account: Account) -> None:
         bought *= ratio(supply, bought.sum(1))[:, None]
 
 
+def _singled_out_at_home(rates: np.ndarray) -> np.ndarray:
+    """Where a region taxes its own goods, other than by a rate for all of its partners."""
+    is_for_all = (np.ptp(rates, 1, keepdims=True) == 0) | (np.ptp(rates, 2, keepdims=True) == 0)
+    return np.asarray((rates > 0) & np.eye(rates.shape[1], dtype=bool) & ~is_for_all)
+
+
 def _levy_tariffs(
     economy: Economy, rates: np.ndarray, are_in_taxes: bool, account: Account
 ) -> None:
@@ -201,6 +207,9 @@ def _levy_tariffs(
     if len(idle := np.flatnonzero((rates > 0) & (economy.trade == 0))):
         cells = some_of([cell_name("", routes, at) for at in idle.tolist()], 3)
         account.treatments.append(f"A tariff has no effect where there is no trade: {cells}.")
+    if len(own := np.flatnonzero(_singled_out_at_home(rates) & (economy.trade == 0))):
+        cells = some_of([cell_name("tariff", routes, at) for at in own.tolist()], 3)
+        account.warnings.append(f"a region's tariff on its own goods has no effect: {cells}.")
     if not are_in_taxes:
         what = "Tariffs, taken from firms' value added, and added to final spending"
         account.changed(what, economy.duty, routes)

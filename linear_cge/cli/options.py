@@ -13,7 +13,7 @@ NewFolder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty fold
 Regions = Annotated[
     str | None, Option(metavar="A,B,C", help="Only these regions' rows, in this order.")
 ]
-DataFolder = Annotated[Path | None, Option(metavar="DIR", help="Use this data folder instead.")]
+DataFolder = Annotated[Path | None, Option(metavar="DIR", help="Use this data folder or file.")]
 
 
 def numbered_arguments(words: list[str]) -> list[str]:

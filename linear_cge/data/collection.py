@@ -99,8 +99,8 @@ def file_entries(path: Path) -> list[Entry]:
     return entries + [Entry(table, path) for table in tables.values()]
 
 
-def read_entries(source: Path, warnings: list[str], not_data: Path | None = None) -> list[Entry]:
-    """`not_data` is a file that may lie in the folder, and is to be passed over."""
+def read_entries(source: Path, warnings: list[str], not_data: Sequence[Path] = ()) -> list[Entry]:
+    """`not_data` are files that may lie in the folder, and are to be passed over."""
     undo_interrupted_write(source if source.is_dir() else source.parent)
     if not source.exists():
         raise CgeError(f"there is no file or folder {short_path(source)}.")
@@ -115,30 +115,30 @@ def read_entries(source: Path, warnings: list[str], not_data: Path | None = None
     return entries
 
 
-def _folder_entries(folder: Path, not_data: Path | None) -> list[Entry]:
+def _folder_entries(folder: Path, not_data: Sequence[Path]) -> list[Entry]:
     tables, entries = CsvFolder(folder), []
     others = [path for path in data_files(folder) if path.suffix.lower() != ".csv"]
     paths = tables.paths + others
     if (folder / "run.json").exists():
         paths = [path for path in paths if path.name not in _OF_A_RUN] or paths
     for path in paths:
-        if not (not_data and path.samefile(not_data)):
+        if not any(map(path.samefile, not_data)):
             entries += [tables.entry(path)] if path.suffix.lower() == ".csv" else file_entries(path)
     return entries
 
 
-def error_in(source: Path, cause: str, not_data: Path | None = None) -> CgeError:
+def error_in(source: Path, cause: str, not_data: Sequence[Path] = ()) -> CgeError:
     """For data that are not found in `source`. They may be in a file that was not read."""
     if note := _files_left_out(source, not_data):
         cause += f" Note that {note}"
     return CgeError(cause, Place(source))
 
 
-def _files_left_out(source: Path, not_data: Path | None) -> str:
+def _files_left_out(source: Path, not_data: Sequence[Path]) -> str:
     """A sentence on the files of a folder that are not read as data, if it has any."""
     files = [p for p in visible_files(source) if p.is_file()] if source.is_dir() else []
     others = [path.name for path in files if path.suffix.lower() not in DATA_SUFFIXES]
-    names = [name for name in others if not (not_data and name == not_data.name)]
+    names = [name for name in others if all(name != path.name for path in not_data)]
     if not names:
         return ""
     return (

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base.errors import CgeError, Place, short_path
 from ..base.labels import Labels, cell_name
-from .collection import CsvFolder, data_files, file_entries, is_catalogued
+from .collection import DATA_SUFFIXES, CsvFolder, data_files, file_entries, is_catalogued
 from .header import Header, labelled_values_of
 from .labelled import Target
 from .made_up import MARK, is_mark, tables_are_made_up
@@ -31,6 +31,13 @@ class Origin:
     file: Path
     header: str
     in_memory: bool = False
+
+
+def require_data(path: Path) -> None:
+    """The data that a command is given may be a folder, or one file of headers."""
+    if not path.exists():
+        kind = "file" if path.suffix.lower() in DATA_SUFFIXES else "folder"
+        raise CgeError(f"there is no data {kind} {short_path(path)}.")
 
 
 def finite_array(

@@ -11,13 +11,15 @@ import numpy as np
 from ..base.errors import CgeError, short_path, some_of, suggestion
 from ..base.labels import Labels
 from ..base.writing import undo_interrupted_write
-from ..data.collection import Entry, as_headers, read_entries
-from ..data.header import Dimension, Header
+from ..data.collection import CsvFolder, Entry, as_headers, data_files, read_entries
+from ..data.header import Dimension, Filed, Header
 from ..data.inference import sets_among
 from ..data.made_up import is_mark, tables_are_made_up
 from ..results import Array, Results
 from ..results.export import inputs_of
 from ..results.folder import HAR_FILE, RUN_FILE, StoredRun, is_solution_file, load, run_folder
+
+_LEFT_OUT = "cannot be read as data, and is left out."
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Contents:
         if not found:
             names = [word for item in self.items for word in (item.array.name, item.alias) if word]
             hint = suggestion(name, names) or " To list them, give no selection."
+            hint += "".join(f" Note that {text}" for text in self.warnings if _LEFT_OUT in text)
             raise CgeError(f"there is no {self.noun} {name}.{hint}")
         first, *others = found
         if self.noun == "header" and not all(_same(first.array, o.array) for o in others):
@@ -104,9 +107,7 @@ def _of_run(run: Results) -> Contents:
 
 def _of_data(source: Path) -> Contents:
     warnings: list[str] = []
-    # Which files are not data is no news to someone who only wants to look.
-    entries = read_entries(source, [])
-    headers = as_headers(entries, warnings)
+    entries, headers = _readable(source, warnings)
     made_up = _made_up_files(entries)
     items = [
         _item(filed.header, filed.file if source.is_dir() else "", entry.path in made_up)
@@ -116,6 +117,35 @@ def _of_data(source: Path) -> Contents:
     listed = [labels for filed in headers for labels in sets_among([filed.header]).values()]
     sets, files = [*listed, *labelled], [entry.path for entry in entries]
     return Contents("header", items, sets, warnings, files)
+
+
+def _readable(source: Path, warnings: list[str]) -> tuple[list[Entry], list[Filed]]:
+    """A folder may hold tables of the user's that are no data. A run passes over them too."""
+    strays: list[Path] = []
+    while True:
+        found: list[str] = []
+        try:
+            # Which files are not data is no news to someone who only wants to look.
+            entries = read_entries(source, [], strays)
+            headers = as_headers(entries, found)
+        except CgeError as error:
+            others = set(data_files(source) if source.is_dir() else ()) - set(strays)
+            path = Path(error.place.file) if error.place else source
+            if path not in others or len(others) == 1 or not _may_be_stray(path):
+                raise
+            strays.append(path)
+            warnings.append(f"{path.name} {_LEFT_OUT} {error.place}: {error.cause}")
+        else:
+            warnings += found
+            return entries, headers
+
+
+def _may_be_stray(path: Path) -> bool:
+    """A Header Array file, a catalogue and the CSV files that it lists are data for certain."""
+    if path.suffix.lower() != ".csv":
+        return path.suffix.lower() == ".xlsx"
+    folder = CsvFolder(path.parent)
+    return path not in folder.listings and path not in folder.catalogue_files
 
 
 def _made_up_files(entries: Sequence[Entry]) -> set[Path]:

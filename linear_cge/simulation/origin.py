@@ -7,8 +7,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import CgeError, Place, short_path
+from ..base.errors import CgeError, Place
 from ..data.collection import DATA_SUFFIXES
+from ..data.database import require_data
 from ..model.loader import SUFFIXES
 from .command_file.commands import Commands, Placed
 from .command_file.reader import read_commands
@@ -34,8 +35,7 @@ class Origin:
         if self.text is not None and self.command_file.is_file():
             commands.sources.insert(0, self.command_file)
         if self.data is not None:
-            if not self.data.is_dir():
-                raise CgeError(f"there is no data folder {short_path(self.data)}.")
+            require_data(self.data)
             commands.data.folder = Placed(self.data, Place(self.command_file))
             commands.data.folder_replaces_files = True
         if self.shocks is not None:

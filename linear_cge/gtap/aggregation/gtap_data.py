@@ -25,7 +25,8 @@ class GtapData:
 
     def __init__(self, source: Path, warnings: list[str], mapping: Path | None = None) -> None:
         self.source = source
-        self._entries = read_entries(source, warnings, not_data=mapping)
+        not_data = [mapping] if mapping else []
+        self._entries = read_entries(source, warnings, not_data)
         self.has_har_flows = all(
             any(entry.path.suffix.lower() not in (".csv", ".xlsx") for entry in self._named(name))
             for name in schema.REQUIRED_FLOWS
@@ -35,7 +36,7 @@ class GtapData:
             cause = f"this is not a whole GTAP version 7 database: it lacks {some_of(missing)}."
             if self._named("VDFM"):
                 cause += ' Header "VDFM" shows that it is in the version 6 format.'
-            raise error_in(source, cause, mapping)
+            raise error_in(source, cause, not_data)
         self.sets = {name: self._set(name) for name in schema.SETS_BY_LETTER.values()}
         if strays := [m for m in self.sets["MARG"] if m not in self.sets["COMM"]]:
             raise CgeError(f"MARG has {some_of(strays)}, which COMM lacks.", Place(source))

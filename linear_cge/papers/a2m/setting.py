@@ -10,7 +10,7 @@ from ...base import shipped
 from ...base.errors import CgeError, short_path
 from ...base.files import read_text
 from ...base.labels import Labels
-from ...data.database import Database
+from ...data.database import Database, require_data
 from ...simulation.origin import Origin
 from . import ten_regions
 
@@ -70,8 +70,7 @@ def from_options(data: Path | None, options: Options, out: Path) -> Setting:
     if data is not None and not (options.industry and options.importer):
         raise CgeError("with --data, name the --industry and the --importer too.")
     folder = data or BUILT_IN_DATA
-    if not folder.is_dir():
-        raise CgeError(f"there is no data folder {short_path(folder)}.")
+    require_data(folder)
     tariff, sigma, pareto = _numbers(options)
     database = Database(folder)
     industry = _spelled(database, "COMM", "industry", options.industry or ten_regions.INDUSTRY)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place, short_path, some_of
+from ...base.errors import CgeError, Place, some_of
 from ...base.labels import Labels, cell_name
-from ...data.database import Database
+from ...data.database import Database, require_data
 from ...data.labelled import Target
 from ...data.table import Table
 
@@ -70,8 +70,7 @@ class Panel:
 
 def read_panel(path: Path, home: str | None = None, partner: str | None = None) -> Panel:
     """`home` and `partner` default to the first regions that are not named."""
-    if not path.is_dir():
-        raise CgeError(f"there is no data folder {short_path(path)}.")
+    require_data(path)
     folder = Folder(path)
     regions, industries = folder.needed_set("REG", "regions"), folder.needed_set("IND", "sectors")
     h, p = _pair(regions, home, partner, folder.place("REG"))

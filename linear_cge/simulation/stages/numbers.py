@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import CgeError, Place, short_path, spelling, suggestion
+from ...base.errors import CgeError, Place, short_path, some_of, spelling, suggestion
 from ...base.labels import Labels
 from ...base.selections import whole_set
+from ...data.catalogue import HEADERS, SETS
 from ...data.csv_file import read_csv
 from ...data.har_reader import read_har
 from ...data.header import Header, labelled_values_of
+from ...data.inference import is_note
 from ...data.labelled import Labelled, Target, labelled_array
 from ...data.matching import match
 from ...data.python_values import values_for
@@ -64,7 +66,11 @@ class NumberReader:
                 array = _from_file(entry, numbers, target, found, in_percent)
         except CgeError as error:
             raise error.at(numbers.place) from None
-        warnings += (f"{numbers.place}: {text}" for text in found)
+        for text in found:
+            # A table's warnings name it, and are given once however many statements read it.
+            is_of_table = numbers.file is not None and text.startswith(str(Place(numbers.file)))
+            if not (is_of_table and any(said.endswith(text) for said in warnings)):
+                warnings.append(f"{numbers.place}: {text}")
         return array.ravel()[target.cells]
 
     def _entry(self, path: Path, header: str) -> Header | Table:
@@ -73,10 +79,30 @@ class NumberReader:
         entries = self._files[key]
         if path.suffix.lower() == ".csv":
             return entries[""]
+        if path.suffix.lower() == ".xlsx":
+            return _sheet(path, header, entries)
         if header.upper() not in entries:
             wrong = f'has no header "{header}"' if header else 'needs a header "NAME"'
             raise CgeError(f"{short_path(path)} {wrong}.{suggestion(header, entries, 'headers')}")
         return entries[header.upper()]
+
+
+def _sheet(path: Path, name: str, sheets: Mapping[str, Header | Table]) -> Header | Table:
+    """With no name, the only one that holds data."""
+    if name.upper() in sheets:
+        return sheets[name.upper()]
+    tables = [sheet for sheet in sheets.values() if isinstance(sheet, Table) and sheet.rows]
+    tables = [t for t in tables if t.name.lower() not in (HEADERS, SETS) and not is_note(t)]
+    names = some_of([f'"{table.name}"' for table in tables])
+    if not tables:
+        cause = "has no sheet of data."
+    elif name:
+        cause = f'has no sheet "{name}". Its data are in {names}.'
+    elif len(tables) > 1:
+        cause = f'has several sheets of data: {names}. Choose one with header "{tables[0].name}".'
+    else:
+        return tables[0]
+    raise CgeError(f"{short_path(path)} {cause}")
 
 
 def _coefficient(typed: str, workspace: Workspace) -> Labelled:

@@ -424,7 +424,8 @@ def test_a_note_below_a_set_is_no_element(market, text, count, words):
     write_files(market, {"data/REG.csv": text})
     results = run_market(market, 'shock a("Food","NA") = 1;')
     assert len(results["a"]["Food"]) == count
-    assert len(results.info["warnings"]) == bool(words)
+    # A fourth element has no sales, which draws a warning of its own.
+    assert len(results.info["warnings"]) == bool(words) + (count == 4)
     assert words in "".join(results.info["warnings"])
 
 

@@ -91,7 +91,7 @@ def _require_source_first(header: Header, path: Path) -> None:
             raise CgeError(
                 f"{header.name} has the destination before the source, and would be read "
                 f'backwards once its heading "{names[0]}" is lost. Put the source first. Or, if '
-                f'the order is right, write "{first.name}" for such names.',
+                f'your model has it second, write "{first.name}" for such names.',
                 Place(path),
             )
 

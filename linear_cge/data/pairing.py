@@ -197,7 +197,7 @@ class Pairing:
             raise Misfit(
                 f"{axis.what} would be {taken}, but a source usually comes first, and nothing "
                 f"says which index of {target.name} is the source. Put the source first. Or, if "
-                f'the order is right, write "{target.sets[index].name}" for such names.'
+                f'your model has it second, write "{target.sets[index].name}" for such names.'
             )
         if any(self._is_called(axis, labels.name) for labels in target.sets):
             return f"{axis.what} is taken as {taken}, in spite of its name."

@@ -262,11 +262,6 @@ class Compiler:
         if len(wrong := sums[~(np.abs(sums - 1) <= SHARE_TOLERANCE)]):
             names = ", ".join(str(share) for share, _ in expr.parts)
             raise CgeError(f"the shares in ces(), {names}, add up to {wrong[0]:.6g}, not 1.")
-        if np.isinf(base_value(power.node)).any():
-            raise CgeError(
-                f"sigma in ces(), {expr.args[1]}, is infinite on these data. For fixed "
-                "proportions, write the price index with a sigma of 0, and the demands beside it."
-            )
         prices = list(map(self._harmless_if_unused, shares, prices))
 
         def average(transform: Callable[[Tensor, Tensor], Tensor]) -> Tensor:

@@ -5,7 +5,7 @@ A Python model file comes in (`loader`), and makes its statements through `build
 and `statements` first, since they define what a model is made of, and then `linearize`.
 
     functions.py, handles.py    what a model file writes its formulas with
-    cells.py, substitution.py   what SymPy's diff and subs do to those formulas
+    cells.py                    its symbols, for SymPy's diff (derivatives) and subs (substitution)
     python_operations.py        the operations of Python and NumPy that are refused
     intake.py, hazards.py       from a formula to the engine's nodes, and checks on its edge cases
 """

@@ -12,6 +12,7 @@ from . import statements as st
 from .call_site import caller_place
 from .cells import Cell
 from .declarations import Declarations
+from .derivatives import attach_derivatives
 from .editing import Replacement
 from .functions import Eq, as_condition, as_expression, as_index, initial
 from .handles import Array, Set
@@ -24,6 +25,7 @@ from .symbols import Bounded, Delta, Expr, Index, Percent, Value, sets_of
 
 guard_operations()
 guard_substitution()
+attach_derivatives()
 
 
 class Model:

@@ -1,31 +1,32 @@
-"""Finds the places where a formula has no value on some data, and guards or mends them.
+"""Finds the places where a formula fails on some data, and guards or mends them.
 
-A lead or lag may reach beyond its set, which a check refuses. A CES function that is written out,
-
-    [sum_i s_i p_i^r]^(1 / r),
-
-is 1^infinity at r = 0. There it is given its limit, prod_i p_i^s_i, which exists if the s_i add
-up to 1. A power of a sum that has some other form gets a check that refuses r = 0.
+a lead or lag beyond its set                       a check refuses it
+a written-out CES with an elasticity of 1          it is given its limit, if it has one
+any other CES whose power divides by zero          a check refuses it
+a change of piece inside percent() or delta()      a check warns that a jump would be missed
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import sympy
+from sympy import S
 
 from . import statements as st
-from .functions import Ne, total
+from . import symbols as sym
+from .ces_limit import CesLimit
+from .functions import Eq, Ne, total
 from .linearize import Linearizer
 from .printing import levels_text
-from .scope import bound_indices, free_indices, rebind, rebuilt, values_in
-from .symbols import Expr, Index, Position, Product, Shifted, Total, Value, Where
+from .scope import free_indices, rebind, rebuilt, values_in
+from .symbols import Expr, Index, Shifted, Total, Value, Where
 
-# Nearer to zero than this, r loses more digits to rounding than its limit is off by.
+# Nearer to zero than this, a CES power loses more digits to rounding than its limit is off by.
 _NEARLY_ZERO = 1e-8
 # Shares that came from single-precision data add up only this closely.
 SHARE_TOLERANCE = 1e-5
-_USE_CES = "ces(i, shares, price, sigma) holds at every elasticity"
+_USE_CES = "ces(i, shares, price, sigma) is a price index that holds at elasticities of 0 and 1"
 
 Stated = TypeVar("Stated", bound=st.Named)
 
@@ -44,14 +45,23 @@ class _Site:
 class Hazards:
     """`checks` gathers what the data must meet, for all the statements that were `mended`."""
 
-    def __init__(self, linearizer: Linearizer) -> None:
+    def __init__(self, linearizer: Linearizer, equations: Sequence[st.Equation]) -> None:
         self._linearizer = linearizer
+        self._defined = {e.left.array: e.right for e in equations if isinstance(e.left, Value)}
+        self._defined |= {name: s.expr for name, s in linearizer.definitions.items()}
+        self._searched: set[str] = set()
         self.checks: dict[Expr, st.Check] = {}
 
     def mended(self, statement: Stated) -> Stated:
-        fields = [name for name in ("left", "right", "expr") if hasattr(statement, name)]
         site = _Site(statement)
-        return replace(statement, **{f: self._visit(getattr(statement, f), site) for f in fields})
+        parts = {f: getattr(statement, f, None) for f in ("left", "right", "expr", "condition")}
+        new = {f: self._visit(expr, site) for f, expr in parts.items() if expr is not None}
+        if isinstance(statement, st.Equation):
+            self._watch_pieces(statement)
+            for one, other in (("left", "right"), ("right", "left")):
+                new[one], new[other] = self._implicit_ces(new[one], new[other], site)
+        is_same = all(expr is parts[field] for field, expr in new.items())
+        return statement if is_same else replace(statement, **new)
 
     def _visit(self, expr: Expr, site: _Site) -> Expr:
         if not _may_be_hazard(expr):
@@ -68,118 +78,123 @@ class Hazards:
         if isinstance(expr, sympy.And | sympy.Or):
             guards = [part for part in expr.args if not _has_shift(part)]
             site = site.given(*(guards if isinstance(expr, sympy.And) else map(sympy.Not, guards)))
-        inner = rebind(expr, free_indices(*site.conditions)) if bound_indices(expr) else expr
-        visited = rebuilt(inner, (self._visit(arg, site) for arg in inner.args))
-        if visited is inner:
-            visited = expr
+        if isinstance(expr, sym.Ces):
+            self._require_finite(expr.args[1], site)
+        # The conditions outside a sum say nothing of its own index.
+        renamed = rebind(expr, free_indices(*site.conditions))
+        visited = rebuilt(renamed, (self._visit(arg, site) for arg in renamed.args))
+        visited = expr if visited is renamed else visited
         return self._power(visited, site) if isinstance(visited, sympy.Pow) else visited
 
-    def _require(self, condition: Expr, message: str, site: _Site) -> None:
-        expr = sympy.Or(*map(sympy.Not, site.conditions), condition)
-        place, indices = site.statement.place, free_indices(expr)
-        label = f"in {site.statement.name}, {message}" if site.statement.name else message
-        check = st.Check(name="", label=label, place=place, indices=indices, expr=expr)
-        self.checks.setdefault(expr, check)
+    def _require(self, condition: Expr, message: str, site: _Site, **options: Any) -> None:
+        expr, owner = sympy.Or(*map(sympy.Not, site.conditions), condition), site.statement
+        label = f"in {owner.name}, {message}" if owner.name else message
+        fields = {"label": label, "place": owner.place, "indices": free_indices(expr), **options}
+        self.checks.setdefault(expr, st.Check(name="", expr=expr, **fields))
+
+    # Leads and lags
 
     def _require_inside(self, value: Value, shifted: Shifted, site: _Site) -> None:
         inner, offset, along = shifted.args
-        place = Position(inner, along) + offset
+        place = sym.Position(inner, along) + offset
         if offset < 0:
             inside, end = place >= 1, "first"
         else:
             inside, end = place <= total(Index("n", along.name), 1), "last"
         self._require(
             inside,
-            f"{value} reaches beyond the {end} element of {along}. Say what holds there, as in "
-            f"where(is_{end}({inner}), ..., ...), or use an index over a subset",
+            f"{value} reaches beyond the {end} element of {along}. Say what holds there, with "
+            f"where() and is_{end}() or position(), or use an index over a subset",
             site,
         )
 
+    # CES functions
+
     def _power(self, power: Expr, site: _Site) -> Expr:
         base, exponent = power.args
-        if exponent.is_Number or not self._is_sum(base) or self._linearizer.varies(exponent):
+        if not self._is_sum(base) or self._linearizer.varies(exponent):
             return power
-        gap = sympy.denom(sympy.together(exponent))
-        if gap.is_number:
+        if (limit := self._limit(base, exponent, site)) is None:
+            self._require_finite(exponent, site)
             return power
-        what = f"the power {levels_text(exponent)} of a sum divides by zero"
-        if (limit := _Limit(exponent, gap, self._linearizer.varies).of(base)) is None:
-            self._require(Ne(gap, 0), f"{what}. If this is a CES function, {_USE_CES}", site)
-            return power
-        shares, cobb_douglas = limit
+        return Where(*limit, power)
+
+    def _implicit_ces(self, one: Expr, other: Expr, site: _Site) -> tuple[Expr, Expr]:
+        """P^r = sum_i s_i p_i^r says only that 1 = 1 where r is zero."""
+        varies = self._linearizer.varies
+        if not (one.is_Pow and varies(one.base) and not varies(one.exp) and self._is_sum(other)):
+            return one, other
+        if (limit := self._limit(other, 1 / one.exp, site)) is None:
+            return one, other
+        return one.base ** Where(limit[0], S.One, one.exp), Where(*limit, other)
+
+    def _limit(self, terms: Expr, exponent: Expr, site: _Site) -> tuple[Expr, Expr] | None:
+        """Where terms^exponent needs its limit, and that limit."""
+        if (gap := _denominator(exponent)).is_number:
+            return None
+        if (found := CesLimit(exponent, gap, self._linearizer.varies).of(terms)) is None:
+            return None
+        shares, cobb_douglas = found
         at_limit = sympy.Abs(gap, evaluate=False) < _NEARLY_ZERO
         self._require(
             sympy.Abs(shares - 1, evaluate=False) <= SHARE_TOLERANCE,
-            f"{what}, and has no Cobb-Douglas limit, as its weights do not add up to 1. With "
-            f"shares that do, {_USE_CES}",
+            f"a CES function has no Cobb-Douglas limit where {levels_text(gap)} is zero, as its "
+            f"weights do not add up to 1. With shares that do, {_USE_CES}",
             site.given(at_limit),
         )
-        return Where(at_limit, cobb_douglas, power)
+        for inner in sympy.ordered(terms.atoms(sympy.Pow)):
+            if set(values_in(inner.exp)) == set(values_in(exponent)):
+                self._require_finite(inner.exp, site)
+        return at_limit, cobb_douglas
+
+    def _require_finite(self, power: Expr, site: _Site) -> None:
+        if not (below := _denominator(power)).is_number:
+            message = f"{levels_text(power)} divides by zero. If this is a CES function, {_USE_CES}"
+            self._require(Ne(below, 0), message, site)
 
     def _is_sum(self, expr: Expr) -> bool:
-        if isinstance(expr, Value) and expr.array in self._linearizer.definitions:
-            expr = self._linearizer.definitions[expr.array].expr
-        return isinstance(expr, Total | sympy.Add)
+        if isinstance(expr, Value):
+            expr = self._defined.get(expr.array, expr)
+        return any(isinstance(factor, Total | sympy.Add) for factor in sympy.Mul.make_args(expr))
+
+    # Pieces
+
+    def _watch_pieces(self, equation: st.Equation) -> None:
+        """A levels equation shows a jump by its residual, but a linear one has none."""
+        for side in (equation.left, equation.right):
+            for change in sympy.ordered(side.atoms(sym.Percent, sym.Delta)):
+                for condition in self._moving_conditions(change):
+                    holds = Where(condition, S.One, S.Zero)
+                    message = (
+                        f"percent() or delta() leaves out any jump between two pieces, so it is "
+                        f"sure to be right only if {levels_text(condition)} stays true, or false"
+                    )
+                    stays = Eq(holds, sym.Initial(holds))
+                    self._require(stays, message, _Site(equation), warn=True, always=True)
+
+    def _moving_conditions(self, expr: Expr) -> Iterator[Expr]:
+        varies, definitions = self._linearizer.varies, self._linearizer.definitions
+        if isinstance(expr, Value):
+            if expr.array in definitions and expr.array not in self._searched:
+                self._searched.add(expr.array)
+                yield from self._moving_conditions(definitions[expr.array].expr)
+        elif not isinstance(expr, sym.Initial):
+            if isinstance(expr, Where) and varies(expr.args[0]):
+                yield expr.args[0]
+            for arg in expr.args:
+                yield from self._moving_conditions(arg)
 
 
-@dataclass(frozen=True)
-class _Limit:
-    """The limit of a sum to the power `exponent`, as the exponent's denominator `gap` vanishes."""
-
-    exponent: Expr
-    gap: Expr
-    varies: Callable[[Expr], bool]
-
-    def of(self, expr: Expr, weight: Expr = sympy.S.One) -> tuple[Expr, Expr] | None:
-        """The sum of the shares, and the limit. None if it does not have the form of a CES."""
-        if isinstance(expr, sympy.Add):
-            parts = [part for term in expr.args if (part := self.of(term, weight))]
-            if len(parts) < len(expr.args):
-                return None
-            return sympy.Add(*(s for s, _ in parts)), sympy.Mul(*(p for _, p in parts))
-        if isinstance(expr, Total):
-            index, body = rebind(expr, free_indices(weight, self.exponent)).args
-            part = self.of(body, weight)
-            return part and (Total(index, part[0]), Product(index, part[1]))
-        sums, others = sympy.sift(sympy.Mul.make_args(expr), self._holds_terms, binary=True)
-        if len(sums) == 1:
-            return self.of(sums[0], weight * sympy.Mul(*others))
-        return self._term(weight * expr)
-
-    def _holds_terms(self, factor: Expr) -> bool:
-        return isinstance(factor, Total | sympy.Add) and self._mentions_gap(factor)
-
-    def _mentions_gap(self, expr: Expr) -> bool:
-        return bool(set(values_in(expr)) & set(values_in(self.gap)))
-
-    def _term(self, term: Expr) -> tuple[Expr, Expr] | None:
-        share, powers = sympy.S.One, []
-        for factor in sympy.Mul.make_args(term):
-            base, own = factor.as_base_exp()
-            if not self._mentions_gap(factor):
-                share *= factor
-                continue
-            # A weight such as a^sigma is a * a^(sigma - 1), of which the second part is a price.
-            kept = next((n for n in (0, 1, -1) if self._left_of(own - n) is not None), None)
-            if kept is None or self._mentions_gap(base):
-                return None
-            share *= base**kept
-            powers.append((base, self._left_of(own - kept)))
-        if self.varies(share):
-            return None
-        return share, sympy.Mul(*(base ** (share * power) for base, power in powers))
-
-    def _left_of(self, own: Expr) -> Expr | None:
-        """A power times the outer one, if the gap cancels out of that."""
-        left = sympy.cancel(sympy.nsimplify(own * self.exponent, rational=True))
-        return left if sympy.gcd(sympy.denom(left), self.gap).is_number else None
+def _denominator(expr: Expr) -> Expr:
+    return sympy.denom(sympy.together(expr)) if expr.has(sympy.Pow) else S.One
 
 
 @sympy.cacheit
 def _may_be_hazard(expr: Expr) -> bool:
+    """A quick test, which spares most of a large model the closer look."""
     if isinstance(expr, Value):
         return _has_shift(expr)
-    if isinstance(expr, sympy.Pow) and not expr.exp.is_Atom and expr.exp.has(sympy.Pow):
+    if isinstance(expr, sympy.Pow | sym.Ces) and expr.args[1].has(sympy.Pow):
         return True
     return any(map(_may_be_hazard, expr.args))
 

@@ -22,7 +22,7 @@ def lowered(written: st.LinearModel) -> st.LinearModel:
             linearizer.varies(Value(name))
         except CgeError as error:
             raise error.at(definition.place) from None
-    hazards = Hazards(linearizer)
+    hazards = Hazards(linearizer, written.equations)
     model.statements = list(map(hazards.mended, model.statements))
     equations = list(map(hazards.mended, written.equations))
     if hazards.checks:

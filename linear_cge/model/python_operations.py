@@ -25,7 +25,17 @@ from .symbols import Expr, Index
 
 _LIBRARIES = {"linear_cge", "sympy", "mpmath", "numpy", "pandas", "IPython", "_pytest"}
 _COMPARE = dis.opmap["COMPARE_OP"]
-_FORMULAS: list[Any] = [Cell, Index, sym.Operator, sympy.Add, sympy.Mul, sympy.Pow, sympy.Function]
+_FORMULAS: list[Any] = [
+    Cell,
+    Index,
+    sym.Operator,
+    sympy.Add,
+    sympy.Mul,
+    sympy.Pow,
+    sympy.Function,
+    sympy.Max,
+    sympy.Min,
+]
 _CONDITIONS: list[Any] = [sym.Same, sym.Within, sym.IsExogenous, BooleanFunction]
 
 _NO_TRUTH = (
@@ -41,6 +51,9 @@ _ADVICE = {
     r"truth value of Relational": _NO_TRUTH,
     r"Cannot convert (expression|symbols) to|round symbolic|loop of ufunc does not": _NO_NUMBER,
     r"operand type\(s\) for \^": "^ is not a power in Python. Write x ** 2.",
+    r"operand type\(s\) for [-+*/].*(Than|Equality|Same|Within)'": (
+        "a condition is not a number. Use where(condition, 1, 0)."
+    ),
     r"operand type\(s\) for [&|]": "& and | join conditions, each in brackets: (x > 0) & (y > 0).",
 }
 
@@ -109,7 +122,8 @@ def _numpy_function(self: Expr, function: Any, _: Any, args: Any, options: Any) 
 
 def guard_operations() -> None:
     for kind in _FORMULAS:
-        kind.__eq__, kind.__ne__ = _comparison(True), _comparison(False)
         kind.__array_function__ = _numpy_function
     for kind in (*_FORMULAS, *_CONDITIONS):
         kind.__bool__ = _truth
+    for kind in (*_FORMULAS, *_CONDITIONS, sympy.Rel):
+        kind.__eq__, kind.__ne__ = _comparison(True), _comparison(False)

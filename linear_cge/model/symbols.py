@@ -113,6 +113,8 @@ class Reference(sympy.AtomicExpr):
     def _sympystr(self, _: object) -> str:
         return self.name
 
+    _numpycode = _lambdacode = _sympystr
+
     def _latex(self, printer: Any) -> str:
         return str(printer._print(sympy.Symbol(self.name)))
 
@@ -143,9 +145,6 @@ class Operator(sympy.Expr):
 
     def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[Expr, Expr]:
         return self, sympy.S.Zero
-
-    def _eval_derivative(self, by: Expr) -> Expr | None:
-        return by.derivative_of(self) if hasattr(by, "derivative_of") else None
 
 
 class Reduction(Operator):

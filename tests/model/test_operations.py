@@ -16,7 +16,7 @@ from linear_cge.simulation.command_file.reader import read_commands
 from linear_cge.simulation.road import set_up
 
 MODEL = """\
-import math, numpy as np, pandas as pd, sympy
+import copy, math, numpy as np, pandas as pd, sympy
 from sympy import *
 from linear_cge import *
 model = Model("operations")
@@ -71,6 +71,11 @@ MEANS = {
     "diff(D, q[i], x)": 2 * q,
     "diff(D**2, D)": 2 * x * (q**2).sum(),
     "diff(V[i], q[i])": 2 / q,
+    "diff(total(k, (q[k] + u) ** 2), u).subs(u, q[i])": 2 * Q + 6 * q,
+    "diff(total(k, where(is_last(k), 0, q[k] * q[k + 1])), q[i])": [3, 6, 3],
+    "diff(copy.deepcopy(Q * x), x)": Q,
+    "lambdify(x, x**2)(3) * x": 9 * x,
+    "C[i].xreplace({i: 'b'})": x * 9,
     "Derivative(Q**2, q[i])": 2 * Q,
     "Matrix([Q * x]).jacobian([q[i], x])[0]": x,
     "q[j].subs(j, i)": q,
@@ -151,6 +156,9 @@ REFUSED = {
     "x ** i": "position(i)",
     "where(x, 1)": "is not a condition",
     "where(x > 0 & Q > 0, 1)": "each in brackets",
+    "x * (x > 0)": "where(condition, 1, 0)",
+    "1 if (x > 0) == True else 2": EQUALS,
+    "1 if Max(x, Q) else 2": TRUTH,
     "x > 0": "where(condition, 1, 0)",
     "q[i] ^ 2": "x ** 2",
     "x * Q ^ A[i]": "x ** 2",

@@ -60,7 +60,13 @@ def test_ces_holds_at_every_elasticity_however_it_is_written(tmp_path):
     ]
     lines = "s = SIG[e]\nR = model.coefficient('R', e, equals=1 - s)\n"
     lines += "\n".join(f"model.define('v{n}', e, equals={form})" for n, form in enumerate(forms))
+    lines += """
+v = model.variable("implicit", e)
+model.equation("E_v", Eq(v[e] ** (1 - s), total(i, A[i] * p[i] ** (1 - s))))
+model.define("guarded", e, equals=where(s > 0, ces(i, A[i], p[i], 1 / s), p["a"]))"""
     results = run(tmp_path, lines)
+    assert ratios(results, "implicit") == pytest.approx(list(map(index, SIG)), rel=1e-8)
+    assert ratios(results, "guarded")[:2] == pytest.approx([p[0], index(1)])
     for n in range(len(forms)):
         assert ratios(results, f"v{n}") == pytest.approx(list(map(index, SIG)), rel=1e-8), n
 
@@ -92,6 +98,8 @@ model.define("tax", i, equals=Piecewise(
     (p[i] / 2, p[i] <= 0.9), (p[i] - 0.45, p[i] <= 1.3), (2 * p[i] - 1.75, True)))
 model.define("step", i, equals=where(is_first(i), 1, p[i - 1]) * where(is_last(i), 1, p[i + 1]))
 model.define("slope", i, equals=diff(total(j, p[j]) * p[i], p[i]))
+links = total(j, where(is_last(j), 0, p[j] * p[j + 1]))
+model.define("pull", i, equals=diff(links, p[i]))
 later = model.subset("LATER", i, ~is_first(i)).index("later")
 model.define("growth", later, equals=p[later] / p[later - 1])
 """
@@ -102,6 +110,7 @@ model.define("growth", later, equals=p[later] / p[later - 1])
         "tax": np.array([1.25, 0.4, 0.75]) / 0.55,
         "step": [p[1], p[0] * p[2], p[1]],
         "slope": (p.sum() + p) / 4,
+        "pull": [p[1], (p[0] + p[2]) / 2, p[1]],
         "growth": p[1:] / p[:-1],
     }
     for results, digits in zip(run_both_ways(tmp_path, lines), (1e-8, 1e-5), strict=True):
@@ -132,11 +141,13 @@ model.define("v", n, equals=where(is_last(n), 1, BEFORE[n + 1]))
         ("p[i + 1]", "p(i+1) reaches beyond the last element of S"),
         ("where(is_first(i), 1, p[i - 2])", 'It fails for "b"'),
         ("where(A[i - 1] > 0, p[i], 1)", "beyond the first element"),
-        ("total(j, p[j + 1])", "where(is_last(j)"),
+        ("total(j, p[j + 1])", "is_last()"),
         ("p[e + 1]", "e runs over E, which is not a subset of S"),
         ("total(j, p[j] ** (1 - SIG[e])) ** (1 / (1 - SIG[e]))", "do not add up to 1"),
         ("total(j, A[j] * p[j]) ** (1 / (1 - SIG[e]))", "ces(i, shares, price, sigma)"),
-        ("ces(j, A[j], p[j], 1 / SIG[e])", "is infinite"),
+        ("ces(j, A[j], p[j], 1 / SIG[e])", "1/SIG(e) divides by zero"),
+        ("total(j, A[j] * p[j] ** (1 - 1 / SIG[e])) ** (SIG[e] / (SIG[e] - 1))", 'for "e0"'),
+        ("model.define('w', equals=total(j, A[j] * p[j])) ** (1 / SIG[e])", "ces(i, shares"),
         ("Piecewise((p[i], A[i] > 0))", 'v("c","e0") (and 5 more cells) is undefined'),
     ],
 )
@@ -167,3 +178,14 @@ def test_a_wrong_index_is_blamed_on_its_equation(tmp_path, elements, words):
     message = refusal(run, tmp_path, line)
     assert LINE + "E_v is " in message
     assert words in message
+
+
+def test_a_change_of_piece_inside_a_linear_equation_draws_a_warning(tmp_path):
+    lines = """
+PAID = model.coefficient("PAID", i, equals=Piecewise((p[i], p[i] < 1.3), (2 * p[i], True)))
+v = model.variable("v", i)
+model.equation("E_v", Eq(percent(v[i]), percent(PAID[i])))
+"""
+    (warning,) = run(tmp_path, lines).info["warnings"]
+    assert "leaves out any jump" in warning
+    assert 'fails for "a".' in warning

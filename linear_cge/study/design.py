@@ -13,6 +13,7 @@ from ..base.progress import Reporter
 from ..base.selections import parse_selection
 from ..simulation.command_file.reader import placeholders
 from ..simulation.road import Simulation
+from ..simulation.stages.zeros import reported_as_changes
 from ..solve.layout import Layout
 from .case import Case
 from .draw_solver import Draw, Task, data_read, sets_key
@@ -54,6 +55,10 @@ class Design:
         self._choose_points()
         self.layout = self._results_kept()
         self.shown = self._results_shown()
+        forms = (case.simulation.form for case in self.cases)
+        self._from_zero = frozenset(n for f in forms for n in f.changes if n in self.layout.blocks)
+        if self._from_zero:
+            self.notes.append(reported_as_changes(self._from_zero))
         self._sets_key = sets_key(block.sets for block in self.layout)
         files = (file for case in self.cases for file in case.simulation.inputs())
         self._stamps = {file: file.stat().st_mtime_ns for file in files}
@@ -86,7 +91,9 @@ class Design:
                     commands = varied.applied(at, commands, settings)
             model = case.simulation.model.sources[0], self._model_keys[at]
             tasks.append(Task(*model, case.commands(), commands, data_read(case.simulation)))
-        return Draw(number, tuple(tasks), tuple(self.layout.blocks), self._sets_key)
+        return Draw(
+            number, tuple(tasks), tuple(self.layout.blocks), self._sets_key, self._from_zero
+        )
 
     def adopt(self, record: dict[str, Any]) -> None:
         """Describe the draws that another version has solved, as its study.json records them."""
@@ -214,9 +221,8 @@ class Design:
 
 def _kinds(simulation: Simulation) -> dict[str, object]:
     """What two runs must agree on for a variable of one to be subtracted from the other's."""
-    declared = simulation.closure.problem.model.variables
     return {
-        block.name: (declared[block.name].change, sets_key([block.sets]))
+        block.name: (simulation.model.variables[block.name].change, sets_key([block.sets]))
         for block in simulation.closure.variables
     }
 

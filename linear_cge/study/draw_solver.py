@@ -68,12 +68,16 @@ class Task:
 
 @dataclass(frozen=True)
 class Draw:
-    """Its results are those of the first task, less those of the second if there is one."""
+    """Its results are those of the first task, less those of the second if there is one.
+
+    The percent variables `from_zero` are given as ordinary changes, in every draw alike.
+    """
 
     number: int
     tasks: tuple[Task, ...]
     variables: tuple[str, ...]
     sets_key: str
+    from_zero: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +164,18 @@ def _attempt(draw: Draw, task: Task) -> Verdict:
         return Verdict(draw.number, status, [(0, error.cause)])
     except Exception as bug:
         return failed(draw.number, _described(bug))
-    values = np.concatenate([results.variables[name].values.ravel() for name in draw.variables])
+    parts = []
+    for name in draw.variables:
+        array = results.variables[name]
+        is_switched = array.change != model.variables[name].change
+        if name in draw.from_zero and not is_switched:
+            parts.append(array.values * array.levels()["before"] / 100)
+        elif is_switched and name not in draw.from_zero and array.levels()["before"].any():
+            cause = f"{name} leaves zero in this draw, but not in the command file as it stands."
+            return failed(draw.number, f"{cause} Declare it with change=True.")
+        else:
+            parts.append(array.values)
+    values = np.concatenate([part.ravel() for part in parts])
     if not np.isfinite(values).all():
         return failed(draw.number, "some results are not finite.")
     remarks = [(0, text) for text in (*results.info["warnings"], *entry_notes(results.info))]

@@ -225,5 +225,13 @@ def _shock_cells(selection: Selection, name: str, simulation: Simulation) -> _Ce
     if not free.any() or (selection.arguments and not free.all()):
         cell = cell_name(name, block.sets, positions[~free][0])
         raise CgeError(f"{cell} is endogenous, so it has no shock to vary.")
-    base = simulation.shocks.vector[block.start + positions[free]]
+    # A draw's statement is read as the model declares the variable, whatever form the run has.
+    declared, cells = simulation.zeros, block.start + positions[free]
+    at_zero = declared.closure.may_reach_zero[cells] & (declared.closure.starts[cells] == 0)
+    if at_zero.all() or declared.shocks.from_zero[cells].any():
+        raise CgeError(
+            f"{cell_name(name, block.sets, positions[free][at_zero][0])} starts at zero, so no "
+            'percent shock moves it. Write "final_level ... = <p1>" for it, and vary p1.'
+        )
+    base = declared.shocks.vector[cells]
     return _Cells(label, name, True, block.sets, positions[free], base)

@@ -18,7 +18,7 @@ def shoven_whalley(guess=1.0, scale=1.0):
     h = model.set("HOUS", ["Rich", "Poor"]).index("h")
 
     def pair(name, index, first, second):
-        labels = ["Manuf", "Other"] if index == j else ["Rich", "Poor"]
+        labels = ["Manuf", "Other"] if index is j else ["Rich", "Poor"]
         return model.data(name, index, default=dict(zip(labels, [first, second], strict=True)))
 
     PHI, DELTA, S = pair("PHI", j, 1.5, 2), pair("DELTA", j, 0.6, 0.7), pair("S", j, 2, 0.5)

@@ -1,8 +1,10 @@
 """Percent variables whose levels start at zero, reach it, or pass through it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from helpers import refusal, solve_model
+from helpers import refusal, solve_model, write_files
 from sympy import log
 
 import linear_cge
@@ -154,3 +156,22 @@ def test_revenue_that_vanishes_is_explained(change):
     results = linear_cge.simulate(model, closure=CLOSURE, shocks=shocks)
     text = str(linear_cge.explain(results, "revenue"))
     assert "-100.0" in text and "percentage points" in text
+
+
+NEW_TAX = """
+from linear_cge import Model
+
+model = Model("new_tax")
+i = model.set("GOOD", ["a", "b"]).index("i")
+tax = model.variable("tax", i, start=model.data("RATE", i, default={"a": 0, "b": 0.2})[i])
+model.define("paid", i, equals=10 * tax[i])
+"""
+
+
+def test_a_study_gives_every_draw_in_the_same_units(tmp_path):
+    text = "model = new_tax; exogenous tax; rest endogenous; final_level tax = <p1> 0.3;"
+    write_files(tmp_path, {"new_tax.py": NEW_TAX, "sim.cmf": text})
+    options = {"method": "grid", "workers": 1, "arguments": ["0.1"], "out": tmp_path / "study"}
+    study = partial(linear_cge.sensitivity, tmp_path / "sim.cmf", **options)
+    assert "starts at zero" in refusal(study, vary=['tax("a") = values 1 2'])
+    np.testing.assert_allclose(study(vary=["p1 = values 0 0.2"])["paid"]["mean"], [1, 1])

@@ -50,7 +50,7 @@ class Zeros:
     """The `closure` and `shocks` are those of the model as it is declared."""
 
     def __init__(self, closure: Closure, shocks: Shocks) -> None:
-        self.closure, self._shocks = closure, shocks
+        self.closure, self.shocks = closure, shocks
         self._variables, self._model = closure.variables, closure.problem.model
         self._starts = closure.starts
         self._is_percent = closure.may_reach_zero
@@ -60,8 +60,8 @@ class Zeros:
 
     def form(self) -> Form:
         """The form that the shocks and the starting levels call for."""
-        leaving = self._names(self._shocks.from_zero != 0)
-        reaching = self._names(self._is_percent & (self._shocks.vector <= -100))
+        leaving = self._names(self.shocks.from_zero != 0)
+        reaching = self._names(self._is_percent & (self.shocks.vector <= -100))
         form = self._form(leaving, reaching - leaving)
         if reaching:
             self._require_defined_at_zero(form)
@@ -112,14 +112,14 @@ class Zeros:
 
     def remark(self) -> str:
         """For a run that fails."""
-        if not len(cells := np.flatnonzero(self._is_percent & (self._shocks.vector <= -100))):
+        if not len(cells := np.flatnonzero(self._is_percent & (self.shocks.vector <= -100))):
             return ""
         names = self._variables.summary(cells)
         return f"\n  The shock takes the level of {names} to zero or below. {POWER_OF_A_TAX}"
 
     def _shocked_levels(self) -> tuple[np.ndarray, np.ndarray]:
         """Before and after, in the cells that a shock moves."""
-        shocks, declared = self._shocks, self._model.variables.values()
+        shocks, declared = self.shocks, self._model.variables.values()
         cells = np.flatnonzero((shocks.vector != 0) | (shocks.from_zero != 0))
         is_change = self._variables.per_block([variable.change for variable in declared])[cells]
         starts, sizes = self._starts[cells], shocks.vector[cells]
@@ -202,7 +202,7 @@ class Zeros:
         return self._form(form.changes | all_zero, form.signed | (more - all_zero))
 
     def _form(self, changes: frozenset[str], signed: frozenset[str]) -> Form:
-        declared, shocks = self.closure, self._shocks
+        declared, shocks = self.closure, self.shocks
         if not (changes or signed):
             return Form(declared, checked(declared, shocks))
         if (key := (changes, signed)) not in declared.other_forms:
@@ -211,31 +211,36 @@ class Zeros:
             declared.other_forms[key] = declared.on(workspace)
         is_change = self._variables.per_block([b.name in changes for b in self._variables])
         ordinary = shocks.vector * self._starts / 100 + shocks.from_zero
-        notes = [
-            f"{some_of(sorted(changes), 20)}: a level starts at zero, so this run reports ordinary "
-            "changes in all cells, and not percent changes."
-        ]
         vector = np.where(is_change, ordinary, shocks.vector)
-        own = replace(shocks, vector=vector, notes=notes if changes else [])
+        own = replace(
+            shocks, vector=vector, notes=[reported_as_changes(changes)] if changes else []
+        )
         closure = declared.other_forms[key]
         return Form(closure, checked(closure, own), changes, signed)
 
     def _require_defined_at_zero(self, form: Form) -> None:
         """A price in a logarithm, say, has no solution there by any method."""
         workspace, variables = form.closure.problem.workspace, self._variables
-        reaches = self._is_percent & (self._shocks.vector <= -100)
+        reaches = self._is_percent & (self.shocks.vector <= -100)
         results = np.zeros(variables.size)
-        results[reaches] = -100 * form.shocks.vector[reaches] / self._shocks.vector[reaches]
+        results[reaches] = -100 * form.shocks.vector[reaches] / self.shocks.vector[reaches]
         if name := _undefined(workspace, inputs_from(lambda n: variables[n].view(results))):
             raise CgeError(
                 f"the shock takes the level of {variables.summary(np.flatnonzero(reaches))} to "
                 f"zero or below, and equation {name} is undefined at zero, as where it divides "
                 f"by a price or takes its logarithm. {POWER_OF_A_TAX}",
-                self._shocks.places[self._shocks.set_by[reaches][0]],
+                self.shocks.places[self.shocks.set_by[reaches][0]],
             )
 
     def _names(self, cells: np.ndarray) -> frozenset[str]:
         return frozenset(self._variables.names_at(np.flatnonzero(cells)))
+
+
+def reported_as_changes(names: frozenset[str]) -> str:
+    return (
+        f"{some_of(sorted(names), 20)}: a level starts at zero, so the results are ordinary "
+        "changes in all cells, and not percent changes."
+    )
 
 
 def _undefined(workspace: Workspace, inputs: Callable[[str], np.ndarray]) -> str | None:

@@ -106,7 +106,8 @@ def _refuse_comparison(formula: Expr, other: Any, frame: FrameType) -> None:
     if isinstance(formula, Index):
         raise CgeError(
             f"Python's ==, != and in cannot test the index {formula}. In where(), write "
-            f'same({formula}, "label"), ~same({formula}, j) or SET.has({formula}).'
+            f'same({formula}, "label"), ~same({formula}, j) or SET.has({formula}). To ask which '
+            'index a function was given, use "is".'
         )
     if _is_ours(formula) or _is_ours(other):
         raise CgeError(

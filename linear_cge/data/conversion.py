@@ -51,7 +51,9 @@ def convert(
         raise CgeError(f"{short_path(target)} exists. Choose another name, or add --overwrite.")
     headers = as_headers(entries, notes, source)
     for entry, filed in zip(entries, headers, strict=True):
-        _require_source_first(filed.header, entry.path)
+        # A plain table keeps its order, with a warning. A listed one had its header's.
+        if isinstance(entry.content, Header):
+            _require_source_first(filed.header, entry.path)
     names = [filed.header.name for filed in headers]
     if form != "har":
         _warn_of_nan_codes(headers, notes)

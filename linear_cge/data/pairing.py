@@ -193,7 +193,10 @@ class Pairing:
             raise Misfit(f"{axis.what} would have to be {taken}, but that is the {meant}.")
         if len(twins) == 1 and said == (DESTINATION if index < twins[0] else SOURCE):
             if self._may_have_destination_first(axis):
-                return f"{axis.what} is taken as {taken}, though a source usually comes first."
+                return (
+                    f"{axis.what} is taken as {taken}, though a source usually comes first. If "
+                    "it does in this model, the values are read backwards: put the source first."
+                )
             raise Misfit(
                 f"{axis.what} would be {taken}, but a source usually comes first, and nothing "
                 f"says which index of {target.name} is the source. Put the source first. Or, if "
@@ -204,7 +207,11 @@ class Pairing:
         return ""
 
     def _may_have_destination_first(self, axis: Axis) -> bool:
-        """GEMPACK's headers go by position, and the rows of a matrix of accounts receive."""
+        """A model may be written so, GEMPACK's headers go by position, and the rows of a matrix
+        of accounts receive. But a table in a catalogue was written in its own header's order.
+        """
+        if self._target.index_names:
+            return True
         is_data_matrix = self._target.cells is None and any(a.line for a in self._source.axes)
         return self._source.is_array or (is_data_matrix and not speaks_of_traders(axis.name))
 
@@ -225,4 +232,6 @@ class Pairing:
             return i > j or (self._is_taken(axes[0], j) and self._is_taken(axes[1], i))
         if i > j or "" in stems or len(stems) == 1:
             return i > j
-        return not any(role(axis.name) for axis in axes) and (axes[0].spare or is_shuffled)
+        # Data are documented to stand in the order of their indices, under any headings.
+        is_doubtful = axes[0].spare and bool(target.cells is not None or self._roles[i])
+        return not any(role(axis.name) for axis in axes) and (is_doubtful or is_shuffled)

@@ -98,11 +98,19 @@ class Unread:
                 is_spare_file = path.stem.upper() not in self.asked - {wanted.header.upper()}
                 if (
                     _is_near(name, wanted, holders.keys() | self.asked)
-                    or (kind and is_spare_file and _is_near(path.stem, wanted))
+                    or (
+                        kind
+                        and is_spare_file
+                        and _is_near(path.stem, wanted)
+                        and self._is_unread(path)
+                    )
                     or (kind != "header" and _would_fit(name, path, wanted))
                 ):
                     own = self.database.contents(path)[name].name if kind else ""
                     yield f'{kind} "{own}" of {short_path(path)}' if kind else short_path(path)
+
+    def _is_unread(self, path: Path) -> bool:
+        return self.asked.isdisjoint(self.database.contents(path))
 
     def _passed_over(self, wanted: Wanted) -> Iterator[str]:
         """Files of a kind, or in a place, that is not searched."""

@@ -83,12 +83,17 @@ def test_a_title_that_is_not_plain_gets_a_warning(read, title):
     [
         ("Rows: importer\nfrom/to" + MATRIX, SHOCK, 'called both "from" and "importer"'),
         (",Importer\nimporter" + MATRIX, SHOCK, "the same end of a flow"),
-        (",Exporter\n" + MATRIX, ACCOUNTS, "Put the source first"),
-        ("to,from,value\nSouth,North,7", ACCOUNTS, "Put the source first"),
     ],
 )
 def test_a_reading_against_the_headings_is_refused(read, text, target, words):
     assert words in refusal(read, text, target)
+
+
+@pytest.mark.parametrize("text", [",Exporter\n" + MATRIX, "to,from,value\nSouth,North,7"])
+def test_a_model_that_does_not_name_its_source_keeps_the_order_and_warns(read, text):
+    values, warnings = read(text, ACCOUNTS)
+    assert "read backwards" in warnings[0]
+    assert values == (AS_WRITTEN if "Exporter" in text else [[0, 0], [7, 0]])
 
 
 def test_only_a_shock_is_asked_which_way_it_runs(read):
@@ -122,11 +127,13 @@ def test_a_listed_table_is_not_read_backwards(flows):
     assert run_text(flows, text)["y"] == pytest.approx(2)
 
 
-def test_convert_does_not_drop_a_heading_that_puts_the_destination_first(tmp_path):
+def test_convert_warns_of_a_heading_that_puts_the_destination_first(tmp_path):
     source, target = tmp_path / "data", tmp_path / "v.har"
     tables = {"REG.csv": "label\nNorth\nSouth", "V.csv": "importer,exporter,value\nSouth,North,7"}
     write_files(source, tables)
-    assert 'write "REG" for such names' in refusal(linear_cge.convert, source, target)
+    warnings = []
+    linear_cge.convert(source, tmp_path / "as_it_is.har", warn=warnings.append)
+    assert "with the destination first" in warnings[0]
     write_files(source, {"V.csv": "REG,REG,value\nSouth,North,7"})
     linear_cge.convert(source, target)
     assert read_har(target)["V"].values.tolist() == AS_WRITTEN

@@ -31,11 +31,6 @@ class Restarted(Workspace):
             self.compiler.assign(name, (placeholder if name in self._tracked else constant)(data))
         self._run([s for s in model.statements if isinstance(s, st.Assignment)])
 
-    @classmethod
-    def at_same_levels(cls, earlier: Workspace, model: st.LinearModel) -> Workspace:
-        assert model.written is not None
-        return cls(earlier, model, {name: earlier.base(name) for name in model.written.variables})
-
     def _start(self, start: st.Start) -> None:
         if start.name not in self._values:
             return super()._start(start)

@@ -33,7 +33,7 @@ class Piece:
         return not (linearizer.varies(self.expr) and linearizer.is_product(self.expr))
 
     def held_in(self, variable: str) -> Part:
-        return Part(variable, _size_of_terms(self.expr), self.text, self.binding)
+        return Part(variable, size_of_terms(self.expr), self.text, self.binding)
 
 
 def as_bounded(equation: Equation) -> Expr | None:
@@ -74,10 +74,10 @@ def owners_of_parts(complementarities: Iterable[Complementarity]) -> dict[str, s
     return {part.name: owner.name for owner in complementarities for part in owner.parts if part}
 
 
-def _size_of_terms(expr: Expr) -> Expr:
+def size_of_terms(expr: Expr) -> Expr:
     """What the expression would be if none of its terms cancelled."""
     if isinstance(expr, sympy.Add | sympy.Mul):
-        return expr.func(*map(_size_of_terms, expr.args))
+        return expr.func(*map(size_of_terms, expr.args))
     if isinstance(expr, Total):
-        return Total(expr.args[0], _size_of_terms(expr.args[1]))
+        return Total(expr.args[0], size_of_terms(expr.args[1]))
     return abs(expr) if expr.is_Number else sympy.Abs(expr, evaluate=False)

@@ -96,7 +96,8 @@ class LevelsSystem:
             replace(e, name=f"{e.name} {at}", left=change(side), right=sympy.S.Zero)
             for at, (e, side) in enumerate(sides)
         ]
-        self._workspace = own = _InLevels.at_same_levels(workspace, model)
+        guesses = {name: workspace.base(name) for name in declared.written.variables}
+        self._workspace = own = _InLevels(workspace, model, guesses)
         self._variables, self._free = variables, np.flatnonzero(free)
         self.guess = np.concatenate([own.base(block.name).ravel() for block in variables])
         is_percent = variables.per_block([not v.change for v in declared.variables.values()])

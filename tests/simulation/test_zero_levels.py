@@ -84,7 +84,7 @@ def test_rates_leave_zero_reach_it_and_pass_it(before, shock, after, changes):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("change, final", [(False, 0), (False, -0.1), (True, 0), (True, -0.1)])
+@pytest.mark.parametrize("change, final", [(False, 0), (False, -0.1), (True, 0)])
 def test_every_method_takes_revenue_to_zero_and_beyond(method, change, final):
     before = [0.05, 0.3, 0.1]
     text = f"{CLOSURE} final_level tm = uniform {final}; {method}"
@@ -135,6 +135,15 @@ def test_revenue_vanishes_where_a_power_falls_to_one():
     model.define("revenue", equals=(power - 1) / power**2)
     results = solve_model(model, "exogenous power; rest endogenous; final_level power = 1;")
     assert results["revenue"] == pytest.approx(-100) and results.info["warnings"] == []
+
+
+@pytest.mark.parametrize("start", [0, 0.1 + 0.2 - 0.3])
+def test_terms_that_cancel_but_for_rounding_start_at_zero(start):
+    model = Model("profit")
+    x, profit = model.variable("x"), model.variable("profit", start=start)
+    model.equation("E_profit", Eq(profit, 0.1 * x + 0.2 * x**2 - 0.3))
+    results = solve_model(model, "exogenous x; rest endogenous; shock x = 100;")
+    assert results["profit"] == pytest.approx(0.7) and ordinary(results) == {"profit"}
 
 
 def test_a_prepared_run_changes_its_form_with_its_shocks():

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import sympy
 
 from ...base.errors import CgeError, Place
 from ...base.memory import require_memory
@@ -13,6 +14,7 @@ from ...base.selections import Selection
 from ...evaluate.workspace import Workspace
 from ...model.statements import Variable
 from ...model.stray_indices import refuse_stray_index
+from ...model.symbols import Value
 from ...solve.layout import Layout
 from ...solve.problem import Problem
 from ..command_file.commands import ClosureStep, SetStatus, Swap
@@ -24,6 +26,8 @@ from .solution import Solver
 
 # A run needs at least this much, so a model that cannot fit is refused before the work.
 _BYTES_PER_VARIABLE = 200
+# Rounding leaves less than this of flows up to 1e13, so a larger level needs no closer look.
+_NO_TRACE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -45,17 +49,36 @@ class Closure:
         if self.problem.model.from_tablo:
             return np.broadcast_to(1.0, self.variables.size)
         workspace = self.problem.workspace
-        return np.concatenate([workspace.base(block.name).ravel() for block in self.variables])
+        starts = np.concatenate([workspace.base(block.name).ravel() for block in self.variables])
+        return np.where(self.cancelled, 0.0, starts)
+
+    @cached_property
+    def cancelled(self) -> np.ndarray:
+        """The endogenous percent cells that equal terms which cancel, as a profit of zero does."""
+        workspace, found = self.problem.workspace, np.zeros(self.variables.size, bool)
+        levels = {name: np.abs(workspace.base(name)) for name in self._names_that_may_be_zero}
+        small = {name for name, level in levels.items() if (level < _NO_TRACE).any()}
+        for equation in self.problem.model.equations:
+            sides = equation.levels if small and equation.in_percent else None
+            factors = (factor for side in sides or () for factor in sympy.Mul.make_args(side))
+            for name in small & {f.array for f in factors if isinstance(f, Value)}:
+                rounding = self.problem.residuals.rounding_at_base(equation).max(initial=0)
+                self.variables[name].view(found)[...] |= levels[name] < rounding
+        return found & ~self.exogenous
 
     @cached_property
     def may_reach_zero(self) -> np.ndarray:
         """The cells of a Python model's percent variables, but for taxes' powers and entry."""
+        allowed = self._names_that_may_be_zero
+        return self.variables.per_block([block.name in allowed for block in self.variables])
+
+    @cached_property
+    def _names_that_may_be_zero(self) -> set[str]:
         model = self.problem.model
         own = model.written.variables if model.written else {}
         barred = {name for v in own.values() if v.power for name in (v.name, *v.shifters)}
         barred |= {name for entry in model.free_entry for name in (entry.firms, entry.profit)}
-        allowed = {name for name, variable in own.items() if not variable.change} - barred
-        return self.variables.per_block([block.name in allowed for block in self.variables])
+        return {name for name, variable in own.items() if not variable.change} - barred
 
     def on(self, workspace: Workspace) -> "Closure":
         """The same closure, for the model in another form or at other starting levels."""

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import sympy
 
 from ...base.errors import CgeError, Place
 from ...model.statements import Variable
-from ...model.symbols import Unknown
+from ...model.symbols import Percent, Value
 from ...results.folder import COLUMNS
 from ...solve.stepping.options import Plan
 from ..command_file.commands import RATE_MEASURES, Assign, Subtotal
@@ -139,13 +140,9 @@ class _ShockReader:
         at_zero = self._may_reach_zero & (self._starts == 0) & (self.vector != 0)
         self.vector[at_zero & (self.from_zero != 0)] = 0.0
         idle = np.flatnonzero(at_zero & (self.from_zero == 0))
-        linear = [e for e in self._workspace.model.equations if len(idle) and e.levels is None]
-        passed_on = {
-            x.array for e in linear for x in e.left.atoms(Unknown) | e.right.atoms(Unknown)
-        }
         for name in self._variables.names_at(idle):
             cells = np.intersect1d(idle, self._variables[name].cells)
-            if name in passed_on:
+            if self._stands_in_percent(name):
                 effect = "leaves it there, and acts only in equations written with percent()"
             else:
                 effect, self.vector[cells] = "moves nothing, and is reported as 0", 0.0
@@ -155,6 +152,16 @@ class _ShockReader:
                 f"{self._variables.cell_name(cells[0])}{others} starts at zero, so a percent shock "
                 f'{effect}. To move it, give its new level with "final_level".',
             )
+
+    def _stands_in_percent(self, name: str) -> bool:
+        """Whether an equation takes the variable's percent change, whatever its level."""
+        written = self._workspace.model.written
+        equations = written.equations if written else []
+        inner = (
+            x.args[0] for e in equations for x in e.left.atoms(Percent) | e.right.atoms(Percent)
+        )
+        factors = (f.as_base_exp()[0] for expr in inner for f in sympy.Mul.make_args(expr))
+        return any(isinstance(factor, Value) and factor.array == name for factor in factors)
 
     def _cells_and_values(self, shock: Assign) -> tuple[np.ndarray, np.ndarray]:
         """A value is NaN for a cell that a table leaves out."""

@@ -52,17 +52,19 @@ class Zeros:
     def __init__(self, closure: Closure, shocks: Shocks) -> None:
         self.closure, self.shocks = closure, shocks
         self._variables, self._model = closure.variables, closure.problem.model
-        self._starts = closure.starts
+        self._starts, written = closure.starts, self._model.written
+        self._declared = written.variables if written else {}
         self._is_percent = closure.may_reach_zero
         self._at_zero = self._is_percent & (self._starts == 0)
         # With free entry, a level that falls to zero is an industry that closes.
-        self._may_switch = self._model.written is not None and not len(closure.solver.entry)
+        self._may_switch = written is not None and not len(closure.solver.entry)
 
     def form(self) -> Form:
         """The form that the shocks and the starting levels call for."""
         leaving = self._names(self.shocks.from_zero != 0)
         reaching = self._names(self._is_percent & (self.shocks.vector <= -100))
         form = self._form(leaving, reaching - leaving)
+        form = self._with(form, self._names(self.closure.cancelled))
         if reaching:
             self._require_defined_at_zero(form)
         # What depends on a change variable may vanish with it too.
@@ -207,7 +209,8 @@ class Zeros:
             return Form(declared, checked(declared, shocks))
         if (key := (changes, signed)) not in declared.other_forms:
             model = with_kinds(self._model, changes, signed)
-            workspace = Restarted.at_same_levels(declared.problem.workspace, model)
+            levels = {name: self._variables[name].view(self._starts) for name in self._declared}
+            workspace = Restarted(declared.problem.workspace, model, levels)
             declared.other_forms[key] = declared.on(workspace)
         is_change = self._variables.per_block([b.name in changes for b in self._variables])
         ordinary = shocks.vector * self._starts / 100 + shocks.from_zero

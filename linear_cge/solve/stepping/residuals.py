@@ -19,18 +19,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import sympy
 
 from ...base.errors import CgeError
 from ...base.labels import cell_name
 from ...evaluate.graph import Node, Tape, base_values, moving_input
 from ...evaluate.tensors import Tensor
 from ...evaluate.workspace import Workspace
+from ...model.complementarity import size_of_terms
 from ...model.statements import Equation
+from ...model.symbols import Total
 from ...model.terms import Term, linear_terms
 from .path import ShockPath
 
 # Single-precision data balance only to about 2e-5.
 _LARGEST_AT_BASE = 1e-4
+# Terms that add up to less than this share of their size cancel, but for rounding.
+_CANCELLED = 1e-11
 # Outside logs, a level that has fallen under this share of its start keeps few digits.
 _SMALLEST_SCALE = 1e-3
 # The unit of a change variable with no flows behind it. It keeps rounding noise from counting.
@@ -82,6 +87,8 @@ class LevelsResiduals:
     def failures_at_base(self) -> Iterator[CgeError]:
         for equation, node in zip(self._equations, self._nodes, strict=True):
             (gaps,) = base_values([node])
+            if (gaps > _LARGEST_AT_BASE).any():
+                gaps = np.where(self.rounding_at_base(equation) > 0, 0.0, gaps)
             if gaps.size and not gaps.max() <= _LARGEST_AT_BASE:
                 compiler, at = self._workspace.compiler, int(gaps.argmax())
                 left, right = (
@@ -93,6 +100,17 @@ class LevelsResiduals:
                     "the starting levels of its variables, and the balance of the data.",
                     equation.place,
                 )
+
+    def rounding_at_base(self, equation: Equation) -> np.ndarray:
+        """Where terms cancel, so that both sides are zero but for rounding, how much that may be.
+
+        It is 0 in the other cells.
+        """
+        compiler, sides = self._workspace.compiler, equation.levels or ()
+        sums = [side for side in sides if side.has(sympy.Add, Total)]
+        rounding = sum(_CANCELLED * compiler.base(size_of_terms(s), equation.indices) for s in sums)
+        left, right = (np.abs(compiler.base(side, equation.indices)) for side in sides)
+        return np.where(np.maximum(left, right) < rounding, rounding, 0.0)
 
     def largest(self, path: ShockPath, state: np.ndarray) -> Residual | None:
         """None for a model with no levels equations."""

@@ -4,32 +4,31 @@ from collections.abc import Callable
 from math import prod
 
 from ..base.errors import CgeError
-from .scope import free_indices
 from .statements import Equation, LinearModel
 from .terms import linear_terms
+
+_WOULD_AGREE = "With one index fewer, this closure would have the right count"
 
 
 def refuse_stray_index(model: LinearModel, size: Callable[[str], int], surplus: int) -> None:
     """`size` counts a set's elements, and `surplus` is the equations less the endogenous cells.
 
-    An equation is at fault if no closure could solve it. One that has no variable over all its
-    indices is named too, if one index fewer would make the counts agree.
+    An equation is at fault if no closure could solve it. It is named too if one index fewer would
+    make the counts agree, and it has more cells than any of its variables, or than its namesake.
     """
-    arrays = model.arrays()
+    cells = {name: prod(map(size, variable.sets)) for name, variable in model.variables.items()}
     for equation in model.equations:
         rows = prod(size(index.over) for index in equation.indices)
-        unknowns = {term.unknown for term in linear_terms(equation)}
-        wide = {index for index in equation.indices if size(index.over) > 1}
-        if any(wide <= set(free_indices(unknown)) for unknown in unknowns):
-            continue
-        cells = sum(prod(map(size, arrays[name].sets)) for name in {u.array for u in unknowns})
-        if rows > cells:
-            fault = f"but its variables have only {cells:,} cells, so no closure can solve it"
-        elif any(rows - rows // size(index.over) == surplus for index in wide):
-            fault = (
-                "though no variable in it has all those indices. With one index fewer, the "
-                "equations would be as many as this closure's endogenous variables"
-            )
+        held = [cells[name] for name in {term.unknown.array for term in linear_terms(equation)}]
+        sizes = [size(index.over) for index in equation.indices if size(index.over) > 1]
+        would_agree = any(rows - rows // elements == surplus for elements in sizes)
+        namesake = equation.name.removeprefix("E_")
+        if rows > sum(held):
+            fault = f"but its variables have only {sum(held):,} cells, so no closure can solve it"
+        elif would_agree and rows > max(held):
+            fault = f"which is more than any variable in it has cells. {_WOULD_AGREE}"
+        elif would_agree and cells.get(namesake) == rows - surplus:
+            fault = f"but {namesake} has only {rows - surplus:,} cells. {_WOULD_AGREE}"
         else:
             continue
         raise CgeError(

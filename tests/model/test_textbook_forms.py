@@ -189,3 +189,12 @@ model.equation("E_v", Eq(percent(v[i]), percent(PAID[i])))
     (warning,) = run(tmp_path, lines).info["warnings"]
     assert "leaves out any jump" in warning
     assert 'fails for "a".' in warning
+
+
+def test_a_forgotten_total_is_blamed_on_its_equation(tmp_path):
+    line = (
+        "w = model.define('w', i, j, equals=p[i] * p[j]); v = model.variable('v', i); "
+        "model.equation('E_v', Eq(v[i], w[i, j]))"
+    )
+    message = refusal(run, tmp_path, line)
+    assert LINE + "E_v is 9 equations, one for each i in S and j in S, but v has only 3" in message

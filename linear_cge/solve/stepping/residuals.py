@@ -72,7 +72,8 @@ def _shrunk(first_gap: np.ndarray, side: np.ndarray, first_side: np.ndarray) -> 
 
 
 def _change_size(level: np.ndarray, unit: np.ndarray) -> np.ndarray:
-    return np.abs(level) / 100 + unit
+    """Zero for a cell outside its set, such as a lead in the last period, which has no weight."""
+    return np.nan_to_num(np.abs(level) / 100 + unit)
 
 
 class LevelsResiduals:

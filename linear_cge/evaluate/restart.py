@@ -23,7 +23,7 @@ class Restarted(Workspace):
     ) -> None:
         vars(self).update(vars(earlier))
         self.model, self._values, self.warnings = model, values, list(earlier.warnings)
-        self._final_checks, self._shock_checks = [], []
+        self._final_checks, self._shock_checks, self._guessed = [], [], False
         self.compiler = Compiler(self.sets, model.arrays())
         self.compiler.exogenous_cells = earlier.compiler.exogenous_cells
         for name in (s.name for s in model.statements if isinstance(s, st.Read)):

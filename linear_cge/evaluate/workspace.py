@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 import numpy as np
+import sympy
 
 from ..base.errors import CgeError, Place, some_of
 from ..base.labels import Labels, cell_name, shape_of
@@ -18,7 +19,8 @@ from ..data.labelled import Target
 from ..data.python_values import values_for
 from ..data.unread import Unread, Wanted
 from ..model import statements as st
-from ..model.symbols import Element
+from ..model.complementarity import size_of_terms
+from ..model.symbols import Element, Total
 from ..sam.gaps import is_sam
 from .assignment import assigned, cell_positions, in_turn
 from .checks import CompiledCheck
@@ -35,6 +37,8 @@ UPDATED = " data"
 RATIO = " ratio"
 # Data in single precision agree with the formulas for them only this closely.
 _TRACK_TOLERANCE = 1e-5
+# A sum under this share of its terms is zero but for rounding. Only a small one is looked into.
+_ROUNDING, _MOST_ROUNDING = 1e-14, 1e-2
 _READS = st.Read | st.ReadSet
 
 
@@ -65,7 +69,8 @@ class Workspace:
 
     Making one defines the sets. `finish` runs the other statements, once there is a closure.
     `severities` turns a group of checks to "yes", "warn" or "no". `beside` is the command file's
-    folder, where data may have been put by mistake.
+    folder, where data may have been put by mistake. If the starting levels are only `guessed`,
+    those that are undefined may yet be replaced, so their errors wait in `undefined_guesses`.
     """
 
     def __init__(
@@ -75,6 +80,8 @@ class Workspace:
         overrides: Overrides,
         severities: Mapping[str, str],
         beside: Path | None = None,
+        *,
+        guessed: bool = False,
     ) -> None:
         self.model = model
         self.database = database
@@ -83,6 +90,8 @@ class Workspace:
         self.written = Written(model.files, database)
         self.warnings: list[str] = []
         self.moved: dict[str, np.ndarray] = {}
+        self.undefined_guesses: dict[str, CgeError] = {}
+        self._guessed = guessed
         self.compiler = Compiler(self.sets, model.arrays())
         self._overrides, self._severities = overrides, severities
         self._overridden: dict[str, Place] = {}
@@ -405,8 +414,13 @@ class Workspace:
     def _start(self, start: st.Start) -> None:
         """A level is its start plus its change, or for a percent variable times its ratio."""
         algebra, axes = self.compiler.algebra, start.indices
-        level = algebra.frozen(self.compiler.compile(start.expr))
-        self._require_finite(start.name, algebra.base(level, axes), "the starting level of ")
+        level = self._starting_level(start)
+        try:
+            self._require_finite(start.name, algebra.base(level, axes), "the starting level of ")
+        except CgeError as error:
+            if not self._guessed:
+                raise
+            self.undefined_guesses[start.name] = error.at(start.place)
         is_change = self.model.variables[start.name].change
         name, at_rest = (start.name, 0.0) if is_change else (start.name + RATIO, 1.0)
         result = Tensor(moving_input(name, np.broadcast_to(at_rest, algebra.shape(axes))), axes)
@@ -414,6 +428,17 @@ class Workspace:
         node = algebra.spread(current, axes)
         node.base = algebra.base(level, axes)
         self.compiler.assign(start.name, node)
+
+    def _starting_level(self, start: st.Start) -> Tensor:
+        """Terms that cancel leave exactly zero, which `Eq(profit, 0)` needs in order to hold."""
+        compiler, axes = self.compiler, start.indices
+        level = compiler.algebra.frozen(compiler.compile(start.expr))
+        values = compiler.algebra.base(level, axes)
+        is_small = (values != 0) & (np.abs(values) < _MOST_ROUNDING)
+        if not (is_small.any() and start.expr.has(sympy.Add, Total)):
+            return level
+        is_zero = np.abs(values) < _ROUNDING * compiler.base(size_of_terms(start.expr), axes)
+        return Tensor(constant(np.where(is_zero, 0.0, values)), axes) if is_zero.any() else level
 
     def _track(self, track: st.Track) -> None:
         current = self.compiler.spread(track.expr, track.indices)

@@ -3,6 +3,7 @@
 import dataclasses
 import operator
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import Any, Literal
 
 import sympy
@@ -48,7 +49,7 @@ class Model:
     def set(
         self,
         name: str,
-        elements: Sequence[str] | None = None,
+        elements: Iterable[str | int] | None = None,
         *,
         label: str = "",
         header: str | None = None,
@@ -56,9 +57,7 @@ class Model:
         subset_of: Set | None = None,
     ) -> Set:
         """A set read from the data, or listed. With a header, the list is only a default."""
-        if isinstance(elements, str) or not all(isinstance(e, str) for e in elements or ()):
-            raise CgeError(f'the elements of {name} must be a list of labels, such as ["a", "b"].')
-        listed = None if elements is None else tuple(elements)
+        listed = None if elements is None else _labels(name, elements)
         header = header or (name if listed is None else "")
         made = self._add_set(st.ReadSet, name, label, header=header, file=file, elements=listed)
         if subset_of is not None:
@@ -455,10 +454,26 @@ def _named(name: str, label: str = "") -> dict[str, Any]:
     return {"name": name, "label": label, "place": caller_place()}
 
 
+def _labels(name: str, elements: Iterable[str | int]) -> tuple[str, ...]:
+    """A whole number, such as a year, stands for its digits."""
+    if isinstance(elements, Iterable) and not isinstance(elements, str):
+        listed = tuple(elements)
+        if all(isinstance(e, str | Integral) and not isinstance(e, bool) for e in listed):
+            return tuple(map(str, listed))
+    raise CgeError(
+        f'the elements of {name} must be a list of labels or whole numbers, such as ["a", "b"] '
+        "or range(2020, 2031)."
+    )
+
+
 def _refuse_duplicate(name: str, taken: Iterable[str]) -> None:
     if not isinstance(name, str) or not name.isidentifier() or not name.isascii():
         raise CgeError(f"{name!r} is not a name: use letters, digits and underscores.")
     for other in taken:
-        # Command files ignore letter case.
+        if other == name:
+            raise CgeError(f"{name} is already declared.")
         if other.lower() == name.lower():
-            raise CgeError(f"{other} is already declared.")
+            raise CgeError(
+                f"{other} is already declared, and command files ignore letter case, so {name} "
+                "needs another name."
+            )

@@ -81,8 +81,12 @@ def _stages(
     plan = plan_of(commands.method, model, notes)
     with clock.stage("reading data"):
         own_sets = _own_sets(commands, model)
-        data = read_data(model, commands.data, commands.parameters, own_sets, path, notes)
-        if not _has_a_simulation(commands, model):
+        simulates = _has_a_simulation(commands, model)
+        guessed = simulates and commands.base is not None and commands.base.value == "solve"
+        data = read_data(
+            model, commands.data, commands.parameters, own_sets, path, notes, guessed=guessed
+        )
+        if not simulates:
             data.workspace.finish(None)
             return Run(commands, origin, clock, notes, model, data, **traced)
         holds = commands.entry is not None and commands.entry.value == "where_stable"

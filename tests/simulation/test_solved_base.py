@@ -134,3 +134,33 @@ def test_flows_move_to_the_base_for_every_way_to_run(tmp_path, cli):
     assert cli("check", "sim.cmf")[0] == 0
     status, out, _ = cli("explain", "out", "p")
     assert status == 0 and "10.0" in out
+
+
+def test_what_only_reports_may_be_undefined_at_the_guess():
+    model = Model("needs")
+    income, x = model.variable("income", start=50), model.variable("x")
+    model.equation("E_x", Eq(2 * x, income))
+    utility = model.define("utility", equals=(x - 9) ** 0.5)
+    text = "base = solve; exogenous income; rest endogenous; shock income = 36;"
+    results = solve_model(model, text)
+    assert results["utility"] == pytest.approx(25) and results.info["warnings"] == []
+    model.equation("E_y", Eq(utility, 2 * model.variable("y")))
+    assert "starting level of utility is undefined" in refusal(solve_model, model, text)
+
+
+def test_a_guess_made_of_other_guesses_may_turn_positive():
+    model = Model("saver")
+    wage, saving = model.variable("wage", start=0.5), model.variable("saving")
+    model.equation("E_saving", Eq(model.define("spent", equals=wage - saving), 4 * saving))
+    results = solve_model(model, "base = solve; exogenous wage; rest endogenous; shock wage = 5;")
+    assert results["spent"] == pytest.approx(5) and results.info["warnings"] == []
+
+
+def test_a_search_that_ends_where_both_sides_vanish_blames_the_guess():
+    model = Model("runaway")
+    x, k, r = (model.variable(name) for name in "xkr")
+    model.equation("E_k", Eq(r, x / k))
+    model.equation("E_r", Eq(r, 2 * x / k))
+    text = "base = solve; exogenous x; rest endogenous; shock x = 1;"
+    message = refusal(solve_model, model, text)
+    assert "no base was found" in message and "better guess" in message

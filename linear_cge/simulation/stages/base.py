@@ -10,7 +10,8 @@ from ...base.errors import CgeError, Place, some_of
 from ...evaluate.restart import Restarted
 from ...model.calibration import Calibration
 from ...model.complementarity import owners_of_parts
-from ...model.statements import Track
+from ...model.scope import values_in
+from ...model.statements import Start, Track
 from ...model.symbols import Unknown
 from ...solve.from_guess import LevelsSystem, Point
 from ...solve.layout import Layout
@@ -19,6 +20,7 @@ from .closure import Closure
 from .data import Data
 
 _OFFER = ' If the starting levels are only a guess, add "base = solve;" to the command file.'
+_NOT_FOUND = "no base was found from the starting levels, though one may exist."
 _EQUATIONS_NAMED = 4
 # A level that moves by a smaller share than this was no guess.
 _UNMOVED = 1e-6
@@ -27,13 +29,12 @@ _UNMOVED = 1e-6
 def at_base(
     data: Data, closure: Closure, asked: Placed[str] | None, notes: list[str]
 ) -> tuple[Data, Closure]:
-    model, solves = closure.problem.model, asked is not None and asked.value == "solve"
-    if asked and solves:
+    if asked and asked.value == "solve":
         closure = _solved(closure, asked.place, notes)
-        data = replace(data, workspace=closure.problem.workspace)
+        return replace(data, workspace=closure.problem.workspace), closure
     for failure in _failures(closure):
-        if not model.from_tablo:
-            failure.cause += "" if solves else _OFFER
+        if not closure.problem.model.from_tablo:
+            failure.cause += _OFFER
             raise closure.problem.workspace.with_doubts(failure)
         # GEMPACK goes on where the data do not satisfy a TAB file's levels equations.
         closure.warnings.append(f"{failure.place}: {failure.cause}")
@@ -54,6 +55,11 @@ def _solved(closure: Closure, place: Place, notes: list[str]) -> Closure:
     calibration = Calibration(model, endogenous)
     if not (calibration.core or calibration.reports):
         raise CgeError(f"model {model.name} has no levels equation to solve.", place)
+    for name, undefined in guessed.undefined_guesses.items():
+        if name not in calibration.reports:
+            undefined.cause += " The base needs a guess at which it is defined: see start=."
+            raise guessed.with_doubts(undefined)
+    strays = ""
     levels = {name: guessed.base(name) for name in model.written.variables}
     values = {v.array: guessed.compiler.base(e, v.subscripts) for e, v in calibration.held.items()}
     if calibration.core:
@@ -63,6 +69,7 @@ def _solved(closure: Closure, place: Place, notes: list[str]) -> Closure:
         )
         if not (point := system.solve()).is_solution:
             raise CgeError(_no_solution(system, point, variables), place)
+        strays = _strays(system, point, variables)
         flows = [s.name for s in model.statements if isinstance(s, Track)]
         values |= system.values(flows, point.levels)
         levels = {name: variables[name].view(point.levels) for name in levels}
@@ -73,9 +80,18 @@ def _solved(closure: Closure, place: Place, notes: list[str]) -> Closure:
     try:
         workspace = Restarted(guessed, calibration.rebased(), values)
     except CgeError as error:
-        raise CgeError(f"in the solved base, {error.cause}", error.place) from None
+        raise CgeError(f"in the solved base, {error.cause}{strays}", error.place) from None
+    solved = closure.on(workspace)
+    # The search takes an equation to hold once both its sides have all but vanished.
+    for failure in _failures(solved):
+        if strays:
+            failure.cause = (
+                f"{_NOT_FOUND} Where the search ended, {failure.cause}{strays}\n  "
+                "Give a better guess with start=."
+            )
+        raise workspace.with_doubts(failure)
     notes.append("the base was solved first, and results are changes from that solution.")
-    return closure.on(workspace)
+    return solved
 
 
 def _free_cells(closure: Closure, calibration: Calibration) -> np.ndarray:
@@ -112,17 +128,21 @@ def _no_solution(system: LevelsSystem, point: Point, variables: Layout) -> str:
     )
     if not np.isfinite(point.worst):
         return f"the base cannot be solved from a guess at which equations are undefined:{lines}"
-    ratios = np.divide(point.levels, system.guess, 1 + 0 * system.guess, where=system.guess != 0)
-    for cells, how in (
-        (ratios < 1e-6, "fallen to zero or changed sign"),
-        (ratios > 1e6, "run away"),
-    ):
-        if cells.any():
-            lines += f"\n  There these have {how}: {variables.summary(np.flatnonzero(cells))}."
     return (
-        "no base was found from the starting levels, though one may exist. At the nearest point, "
-        f"these equations miss most:{lines}\n  Check them, the closure and the exogenous levels, "
+        f"{_NOT_FOUND} At the nearest point, these equations miss most:{lines}"
+        f"{_strays(system, point, variables)}\n  Check them, the closure and the exogenous levels, "
         "or give a better guess with start=."
+    )
+
+
+def _strays(system: LevelsSystem, point: Point, variables: Layout) -> str:
+    """Lines that name the levels which ended far from their guess."""
+    ratios = np.divide(point.levels, system.guess, 1 + 0 * system.guess, where=system.guess != 0)
+    kinds = {"fallen to zero or changed sign": ratios < 1e-6, "run away": ratios > 1e6}
+    return "".join(
+        f"\n  There these have {how}: {variables.summary(np.flatnonzero(cells))}."
+        for how, cells in kinds.items()
+        if cells.any()
     )
 
 
@@ -132,12 +152,16 @@ def _doubts(
     variables, declared = closure.variables, closure.problem.model.variables
     parts = owners_of_parts(closure.problem.model.complementarities)
     has_sign = variables.per_block([not (v.change or n in parts) for n, v in declared.items()])
+    # Where a guess only follows from other guesses, a positive level is no surprise.
+    starts = (s for s in closure.problem.model.statements if isinstance(s, Start))
+    derived = {s.name for s in starts if any(v.array in declared for v in values_in(s.expr))}
+    has_sign &= ~variables.per_block([name in derived for name in declared]) | (point.levels < 0)
     if len(turned := np.flatnonzero(has_sign & (point.levels * system.guess < 0))):
         yield (
             f"in the solved base, {variables.summary(turned)} has the opposite sign to its guess. "
             "Check that this equilibrium makes sense."
         )
-    has_moved = ~np.isclose(point.levels, system.guess, rtol=_UNMOVED, atol=0)
+    has_moved = ~np.isclose(point.levels, system.guess, rtol=_UNMOVED, atol=0, equal_nan=True)
     moved = variables.names_at(np.flatnonzero(has_moved))
     if held := sorted(calibration.guesses_held().intersection(moved)):
         yield (

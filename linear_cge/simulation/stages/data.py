@@ -47,12 +47,14 @@ def read_data(
     own_sets: OwnSets,
     command_file: Path,
     notes: list[str],
+    *,
+    guessed: bool = False,
 ) -> Data:
     paths, label_warnings = _paths(model, asked, command_file, notes), list[str]()
     database = _database(model, asked, paths, label_warnings)
     overrides = ParameterOverrides(model, parameters, own_sets)
     beside = command_file.parent if command_file.is_file() else None
-    workspace = Workspace(model, database, overrides, asked.severities, beside)
+    workspace = Workspace(model, database, overrides, asked.severities, beside, guessed=guessed)
     return Data(workspace, Selector(workspace.sets, own_sets), paths, label_warnings)
 
 

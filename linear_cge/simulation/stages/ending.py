@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import CgeError
+from ...base.errors import CgeError, some_of
 from ...evaluate.graph import Tape
 from ...evaluate.workspace import Workspace
 from ...model.statements import Read, Variable
@@ -69,6 +69,7 @@ def ending_of(solver: Solver, shocks: Shocks, arrival: Arrival, events: Events) 
         notes.append("the start is stable, so no industry has its firms held.")
     small = small_cells(problem.workspace, final)
     arrays = _arrays(path, solution, shocks, solver.exogenous, small)
+    notes += _below_zero(problem.workspace)
     return Ending(final, arrays, record, warnings, notes)
 
 
@@ -158,6 +159,18 @@ def _idle_shocks(variables: Layout, shocks: Shocks, events: Events) -> list[str]
         return []
     names = variables.summary(shocked)
     return [f"the shock to {names} has no effect, since the number of firms is held there."]
+
+
+def _below_zero(workspace: Workspace) -> list[str]:
+    """A utility that rises from -2 to -1 changes by -50%, which reads like a loss."""
+    model = workspace.model
+    own = (model.variables[name] for name in model.written.variables) if model.written else ()
+    if not (names := [v.name for v in own if not v.change and (workspace.base(v.name) < 0).any()]):
+        return []
+    return [
+        f"{some_of(names, 20)}: a level starts below zero, and there a positive percent change is "
+        "a fall. For ordinary changes, declare the variable with change=True."
+    ]
 
 
 def _coverage(variables: Layout, shocks: Shocks) -> list[str]:

@@ -11,7 +11,9 @@ from .options import NewFolder
 
 
 def new(
-    model: Annotated[str, Argument(metavar="MODEL", help="A shipped model, such as gtap_a2m.")],
+    model: Annotated[
+        str, Argument(metavar="MODEL", help="A shipped model, such as gtap_a2m, or gallery.")
+    ],
     folder: NewFolder,
 ) -> None:
     """Copy a shipped model with its closures, data and command files, ready to edit."""

@@ -11,17 +11,20 @@ from ..model.loader import find_model, model_names
 from .command_file.reader import models_of_closure, read_commands
 from .stages.model import read_model
 
+# Small models that lie among the examples, each beside its command file.
+_GALLERY = "gallery"
+
 
 def copy_model(name: str, folder: Path) -> list[Path]:
     """Returns the command files and study files, ready to run."""
-    known = model_names(shipped.MODELS)
+    known = [*model_names(shipped.MODELS), _GALLERY]
     if (name := name.lower()) not in known:
         raise CgeError(f'there is no shipped model "{name}".{suggestion(name, known, "models")}')
     require_empty(folder)
     examples = sorted((shipped.EXAMPLES / name).glob("*.cmf"))
     studies = sorted((shipped.EXAMPLES / name).glob("*.study"))
     with staged_folder(folder) as stage:
-        for source in _model_files(name):
+        for source in () if name == _GALLERY else _model_files(name):
             _copy(source, stage / source.relative_to(shipped.MODELS))
         for closure in shipped.CLOSURES.glob("*.cls"):
             if name in models_of_closure(closure):
@@ -33,8 +36,9 @@ def copy_model(name: str, folder: Path) -> list[Path]:
                 for file in data.value.iterdir():
                     _copy(file, stage / "data" / file.name)
             (stage / example.name).write_text("\n".join(lines) + "\n", encoding="utf-8")
-        for study in studies:
-            _copy(study, stage / study.name)
+        for file in (shipped.EXAMPLES / name).glob("*"):
+            if file.suffix in (".study", ".py", ".ipynb"):
+                _copy(file, stage / file.name)
     return [folder / example.name for example in examples + studies]
 
 

@@ -26,6 +26,7 @@ class DataInMemory(Database):
     def __init__(self, given: Mapping[str, Any], *files: Any) -> None:
         super().__init__(*files)
         self._given = given
+        self._gaps: dict[str, np.ndarray] = {}
         self._keys = {key.upper(): key for key in given}
 
     def labels(self, name: str, header: str, file: str) -> list[str] | None:
@@ -48,12 +49,22 @@ class DataInMemory(Database):
         if len(infinite := np.flatnonzero(np.isinf(values))):
             cell = cell_name(name, target.sets, infinite[0])
             raise CgeError(f"{cell} is not a finite number.", self.place(name))
-        if len(gaps := np.flatnonzero(np.isnan(values))) and not target.choices:
+        self._gaps[header.upper()] = np.isnan(values)
+        # A table of flows may leave its zeros out, as in a file. In a list that is more of a slip.
+        if (
+            values.ndim == 1
+            and len(gaps := np.flatnonzero(np.isnan(values)))
+            and not target.choices
+        ):
             self.warnings.append(
                 f"{what} has no value for {len(gaps):,} of the {values.size:,} cells, such as "
                 f"{cell_name(name, target.sets, gaps[0])}. They are taken as zero."
             )
         return np.nan_to_num(values)
+
+    def left_out(self, header: str, file: str, target: Target) -> np.ndarray:
+        gaps = self._gaps.get(header.upper())
+        return super().left_out(header, file, target) if gaps is None else gaps
 
     def missing(self, what: str, header: str, file: str) -> CgeError:
         if self.folder or file.lower() in self.files:

@@ -21,6 +21,8 @@ def values_for(what: str, values: Any, target: Target, warnings: list[str]) -> n
     if isinstance(values, Mapping) or not all(map(_only_counts, getattr(values, "axes", ()))):
         return match(labelled(what, values), target, warnings, np.nan)
     numbers = _numbers(what, values)
+    if hasattr(values, "axes") and numbers.size > 1:
+        warnings.append(f"{what} has no labels, so it is taken in the order of the sets.")
     if target.spreads:
         with suppress(ValueError):
             return np.full(target.shape, numbers)

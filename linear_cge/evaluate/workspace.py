@@ -342,7 +342,7 @@ class Workspace:
     def _left_out(self, read: st.Read) -> np.ndarray:
         target, shape = self._target_of(read), shape_of(self.sets_over(read))
         origin = self.database.origins.get(read.name)
-        if read.by_elements or origin is None or origin.in_memory:
+        if read.by_elements or origin is None:
             return np.zeros(shape, bool)
         whole = self.database.left_out(read.header, read.file, target)
         return whole[np.ix_(*target.chosen)].reshape(shape)

@@ -25,6 +25,7 @@ from .symbols import Expr, Index
 
 _LIBRARIES = {"linear_cge", "sympy", "mpmath", "numpy", "pandas", "IPython", "_pytest"}
 _COMPARE = dis.opmap["COMPARE_OP"]
+_SYMPYS_TRUTH_OF_RELATION = sympy.Rel.__bool__
 _FORMULAS: list[Any] = [
     Cell,
     Index,
@@ -83,6 +84,12 @@ def _truth(self: Expr) -> bool:
     return True
 
 
+def _truth_of_relation(self: Expr) -> bool:
+    if _is_users(sys._getframe(1)) and _is_ours(self):
+        raise CgeError(_NO_TRUTH)
+    return _SYMPYS_TRUTH_OF_RELATION(self)
+
+
 def _comparison(when_equal: bool) -> Callable[[Expr, Any], bool]:
     """Equal formulas have equal values, so only unequal ones leave Python without an answer."""
     equal = sympy.Basic.__eq__
@@ -126,5 +133,6 @@ def guard_operations() -> None:
         kind.__array_function__ = _numpy_function
     for kind in (*_FORMULAS, *_CONDITIONS):
         kind.__bool__ = _truth
+    sympy.Rel.__bool__ = _truth_of_relation
     for kind in (*_FORMULAS, *_CONDITIONS, sympy.Rel):
         kind.__eq__, kind.__ne__ = _comparison(True), _comparison(False)

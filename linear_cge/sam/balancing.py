@@ -32,6 +32,8 @@ def balance(sam: "pd.DataFrame", *, warn: Callable[[str], None] = warnings.warn)
 
     if not isinstance(sam, pd.DataFrame):
         raise CgeError("balance() takes a DataFrame, with the accounts as its index and columns.")
+    if sam.index.hasnans:
+        raise CgeError("a row of the SAM has no label. Leave any title and empty rows out of it.")
     frame, notes = sam.rename(index=str, columns=str), list[str]()
     down, across = ([label for label in axis if not is_total(label)] for axis in frame.axes)
     accounts = accounts_of(down, across)

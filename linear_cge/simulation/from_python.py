@@ -2,6 +2,7 @@
 
 import copy
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
@@ -13,6 +14,7 @@ import numpy as np
 from ..base.errors import CgeError, Place, suggestion
 from ..data.header import Header
 from ..data.in_memory import labels_along
+from ..data.table import distinct
 from ..model.statements import LinearModel, Read, ReadSet
 from .command_file.commands import Assign, Commands, Numbers
 from .command_file.reader import read_commands
@@ -105,21 +107,25 @@ def _reads(model: LinearModel) -> list[Read | ReadSet]:
 def _sets_from_labels(
     given: Mapping[str, Any], model: LinearModel, notes: list[str]
 ) -> dict[str, list[str]]:
-    """A set that neither the model nor the data list takes the labels of the arrays over it."""
+    """A set that neither the model nor the data list takes the labels of one array over it.
+
+    That is the first with the fewest axes. The others must fit it, so a slip adds no element.
+    """
     by_word = {key.upper(): values for key, values in given.items()}
     reads = [(r, by_word.get(r.name.upper(), by_word.get(r.header.upper()))) for r in _reads(model)]
     unlisted = ((r, values) for r, values in reads if isinstance(r, ReadSet) and r.elements is None)
     lacking = [read.name for read, values in unlisted if values is None]
-    found: dict[str, dict[str, str]] = {}
-    for read, values in reads:
-        if isinstance(read, Read) and lacking:
-            sets, axes = [index.over for index in read.indices], labels_along(values)
-            names = [name if name in sets else None for name, _ in axes]
-            for over, named, (_, labels) in zip(sets, names, axes, strict=False):
-                if len(axes) == len(sets) and (name := named or over) in lacking:
-                    found.setdefault(name, {}).update({label.lower(): label for label in labels})
-    notes += [f"set {name} is taken from the labels of the data." for name in found]
-    return {name: list(labels.values()) for name, labels in found.items()}
+    found: dict[str, list[str]] = {}
+    arrays = [(r, values) for r, values in reads if isinstance(r, Read) and lacking]
+    for read, values in sorted(arrays, key=lambda pair: len(pair[0].indices)):
+        sets, axes = [index.over for index in read.indices], labels_along(values)
+        own: dict[str, list[str]] = defaultdict(list)
+        for over, (name, labels) in zip(sets, axes, strict=False) if len(axes) == len(sets) else ():
+            own[name if name in sets else over] += labels
+        for name in (name for name in own if name in lacking and name not in found):
+            found[name] = distinct(own[name])
+            notes.append(f"set {name} is taken from the labels of {read.name}.")
+    return found
 
 
 def _unread(given: Mapping[str, Any], model: LinearModel) -> list[str]:

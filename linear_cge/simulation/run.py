@@ -18,6 +18,7 @@ from .origin import Origin
 from .road import Run, Simulation, set_up
 from .saving import solve_and_save
 from .stages.model import named_model
+from .stages.zeros import reported_as_changes
 
 File = str | PathLike[str]
 
@@ -70,6 +71,8 @@ class Prepared:
         shocks: Given | None = None,
         parameters: Given | None = None,
     ) -> None:
+        if isinstance(arguments, str) and len(arguments) > 1 and closure is None:
+            arguments, closure = (), arguments  # In this place, simulate has the closure.
         is_object = isinstance(command_file, Model)
         self._has_no_file = is_object or closure is not None
         with in_a_notebook() as report, noting_readings():
@@ -107,7 +110,15 @@ class Prepared:
         if run.origin.in_memory:
             commands = replace(run.commands, subtotals=[])
             results.set_up_again = partial(set_up, commands, model=run.model, origin=run.origin)
-        for text in results.info["warnings"] if self._has_no_file else ():
+        # A script shows no notes, and would take an ordinary change for a percentage.
+        declared = run.model.variables
+        switched = {
+            n
+            for n, array in results.variables.items()
+            if array.change and not declared.get(n, array).change
+        }
+        units = [reported_as_changes(frozenset(switched))] if switched else []
+        for text in results.info["warnings"] + units if self._has_no_file else ():
             warnings.warn(text, stacklevel=2)
         return results
 

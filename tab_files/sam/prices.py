@@ -13,7 +13,11 @@ pwe = model.variable("pwe", c, label="world price of exports, in foreign currenc
 
 def rate(name: str, index: Any, paid: Any, base: Any, label: str) -> Any:
     """A rate starts at its value in the SAM. Its change is reported, as it may start at zero."""
-    return model.variable(name, index, start=ratio(paid, base), change=True, label=label)
+    start = ratio(paid, base)
+    variable = model.variable(name, index, start=start, change=True, label=label)
+    advice = f"{name} is a fraction, so a shock of 0.1 adds ten points. This one moves over 100"
+    model.check(abs(variable[index] - start) <= 1, advice, warn=True, on_shocks=True)
+    return variable
 
 
 def relative(value: Any) -> Any:

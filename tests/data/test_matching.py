@@ -345,7 +345,7 @@ FRAME = pd.DataFrame([[6, 3], [4, 1], [5, 2]], ["East", "North", "South"], ["Car
 def test_python_objects_are_matched_by_label(values):
     target, warnings = Target("V", [Labels("COM", GOODS), Labels("REG", REGIONS)]), []
     assert values_for("V", values, target, warnings).tolist() == [[1, 2, 3], [4, 5, 6]]
-    assert not warnings
+    assert len(warnings) == (isinstance(values, pd.DataFrame) and 0 in values.columns)
 
 
 def test_a_default_is_matched_by_label(market):

@@ -133,3 +133,22 @@ def test_stored_runs_show_and_the_report_give_levels(cli, tmp_path):
     assert "a Python program gave this run" in cli("explain", "out", "q(Tea)")[2]
     (tmp_path / "out/levels.npz").unlink()
     assert "do not hold the levels of q" in refusal(linear_cge.load("out").levels, "q")
+
+
+def test_a_misspelt_label_adds_no_element_to_a_set_that_the_data_give():
+    data = {"SALES": SALES, "ETA": {"Salt": 1, "Tee": 2}}
+    assert 'Did you mean "Tea"?' in refusal(simulate, market(None), data, CLOSURE, {"tax": 1})
+
+
+def test_a_script_is_warned_of_what_it_could_not_see():
+    with pytest.warns(UserWarning, match="has no labels, so it is taken in the order"):
+        Prepared(market(), {"SALES": SALES.reset_index(drop=True)}, CLOSURE).run({"tax": 1})
+    model = Model("levy")
+    rate = model.variable("rate", start=0)
+    model.define("price", equals=1 + rate)
+    with pytest.warns(UserWarning, match="rate: a level starts at zero"):
+        results = simulate(
+            model, None, "exogenous rate; rest endogenous;", {"final_level rate": 0.3}
+        )
+    assert results.levels("rate").loc["rate"].tolist() == pytest.approx([0, 0.3])
+    assert "SymPy's Max" in refusal(lambda: max(rate, 1))

@@ -33,7 +33,7 @@ POLYNOMIAL_FILES = {
     "parts/__init__.py": "",
     "parts/constants.py": "TWO = 2",
     "data/COM.csv": "label\none\ntwo\nnone\n",
-    "data/A.csv": "COM,value\none,2\ntwo,3\n",
+    "data/A.csv": "COM,value\none,2\ntwo,3\nnone,0\n",
     "sim.cmf": POLYNOMIAL_START + "shock x = 1;\n",
 }
 

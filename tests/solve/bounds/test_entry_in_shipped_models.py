@@ -7,7 +7,7 @@ from helpers import assert_accounts_add_up, gtap_outcome, index, run_text, solve
 from scipy.optimize import minimize_scalar
 
 import linear_cge
-from linear_cge.analysis.melitz_gap import back_of_envelope_table
+from linear_cge.analysis.melitz_gap import back_of_envelope_tables
 from linear_cge.base import shipped
 from linear_cge.base.labels import Labels
 from linear_cge.data import read_har
@@ -79,7 +79,7 @@ def test_explain_and_the_report_take_such_a_run(closing, tmp_path):
 def test_table_3_values_a_closed_industry_at_the_worth_of_its_variety(closing, data):
     melitz = linear_cge.load(closing)
     armington = solve_gtap(data, "closure = fixed_macro;" + TAX, "gtap_a2m")
-    table = back_of_envelope_table(armington, melitz, 3)
+    table = back_of_envelope_tables(armington, melitz)[0]
     share = melitz.coefficients["DOMSHR"].values[1, 1]
     assert table.frame.loc["region2", "(5) Domestic supply cost"] == pytest.approx(-100 * share / 3)
     assert any("cut to that for sector2 in region2" in note for note in table.notes)

@@ -34,6 +34,7 @@ def test_a_study_warns_where_nothing_moves_and_leaves_no_files():
 @pytest.mark.parametrize("method", ["grid", "stroud"])
 def test_labels_stay_plain_text_in_the_picture(method):
     Path("data/COM.csv").write_text("label\none\ntwo\n$\\bad{$\n")
+    Path("data/A.csv").write_text("COM,value\none,2\ntwo,3\n$\\bad{$,0\n")
     vary = ["A('$\\bad{$') = -1 to 9", "B = +-1"]
     options = {"points": 2} if method == "grid" else {}
     with pytest.warns(UserWarning):

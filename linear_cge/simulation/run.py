@@ -17,6 +17,7 @@ from .from_python import PLACE, Data, Given, assignments, command_text, with_dat
 from .origin import Origin
 from .road import Run, Simulation, set_up
 from .saving import solve_and_save
+from .stages.ending import BELOW_ZERO
 from .stages.model import named_model
 from .stages.zeros import reported_as_changes
 
@@ -118,6 +119,7 @@ class Prepared:
             if array.change and not declared.get(n, array).change
         }
         units = [reported_as_changes(frozenset(switched))] if switched else []
+        units += [note for note in results.info["notes"] if note.endswith(BELOW_ZERO)]
         for text in results.info["warnings"] + units if self._has_no_file else ():
             warnings.warn(text, stacklevel=2)
         return results

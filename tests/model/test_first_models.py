@@ -6,7 +6,7 @@ import pytest
 from helpers import refusal, solve_model
 from sympy import log
 
-from linear_cge import Eq, Model, is_last, where
+from linear_cge import Eq, Model, is_last, simulate, where
 
 SHOCK = "exogenous x; rest endogenous; shock x = uniform 100;"
 
@@ -56,6 +56,7 @@ def test_a_change_variable_may_have_a_lead():
 def test_a_percent_change_in_a_negative_level_is_explained():
     model = Model("m")
     model.define("utility", equals=-1 / model.variable("x"))
-    results = solve_model(model, SHOCK)
+    with pytest.warns(UserWarning, match="a positive percent change is a fall"):
+        results = simulate(model, closure=SHOCK)
     assert results["utility"] == pytest.approx(-50)
     assert results.info["notes"][0].startswith("utility: a level starts below zero")

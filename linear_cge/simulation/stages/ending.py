@@ -25,6 +25,10 @@ from .solution import Solver
 
 # Enough for a parameter of each of GTAP's commodities or regions.
 _LONGEST_LIST_KEPT = 200
+BELOW_ZERO = (
+    "a level starts below zero, and there a positive percent change is a fall. For ordinary "
+    "changes, declare the variable with change=True."
+)
 
 
 @dataclass(frozen=True)
@@ -167,10 +171,7 @@ def _below_zero(workspace: Workspace) -> list[str]:
     own = (model.variables[name] for name in model.written.variables) if model.written else ()
     if not (names := [v.name for v in own if not v.change and (workspace.base(v.name) < 0).any()]):
         return []
-    return [
-        f"{some_of(names, 20)}: a level starts below zero, and there a positive percent change is "
-        "a fall. For ordinary changes, declare the variable with change=True."
-    ]
+    return [f"{some_of(names, 20)}: {BELOW_ZERO}"]
 
 
 def _coverage(variables: Layout, shocks: Shocks) -> list[str]:

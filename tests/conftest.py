@@ -1,10 +1,15 @@
 import sys
 
 import pytest
+import scipy.linalg  # noqa: F401 (so that its threads are limited too)
+import threadpoolctl
 from helpers import MARKET, MARKET_DATA, write_files
 
 from linear_cge.cli import main
 from linear_cge.gtap.made_up_data import write_made_up_data
+
+# The tests share the cores out among processes, where idle BLAS threads would only spin.
+threadpoolctl.threadpool_limits(1)
 
 
 @pytest.fixture(scope="session")

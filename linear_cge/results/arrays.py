@@ -118,6 +118,10 @@ class Results(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         return self._array(name).labelled()
 
+    def __contains__(self, name: object) -> bool:
+        """Mapping's own would build a Series, and so import pandas."""
+        return self.find(str(name)) is not None
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.variables)
 

@@ -200,8 +200,9 @@ def test_only_our_own_report_is_replaced_or_outdated(tmp_path):
     assert "report.html" in own_reports(tmp_path)
 
 
-def test_a_plain_run_imports_neither_pandas_nor_jinja(market):
-    write_files(market, {"sim.cmf": MARKET_START + TWO_SHOCKS})
+def test_a_plain_run_imports_neither_pandas_nor_jinja(market, gtap_data):
+    text = f'model = gtap; data = "{gtap_data}"; closure = gtap_standard; shock tm = uniform 1;'
+    write_files(market, {"sim.cmf": text})
     command = [sys.executable, "-X", "importtime", "-m", "linear_cge", "run", "sim.cmf"]
     done = subprocess.run(command, cwd=market, capture_output=True, text=True, check=True)
     imported = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))

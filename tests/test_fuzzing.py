@@ -107,6 +107,7 @@ def random_header(chance, name):
 
 
 @pytest.mark.parametrize("framing", ["standard", "lahey"])
+@pytest.mark.slow
 def test_random_har_files_survive_a_round_trip_and_damage_is_caught(tmp_path, framing):
     chance, path = np.random.default_rng(7), tmp_path / "a.har"
 

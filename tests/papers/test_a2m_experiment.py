@@ -66,7 +66,7 @@ def test_the_built_in_base_is_stable_at_the_papers_parameters():
     assert np.linalg.eigvals(np.array(columns).T / sales[:, None]).real.max() < 0
 
 
-@pytest.mark.parametrize("tariff", [3, -2])
+@pytest.mark.parametrize("tariff", [pytest.param(3, marks=pytest.mark.slow), -2])
 def test_the_experiment_matches_imports_and_saves_what_reruns(cli, gtap_data, tmp_path, tariff):
     status, out, _ = cli("a2m", "--data", gtap_data, "--tariff", tariff, *SETTING)
     assert status == 0 and out.index("most under Melitz") < out.index("Table 2.")

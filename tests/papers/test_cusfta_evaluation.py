@@ -105,6 +105,7 @@ def test_too_few_or_identical_sectors_are_refused():
     assert "cannot be weighted" in message
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered_from_203_sectors(cli, tmp_path):
     write_made_up_panel(tmp_path, BASELINE, sectors=203, seed=0)
     status, _, err = cli("cusfta-evaluate", "--data", "later", "--home", "CAN", "--out", "out")

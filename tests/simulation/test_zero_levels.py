@@ -146,6 +146,7 @@ def test_terms_that_cancel_but_for_rounding_start_at_zero(start):
     assert results["profit"] == pytest.approx(0.7) and ordinary(results) == {"profit"}
 
 
+@pytest.mark.filterwarnings("ignore:.*a level starts at zero")
 def test_a_prepared_run_changes_its_form_with_its_shocks():
     before = [0, 0.3, 0.1]
     prepared = linear_cge.Prepared(importer(before), closure=CLOSURE)

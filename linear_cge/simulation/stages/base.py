@@ -19,7 +19,7 @@ from ..command_file.commands import Placed
 from .closure import Closure
 from .data import Data
 
-_OFFER = ' If the starting levels are only a guess, add "base = solve;" to the command file.'
+_OFFER = ' If the starting levels are only a guess, add the statement "base = solve;".'
 _NOT_FOUND = "no base was found from the starting levels, though one may exist."
 _EQUATIONS_NAMED = 4
 # A level that moves by a smaller share than this was no guess.

@@ -67,6 +67,7 @@ def test_the_accounts_and_the_subtotals_add_up(closing):
     assert results.subtotals("num").loc["sector2", "region2"]["tax"] < -90
 
 
+@pytest.mark.slow
 def test_explain_and_the_report_take_such_a_run(closing, tmp_path):
     explanation = linear_cge.explain(closing, 'numl("sector2","region2","home")')
     frame = explanation.to_frame()
@@ -95,6 +96,7 @@ def test_the_estimated_error_covers_the_true_one(data):
 
 
 @pytest.mark.parametrize("more", ["", 'parameter FIXEDVA("sector2") = 1;'])
+@pytest.mark.slow
 def test_undoing_the_shock_reopens_the_industry_and_restores_the_data(data, tmp_path, more):
     there = gtap_outcome(data, MELITZ.format(4) + TAX + more, "gtap_a2m")
     there.updated.write_folder(tmp_path / "there")
@@ -244,6 +246,7 @@ def test_an_empty_link_does_not_stop_a_run_or_change_it(tmp_path, sigma, trace):
 @pytest.mark.parametrize(
     ("closure", "elasticity"), [("", 3 - 1), ('closure = a2m_melitz("Good");', 2.6 * 3 / 2 - 1)]
 )
+@pytest.mark.slow
 def test_the_best_tariff_is_the_one_that_theory_gives(tmp_path, closure, elasticity):
     """It is 1 / (e x the partner's home share), with e = sigma - 1 under Armington, and with
     e = shape x sigma / (sigma - 1) - 1 under Melitz."""

@@ -12,7 +12,7 @@ from ..base.errors import CgeError, short_path
 from ..data.csv_file import write_csv_text
 from ..data.quoting import never_formula
 from ..data.workbook_writer import Look, write_workbook
-from .grid import Cell, Grid, heading_lines
+from .grid import Cell, Grid
 from .latex import PREAMBLE, as_latex
 from .markdown import as_markdown
 from .table import Table
@@ -88,7 +88,7 @@ def _look(grid: Grid) -> Look:
     """A sheet shows the figures as they are printed, and holds them in full."""
     columns = zip(*grid.texts(), strict=True) if grid.rows else [()] * len(grid.headings)
     widths = [
-        max(map(len, [*heading_lines(heading), *cells])) + 2
+        max(map(len, [heading, *cells])) + 2
         for heading, cells in zip(grid.headings, columns, strict=True)
     ]
     fixed = (re.fullmatch(r"z(,?)\.(\d+)f", form) for form in grid.forms)

@@ -1,9 +1,7 @@
 """Runs a model's statements on its data."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from math import prod
 from pathlib import Path
 from typing import Protocol
@@ -12,21 +10,18 @@ import numpy as np
 import sympy
 
 from ..base.errors import CgeError, Place, some_of
-from ..base.labels import Labels, cell_name, shape_of
-from ..base.selections import Argument, one_element, whole_set
-from ..data.database import Database, Origin
-from ..data.labelled import Target
-from ..data.python_values import values_for
-from ..data.unread import Unread, Wanted
+from ..base.labels import cell_name, shape_of
+from ..data.database import Database
+from ..data.unread import Wanted
 from ..model import statements as st
 from ..model.complementarity import size_of_terms
-from ..model.symbols import Element, Total
-from ..sam.gaps import is_sam
-from .assignment import assigned, cell_positions, in_turn
+from ..model.symbols import Total
+from .assignment import assigned, in_turn
 from .checks import CompiledCheck
-from .data_doubts import elements_without_data, parts_of_unions, unbalanced_sam, zero_for_default
+from .data_doubts import parts_of_unions
 from .expressions import Compiler
 from .graph import Node, Tape, base_value, base_values, constant, moving_input, placeholder
+from .reader import Input, Reader
 from .set_rules import derived_set, use_stand_ins
 from .tensors import Tensor, require_room
 from .written import Written, array_header, strings_header
@@ -39,22 +34,11 @@ RATIO = " ratio"
 _TRACK_TOLERANCE = 1e-5
 # A sum under this share of its terms is zero but for rounding. Only a small one is looked into.
 _ROUNDING, _MOST_ROUNDING = 1e-14, 1e-2
-_READS = st.Read | st.ReadSet
 
 
 class Overrides(Protocol):
     def apply(self, read: st.Read, values: np.ndarray, workspace: "Workspace") -> Place | None:
         """Change freshly read values in place, and say where that was asked for."""
-
-
-@dataclass(frozen=True)
-class Input:
-    """What one statement read. `origin` is None for values that came from no file."""
-
-    statement: st.Read | st.ReadSet
-    values: np.ndarray
-    origin: Origin | None
-    overridden: bool = False
 
 
 def inputs_from(results: Callable[[str], np.ndarray]) -> Callable[[str], np.ndarray]:
@@ -64,13 +48,13 @@ def inputs_from(results: Callable[[str], np.ndarray]) -> Callable[[str], np.ndar
     )
 
 
-class Workspace:
+class Workspace(Reader):
     """A model's sets and coefficients, as nodes that follow the state of the simulation.
 
     Making one defines the sets. `finish` runs the other statements, once there is a closure.
-    `severities` turns a group of checks to "yes", "warn" or "no". `beside` is the command file's
-    folder, where data may have been put by mistake. If the starting levels are only `guessed`,
-    those that are undefined may yet be replaced, so their errors wait in `undefined_guesses`.
+    `severities` turns a group of checks to "yes", "warn" or "no". If the starting levels are only
+    `guessed`, those that are undefined may yet be replaced, so their errors wait in
+    `undefined_guesses`.
     """
 
     def __init__(
@@ -83,16 +67,11 @@ class Workspace:
         *,
         guessed: bool = False,
     ) -> None:
-        self.model = model
-        self.database = database
-        self.sets: dict[str, Labels] = {}
-        self.inputs: list[Input] = []
+        super().__init__(model, database, beside)
         self.written = Written(model.files, database)
-        self.warnings: list[str] = []
         self.moved: dict[str, np.ndarray] = {}
         self.undefined_guesses: dict[str, CgeError] = {}
         self._guessed = guessed
-        self.compiler = Compiler(self.sets, model.arrays())
         self._overrides, self._severities = overrides, severities
         self._overridden: dict[str, Place] = {}
         self._tracked = {s.name for s in model.statements if isinstance(s, st.Track)}
@@ -100,9 +79,6 @@ class Workspace:
         self._may_leave_zero = {update.name for update in model.updates if not update.keeps_zeros}
         self._final_checks: list[CompiledCheck] = []
         self._shock_checks: list[CompiledCheck] = []
-        reads = (s for s in (*model.statements, *model.after_solving) if isinstance(s, _READS))
-        self._unread = Unread(database, {read.header.upper() for read in reads}, beside)
-        self._doubts: list[str] = []
         about_sets, self._to_run = model.split_after_sets()
         self._run(about_sets)
 
@@ -111,28 +87,6 @@ class Workspace:
         self._run(self._to_run)
         self._read_ahead()
         self._look_for_bare_elements()
-
-    def _look_for_bare_elements(self) -> None:
-        sets = [
-            self.sets[i.statement.name] for i in self.inputs if isinstance(i.statement, st.ReadSet)
-        ]
-        arrays = [(i.statement, i) for i in self.inputs if isinstance(i.statement, st.Read)]
-        zeros = [(self.sets_over(read), i.values == 0) for read, i in arrays if i.origin]
-        # Only zeros are worth a second look at the tables, to see whether they were written.
-        if suspects := [labels for labels in sets if any(elements_without_data(labels, zeros))]:
-            gaps = [(self.sets_over(read), self._left_out(read)) for read, i in arrays if i.origin]
-            for labels in suspects:
-                self.warnings += elements_without_data(labels, gaps)
-
-    def with_doubts(self, error: CgeError) -> CgeError:
-        """The error, followed by what was doubtful in the data, as that may be the cause."""
-        error.cause += "".join(f"\n  Warning: {doubt}" for doubt in self._doubts)
-        return error
-
-    def _doubt(self, doubts: Iterable[str]) -> None:
-        for doubt in doubts:
-            self._doubts.append(doubt)
-            self.warnings.append(doubt)
 
     def _read_ahead(self) -> None:
         """What is needed only after solving is an input too, and must not change in between."""
@@ -187,34 +141,6 @@ class Workspace:
                 homes = (i.origin for i in moved if i.statement.file == reads[name].file)
                 self.inputs = [*self.inputs, Input(reads[name], values, next(homes, None))]
 
-    def sets_of(self, array: str) -> list[Labels]:
-        return self.compiler.sets_of(array)
-
-    def sets_over(
-        self, statement: st.OnCells | st.Equation | st.Complementarity | st.FreeEntry
-    ) -> list[Labels]:
-        return [self.sets[index.over] for index in statement.indices]
-
-    def index_names(self, read: st.Read) -> tuple[str, ...]:
-        """A TAB file may read a whole array without naming them, and then its declaration does."""
-        declared = self.model.coefficients[read.name].index_names
-        return declared if declared and read.subscripts is None else st.names_of(read.indices)
-
-    def base(self, array: str) -> np.ndarray:
-        return base_value(self.compiler.array(array))
-
-    def cells_of(self, statement: st.OnCells, whole: np.ndarray) -> np.ndarray:
-        """The part of an array that a Read or Write is about."""
-        return np.asarray(whole.ravel()[cell_positions(self.compiler, statement)])
-
-    def default_of(self, read: st.Read, warnings: list[str] | None = None) -> np.ndarray:
-        """NaN where there is none."""
-        target = Target(read.name, self.sets_over(read), self.index_names(read), spreads=True)
-        if read.optional or read.default is None:
-            return np.full(target.shape, 0.0 if read.optional else np.nan)
-        warnings = self.warnings if warnings is None else warnings
-        return values_for(f"the default of {read.name}", read.default, target, warnings)
-
     def _start_of(self, statement: st.OnCells) -> np.ndarray:
         return self.cells_of(statement, self.base(statement.name))
 
@@ -256,26 +182,6 @@ class Workspace:
             case st.Check():
                 self._check(statement)
 
-    def _read_set(self, statement: st.ReadSet) -> None:
-        name, header, file = statement.name, statement.header, statement.file
-        from_file = header or statement.elements is None
-        read = self.database.labels(name, header, file) if from_file else None
-        wanted = Wanted(name, header, file)
-        if read is None and statement.elements is None and self._unread.adopt_sheet(wanted):
-            read = self.database.labels(name, header, file)
-        elements = statement.elements if read is None else read
-        if elements is None:
-            raise self._unread.missing(f"set {name}", wanted)
-        if read is None:
-            self._doubt(self._unread.warnings(wanted, "keeps the model's own elements"))
-        try:
-            self.sets[name] = Labels(name, elements)
-        except CgeError as error:
-            raise error.at(self._origin(name)) from None
-        if read is not None:
-            origin = self.database.origins[name]
-            self.inputs.append(Input(statement, np.array(read, dtype=str), origin))
-
     def _check_subset(self, subset: st.Subset) -> None:
         name, superset = subset.name, subset.superset
         if strays := [f'"{e}"' for e in self.sets[name] if e not in self.sets[superset]]:
@@ -283,10 +189,6 @@ class Workspace:
             raise CgeError(cause, None if subset.label else self._origin(name))
         if subset.label:
             self.warnings.append(subset.label)
-
-    def _origin(self, name: str) -> Place | None:
-        origin = self.database.origins.get(name)
-        return None if origin is None else Place(origin.file)
 
     def _read(self, read: st.Read) -> None:
         wanted = Wanted(read.name, read.header, read.file, self._target_of(read))
@@ -325,55 +227,6 @@ class Workspace:
             self.compiler.assign(read.name, placeholder(values))
         else:
             self._assign(read, Tensor(constant(values), read.indices), initial=True)
-
-    def _review(self, read: st.Read, values: np.ndarray) -> None:
-        sets, origin = self.sets_over(read), self.database.origins[read.name]
-        if is_sam([read.name, read.header, read.label], sets):
-            self._doubt(unbalanced_sam(sets[0], values, origin))
-        if read.default is None or read.optional or values.all():
-            return
-        # A default that is not used need not fit these sets.
-        with suppress(CgeError):
-            default = self.default_of(read, [])
-            if np.nan_to_num(default).any():
-                left_out = self._left_out(read) & (values == 0)
-                self._doubt(zero_for_default(read.name, sets, origin, left_out, default))
-
-    def _left_out(self, read: st.Read) -> np.ndarray:
-        target, shape = self._target_of(read), shape_of(self.sets_over(read))
-        origin = self.database.origins.get(read.name)
-        if read.by_elements or origin is None:
-            return np.zeros(shape, bool)
-        whole = self.database.left_out(read.header, read.file, target)
-        return whole[np.ix_(*target.chosen)].reshape(shape)
-
-    def _found(self, read: st.Read) -> np.ndarray | None:
-        sets = self.sets_over(read)
-        if not read.by_elements:
-            target = self._target_of(read)
-            values = self.database.values_for(read.name, read.header, read.file, target)
-            if values is None or not target.choices:
-                return values
-            return values[np.ix_(*target.chosen)].reshape(shape_of(sets))
-        if (labels := self.database.labels(read.name, read.header, read.file)) is None:
-            return None
-        shape = shape_of(sets)
-        if len(labels) != prod(shape):
-            raise CgeError(f"mapping {read.name} needs {prod(shape)} labels, not {len(labels)}.")
-        codomain = self.sets[self.model.coefficients[read.name].maps_to]
-        return np.reshape([codomain.position(label) + 1.0 for label in labels], shape)
-
-    def _target_of(self, read: st.Read) -> Target:
-        """An element that the statement fixes is an index too, as the file may label it."""
-        sets, names = self.sets_over(read), list(self.index_names(read))
-        fixed = [(at, s) for at, s in enumerate(read.subscripts or ()) if isinstance(s, Element)]
-        choices = list(map(whole_set, sets)) if fixed else []
-        for at, element in fixed:
-            labels = self.sets_of(read.name)[at]
-            sets.insert(at, labels)
-            names.insert(at, "")
-            choices.insert(at, one_element(Argument(element.name, True), labels))
-        return Target(read.header or read.name, sets, names, choices)
 
     def _write(self, write: st.Write) -> None:
         name, label = write.name, write.label

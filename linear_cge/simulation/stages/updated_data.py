@@ -15,7 +15,8 @@ from ...data.header import Filed, Header
 from ...data.made_up import MARK, mark_folder
 from ...data.quoting import never_formula, quoted
 from ...data.text_format import write_text_arrays
-from ...evaluate.workspace import Input, Workspace
+from ...evaluate.reader import Input
+from ...evaluate.workspace import Workspace
 from ...evaluate.written import array_header, strings_header
 from ...model.statements import Read, ReadSet
 

@@ -112,10 +112,9 @@ def make_gravity_data(
     seed: Annotated[int, Option(min=0, max=2**32 - 1)] = 0,
 ) -> None:
     """Write made-up trade, GDP and population, to try gravity and single-market-data on."""
-    from ..base.writing import require_empty, staged_folder
+    from ..base.writing import staged_folder
     from ..papers.single_market.gravity.made_up_data import write_made_up_gravity
 
-    require_empty(folder)
     with staged_folder(folder) as stage:
         write_made_up_gravity(stage, countries, regions or countries, years, seed)
     print(f"Wrote made-up trade among {countries} countries to {short_path(folder)}")

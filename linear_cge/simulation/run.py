@@ -111,17 +111,9 @@ class Prepared:
         if run.origin.in_memory:
             commands = replace(run.commands, subtotals=[])
             results.set_up_again = partial(set_up, commands, model=run.model, origin=run.origin)
-        # A script shows no notes, and would take an ordinary change for a percentage.
-        declared = run.model.variables
-        switched = {
-            n
-            for n, array in results.variables.items()
-            if array.change and not declared.get(n, array).change
-        }
-        units = [reported_as_changes(frozenset(switched))] if switched else []
-        units += [note for note in results.info["notes"] if note.endswith(BELOW_ZERO)]
-        for text in results.info["warnings"] + units if self._has_no_file else ():
-            warnings.warn(text, stacklevel=2)
+        if self._has_no_file:
+            for text in results.info["warnings"] + _about_units(run, results):
+                warnings.warn(text, stacklevel=2)
         return results
 
     def _origin(
@@ -166,6 +158,14 @@ class Prepared:
                 raise CgeError(f"{short_path(path)} {cause}")
         readings = {path: run.readings.get(path, read) for path, read in again.readings.items()}
         return replace(again, files_used=run.files_used, unused=run.unused, readings=readings)
+
+
+def _about_units(run: Run, results: Results) -> list[str]:
+    """A script shows no notes, and would take an ordinary change for a percentage."""
+    declared, arrays = run.model.variables, results.variables.values()
+    switched = frozenset(a.name for a in arrays if a.change and not declared.get(a.name, a).change)
+    below_zero = [note for note in results.info["notes"] if note.endswith(BELOW_ZERO)]
+    return ([reported_as_changes(switched)] if switched else []) + below_zero
 
 
 def prepare(
